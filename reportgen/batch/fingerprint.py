@@ -8,7 +8,8 @@ from pathlib import Path
 from reportgen.batch.dependencies import Dependencies, built_in_templates
 from reportgen.batch.options import BatchOptions
 from reportgen.batch.rows import Rows
-from reportgen.data.table import Column, Factor, ReadingNote, Table
+from reportgen.data.notes import ReadingNote
+from reportgen.data.table import Column, Factor, Table
 from reportgen.spec.analysis import Spec
 from reportgen.spec.passwords import masked_url
 from reportgen.version import __version__

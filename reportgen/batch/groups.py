@@ -8,7 +8,8 @@ import numpy as np
 
 from reportgen.arrays import Indices
 from reportgen.batch.sources import retitled
-from reportgen.data.table import Column, Factor, ReadingNote, Table
+from reportgen.data.notes import ReadingNote
+from reportgen.data.table import Column, Factor, Table
 from reportgen.errors import excerpt
 from reportgen.spec.analysis import Spec
 

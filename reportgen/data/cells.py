@@ -3,8 +3,8 @@
 import numpy as np
 
 from reportgen.arrays import Mask
+from reportgen.data.notes import NoteKind, ReadingNote
 from reportgen.data.raw import RawColumn
-from reportgen.data.table import ReadingNote
 from reportgen.errors import InputError, excerpt
 
 
@@ -23,8 +23,8 @@ class CellError(InputError):
         return message
 
 
-def cell_note(kind: str, column: RawColumn, rows: Mask, **details: object) -> ReadingNote:
-    return ReadingNote(kind, column.name, tuple((np.flatnonzero(rows) + 1).tolist()), details)
+def cell_note(kind: NoteKind, column: RawColumn, rows: Mask, texts: tuple[str, ...] = ()) -> ReadingNote:
+    return ReadingNote(kind, column.name, tuple((np.flatnonzero(rows) + 1).tolist()), texts=texts)
 
 
 def texts_in(column: RawColumn, rows: Mask) -> tuple[str, ...]:

@@ -17,6 +17,7 @@ from reportgen.data.missing import (
     na_is_a_level,
     stray_blanks,
 )
+from reportgen.data.notes import ReadingNote
 from reportgen.data.number_column import (
     NumberReading,
     check_reading,
@@ -29,7 +30,7 @@ from reportgen.data.numbers import number_text, parse_number
 from reportgen.data.ordering import in_true_order
 from reportgen.data.raw import RawColumn, RawTable
 from reportgen.data.request import Request
-from reportgen.data.table import Column, Factor, Numeric, ReadingNote
+from reportgen.data.table import Column, Factor, Numeric
 from reportgen.errors import InputError
 from reportgen.spec.analysis import DataSpec, VariableSpec
 
@@ -105,7 +106,7 @@ def _quantity(raw: RawColumn, table: RawTable, data: DataSpec) -> Column | None:
         return _mixed_factor(reading, raw)
     column = _noting(_numeric(reading, data), *_missing_notes(raw, missing))
     if unit:
-        return _noting(replace(column, unit=unit), ReadingNote("unit", raw.name, details={"unit": unit}))
+        return _noting(replace(column, unit=unit), ReadingNote("unit", raw.name, text=unit))
     return column
 
 
@@ -139,7 +140,7 @@ def _mixed_factor(reading: NumberReading, raw: RawColumn) -> Column:
     word = next((level for level in factor.levels if not parse_number(level)), None)
     if word is None or np.isnan(reading.values).all():
         return factor
-    return _noting(factor, ReadingNote("mixed", raw.name, details={"text": word}))
+    return _noting(factor, ReadingNote("mixed", raw.name, text=word))
 
 
 def _numeric(reading: NumberReading, data: DataSpec) -> Numeric:
@@ -149,7 +150,7 @@ def _numeric(reading: NumberReading, data: DataSpec) -> Numeric:
         values = np.where(np.isin(values, codes), np.nan, values)
     if likely := likely_codes(values):
         texts = tuple(map(number_text, likely))
-        notes.append(cell_note("likely_code", reading.column, np.isin(values, likely), codes=texts))
+        notes.append(cell_note("likely_code", reading.column, np.isin(values, likely), texts))
     if reading.column.name != data.order and looks_like_packed_dates(values):
         notes.append(ReadingNote("packed_dates", reading.column.name))
     return Numeric(values, unit=reading_unit(reading), notes=tuple(notes))
@@ -167,7 +168,7 @@ def _factor(raw: RawColumn, levels: tuple[str, ...]) -> Factor:
         counts = {text: int(count) for text, count in zip(raw.texts, raw.counts, strict=True) if text not in spelled}
         spelled |= stray_blanks(counts)
         if not levels and (kept := doubtful - spelled):
-            notes.append(cell_note("word_kept", raw, raw.rows_where(kept.__contains__), text=min(kept)))
+            notes.append(cell_note("word_kept", raw, raw.rows_where(kept.__contains__), tuple(sorted(kept))))
     if "NA" in raw.texts:
         if levels or not na_is_a_level([text for text in raw.texts if text != "NA" and text not in spelled]):
             spelled.add("NA")
@@ -176,14 +177,14 @@ def _factor(raw: RawColumn, levels: tuple[str, ...]) -> Factor:
     spelled = {text for text in spelled if declared.find(text) is None}
     missing = raw.rows_where(spelled.__contains__) if spelled else np.zeros(len(raw.codes), bool)
     if spelled:
-        notes.append(cell_note("missing_level", raw, missing, spellings=tuple(sorted(spelled))))
+        notes.append(cell_note("missing_level", raw, missing, tuple(sorted(spelled))))
     factor = declared_factor(raw.blanked(missing), levels) if levels else inferred_factor(raw.blanked(missing))
     return replace(factor, notes=(*notes, *factor.notes))
 
 
 def _missing_notes(raw: RawColumn, missing: Mask) -> list[ReadingNote]:
     spellings = texts_in(raw, missing)
-    return [] if USUAL.issuperset(spellings) else [cell_note("missing", raw, missing, spellings=spellings)]
+    return [] if USUAL.issuperset(spellings) else [cell_note("missing", raw, missing, spellings)]
 
 
 def _noting(column: Column, *notes: ReadingNote) -> Column:

@@ -7,8 +7,9 @@ import numpy as np
 from reportgen.arrays import Vector
 from reportgen.data.cells import CellError
 from reportgen.data.dates import EITHER_ORDER, date_text, formatted_date, parse_date, read_date
+from reportgen.data.notes import ReadingNote
 from reportgen.data.raw import RawColumn
-from reportgen.data.table import Numeric, ReadingNote
+from reportgen.data.table import Numeric
 
 SHORTEST_DATE = 6
 
@@ -60,8 +61,9 @@ def date_column(column: RawColumn, date_format: str | None) -> Numeric:
 
 def dates(values: Vector, column: RawColumn) -> Numeric:
     row = int(column.filled.argmax())
-    details = {"text": column.text_at(row), "date": date_text(float(values[row]))}
-    notes = (ReadingNote("dates", column.name, details=details),) if column.filled.any() else ()
+    text, meaning = column.text_at(row), date_text(float(values[row]))
+    note = ReadingNote("dates", column.name, text=text, meaning="" if meaning == text else meaning)
+    notes = (note,) if column.filled.any() else ()
     return Numeric(values, is_date=True, notes=notes)
 
 

@@ -7,13 +7,13 @@ from itertools import pairwise
 
 from reportgen.data.limits import check_shape
 from reportgen.data.missing import is_missing_number
+from reportgen.data.notes import ReadingNote
 from reportgen.data.numbers import parse_number
 from reportgen.data.request import Request
-from reportgen.data.table import ReadingNote
 from reportgen.errors import InputError, excerpt
 
 HEAD_ROWS = 200
-Rows = Sequence[list[str]]
+TextRows = Sequence[list[str]]
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ def head_length(request: Request) -> int:
     return HEAD_ROWS + (request.data.header_row or 0)
 
 
-def find_header(rows: Rows, lines: Sequence[int], request: Request) -> Header:
+def find_header(rows: TextRows, lines: Sequence[int], request: Request) -> Header:
     """`rows` are the first rows as text, and `lines` their numbers in the file."""
     check_shape(0, max(map(len, rows), default=0))
     if not any(map(any, rows)):
@@ -59,7 +59,7 @@ def header_names(row: list[str]) -> list[str]:
     return row
 
 
-def usual_width(rows: Rows) -> int:
+def usual_width(rows: TextRows) -> int:
     """The commonest count of filled cells, the wider on a tie."""
     counts = Counter(_filled(row) for row in rows if any(row) and not row[0].startswith("#"))
     if len(counts) > 1:
@@ -71,7 +71,7 @@ def _filled(row: list[str]) -> int:
     return len(row) - row.count("")
 
 
-def _asked_row(rows: Rows, lines: Sequence[int], request: Request) -> int:
+def _asked_row(rows: TextRows, lines: Sequence[int], request: Request) -> int:
     asked = request.data.header_row
     index = next((index for index, line in enumerate(lines[: len(rows)]) if line == asked), None)
     if index is None or not any(rows[index]):
@@ -79,7 +79,7 @@ def _asked_row(rows: Rows, lines: Sequence[int], request: Request) -> int:
     return index
 
 
-def _likeliest_row(rows: Rows, request: Request) -> int:
+def _likeliest_row(rows: TextRows, request: Request) -> int:
     width = usual_width(rows)
     full = [index for index, row in enumerate(rows) if any(row) and 2 * _filled(row) > width]
     uncommented = [index for index in full if not rows[index][0].startswith("#") or rows[index][0] == "#"]
@@ -96,7 +96,7 @@ def _likeliest_row(rows: Rows, request: Request) -> int:
     return candidates[0]
 
 
-def _matches(rows: Rows, request: Request) -> list[int]:
+def _matches(rows: TextRows, request: Request) -> list[int]:
     """The search ends at a full-width row that has every wanted name."""
     counts, everything = [0] * len(rows), request.matches(list(request.wanted))
     for index, row in enumerate(rows if everything else ()):
@@ -113,12 +113,12 @@ def _numbers(row: list[str]) -> list[str]:
     return [cell for cell in row if parse_number(cell)]
 
 
-def _is_commented_header(above: list[str], row: list[str], below: Rows, request: Request) -> bool:
+def _is_commented_header(above: list[str], row: list[str], below: TextRows, request: Request) -> bool:
     is_comment = len(above) == len(row) > 0 and above[0].startswith("#")
     return is_comment and not request.matches(row) and _is_data(row, below)
 
 
-def _is_data(row: list[str], below: Rows) -> bool:
+def _is_data(row: list[str], below: TextRows) -> bool:
     """Names may be years. Data have a number wherever the next row has one."""
     following = next((other for other in below if any(other)), row)
     numeric = [cell for cell, under in zip(row, following, strict=False) if parse_number(under)]
@@ -127,7 +127,7 @@ def _is_data(row: list[str], below: Rows) -> bool:
     return bool(numbers) and len(numbers) == len(numeric) and not are_years
 
 
-def _supplied_header(rows: Rows, lines: Sequence[int], names: list[str], request: Request) -> Header:
+def _supplied_header(rows: TextRows, lines: Sequence[int], names: list[str], request: Request) -> Header:
     filled = [index for index, row in enumerate(rows) if any(row)]
     widths = Counter(max(position for position, cell in enumerate(rows[index], 1) if cell) for index in filled)
     width = widths.most_common(1)[0][0]
@@ -147,8 +147,8 @@ def _is_value(cell: str) -> bool:
     return parse_number(cell) is not None or is_missing_number(cell)
 
 
-def _title_notes(above: Rows, lines: Sequence[int]) -> tuple[ReadingNote, ...]:
+def _title_notes(above: TextRows, lines: Sequence[int]) -> tuple[ReadingNote, ...]:
     titles = {line: " ".join(filter(None, row)) for line, row in zip(lines, above, strict=False) if any(row)}
     if not titles:
         return ()
-    return (ReadingNote("title", details={"lines": tuple(titles), "text": next(iter(titles.values()))[:200]}),)
+    return (ReadingNote("title", lines=tuple(titles), text=next(iter(titles.values()))[:200]),)

@@ -13,12 +13,12 @@ import numpy as np
 
 from reportgen.arrays import Indices
 from reportgen.data.cells import CellError
+from reportgen.data.notes import ReadingNote
 from reportgen.data.numbers import parse_number
 from reportgen.data.raw import RawColumn
-from reportgen.data.table import Factor, ReadingNote
+from reportgen.data.table import Factor
 from reportgen.errors import listed
 
-MOST_NOTED_MERGES = 20
 MOST_COMPARED_LEVELS = 50
 FULL_WIDTH = {0xFEE0 + code: code for code in range(ord("!"), ord("~") + 1)}
 
@@ -125,7 +125,7 @@ def _typo_notes(name: str, codes: Indices, levels: Sequence[str]) -> tuple[Readi
     counts = np.bincount(codes[codes >= 0], minlength=len(levels))
     common = [level for level, count in zip(levels, counts, strict=True) if count >= 3]
     return tuple(
-        ReadingNote("likely_typo", name, (int((codes == code).argmax()) + 1,), {"text": levels[code], "level": level})
+        ReadingNote("likely_typo", name, (int((codes == code).argmax()) + 1,), text=levels[code], meaning=level)
         for code in np.flatnonzero(counts == 1).tolist()
         for level in common
         if _is_slip(level_key(levels[code]), level_key(level))
@@ -149,5 +149,4 @@ def _shortenings(word: str) -> set[str]:
 def _merge_notes(column: RawColumn, respelled: dict[str, str]) -> tuple[ReadingNote, ...]:
     if not respelled:
         return ()
-    details = {"spellings": tuple(sorted(respelled.items())[:MOST_NOTED_MERGES]), "count": len(respelled)}
-    return (ReadingNote("levels_merged", column.name, details=details),)
+    return (ReadingNote("levels_merged", column.name, pairs=tuple(sorted(respelled.items()))),)

@@ -9,11 +9,12 @@ import numpy as np
 from reportgen.arrays import Mask, Vector
 from reportgen.data.cells import CellError
 from reportgen.data.decimal_mark import AMBIGUOUS, customary_mark, shown_mark
+from reportgen.data.notes import NoteKind, ReadingNote
 from reportgen.data.numbers import LONGEST, PLAIN, TypedNumber, parse_number
 from reportgen.data.raw import RawColumn, RawTable
-from reportgen.data.table import ReadingNote
 from reportgen.errors import excerpt
 
+DECORATIONS: tuple[NoteKind, ...] = ("grouped", "percent", "currency", "bracketed")
 WITH_UNIT = re.compile(r"(.{0,40}?[0-9]) ?((?:°|[^\W\d_])[^\s0-9]{0,11})")
 
 
@@ -95,9 +96,9 @@ def reading_notes(reading: NumberReading) -> list[ReadingNote]:
     name, notes = reading.column.name, []
     if reading.mark == "," and any("," in text for text in reading.column.texts):
         notes.append(ReadingNote("decimal_comma", name))
-    for kind in ("grouped", "percent", "currency", "bracketed"):
+    for kind in DECORATIONS:
         if text := next((text for text, number in reading.decorated.items() if getattr(number, kind)), None):
-            notes.append(ReadingNote(kind, name, details={"text": text, "value": reading.decorated[text].digits}))
+            notes.append(ReadingNote(kind, name, text=text, meaning=reading.decorated[text].digits))
     return notes
 
 

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from reportgen.data.dates import MONTHS, read_date
-from reportgen.data.table import Factor, ReadingNote
+from reportgen.data.notes import ReadingNote
+from reportgen.data.table import Factor
 from reportgen.errors import InputError, excerpt
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -23,7 +24,7 @@ def in_true_order(factor: Factor, name: str) -> Factor:
         )
     order = sorted(range(len(ranks)), key=ranks.__getitem__)
     levels = tuple(factor.levels[index] for index in order)
-    note = ReadingNote("ordered_text", name, details={"first": levels[0], "last": levels[-1]})
+    note = ReadingNote("ordered_text", name, texts=(levels[0], levels[-1]))
     codes = np.append(np.argsort(order), -1)[factor.codes]
     return replace(factor, codes=codes, levels=levels, notes=(*factor.notes, note))
 

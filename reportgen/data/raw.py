@@ -15,8 +15,8 @@ import numpy as np
 from reportgen.arrays import Indices, Mask, Vector
 from reportgen.data.dates import date_text
 from reportgen.data.missing import is_missing_number
+from reportgen.data.notes import NoteKind, ReadingNote
 from reportgen.data.numbers import is_number, number_text
-from reportgen.data.table import ReadingNote
 
 SAMPLE_ROWS = 200
 EXACT_INTEGERS = 2**53
@@ -157,15 +157,14 @@ class RawTable:
     def noting(self, *notes: ReadingNote) -> Self:
         return replace(self, notes=(*self.notes, *notes))
 
-    def without(self, rows: Mask, kind: str | None = None) -> Self:
+    def without(self, rows: Mask, kind: NoteKind | None = None) -> Self:
         """The table less these rows, with a note of this kind that quotes the words in the first of them."""
         if not rows.any():
             return self
         table = self
         if kind:
             text = " ".join(cell for cell in self.cells_at(int(rows.argmax())) if cell and not is_number(cell))
-            details = {"lines": tuple(self.lines[rows].tolist()), "text": text[:200]}
-            table = self.noting(ReadingNote(kind, details=details))
+            table = self.noting(ReadingNote(kind, lines=tuple(self.lines[rows].tolist()), text=text[:200]))
         return replace(table, columns=[column.take(~rows) for column in self.columns], lines=self.lines[~rows])
 
 

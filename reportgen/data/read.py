@@ -11,11 +11,12 @@ import numpy as np
 from reportgen.data.columns import typed_column
 from reportgen.data.group_faults import typed_without_faults
 from reportgen.data.names import spelled_as_wanted, tidy_name
+from reportgen.data.notes import ReadingNote
 from reportgen.data.raw import RawColumn, RawTable
 from reportgen.data.request import Request
 from reportgen.data.row_names import without_unnamed_columns
 from reportgen.data.sources.choose import blaming, read_source
-from reportgen.data.table import Column, Factor, ReadingNote, Source, Table
+from reportgen.data.table import Column, Factor, Source, Table
 from reportgen.errors import InputError, excerpt, suggestion
 from reportgen.spec.analysis import DataSpec, Spec
 from reportgen.spec.origin import KeyPath, Origin
@@ -93,7 +94,7 @@ def _respelled(raw: RawTable, request: Request) -> RawTable:
     for column, typed, name in zip(raw.columns, names, spelled_as_wanted(names, request.wanted), strict=True):
         notes = [replace(note, column=name) for note in column.notes]
         if name != typed:
-            notes.insert(0, ReadingNote("renamed", name, details={"text": typed}))
+            notes.insert(0, ReadingNote("renamed", name, text=typed))
         columns.append(column if name == column.name else replace(column, name=name, notes=tuple(notes)))
     return replace(raw, columns=columns)
 

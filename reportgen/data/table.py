@@ -7,17 +7,8 @@ from typing import Self
 import numpy as np
 
 from reportgen.arrays import Indices, Mask, Vector
+from reportgen.data.notes import ReadingNote
 from reportgen.errors import InputError, excerpt, suggestion
-
-
-@dataclass(frozen=True)
-class ReadingNote:
-    """One judgement made in reading. templates/findings/data.read_as.txt words each kind."""
-
-    kind: str
-    column: str | None = None
-    cases: tuple[int, ...] = ()
-    details: Mapping[str, object] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,9 +8,9 @@ from itertools import chain
 import numpy as np
 
 from reportgen.arrays import Mask, Vector
+from reportgen.data.notes import ReadingNote
 from reportgen.data.number_column import read_numbers
 from reportgen.data.raw import RawColumn, RawTable
-from reportgen.data.table import ReadingNote
 from reportgen.spec.analysis import DataSpec
 
 TOTAL = re.compile(
@@ -186,4 +186,4 @@ def _noting_doubt(table: RawTable, names: dict[int, _Name], dropped: Mask) -> Ra
         return table
     if not TOTAL.search(name.text) and not re.fullmatch(MEAN, name.text, re.IGNORECASE):
         return table
-    return table.noting(ReadingNote("total_kept", cases=(int((~dropped).sum()),), details={"text": name.text}))
+    return table.noting(ReadingNote("total_kept", cases=(int((~dropped).sum()),), text=name.text))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from reportgen.findings.data import few_cases
 from reportgen.findings.finding import Finding, Severity
 from reportgen.stages.assumptions.check import Topic
 from reportgen.stages.assumptions.counts import is_underdispersed
@@ -41,7 +42,7 @@ def assumption_findings(results: Results) -> Iterator[Finding]:
     if (dispersion := judgement.exam.checks.get(Topic.DISPERSION)) and is_underdispersed(dispersion):
         yield Finding("assumption.underdispersed", Severity.NOTE, evidence=dispersion.evidence)
     if results.assumptions and (judgement.has_few_cases or judgement.has_too_few_outcomes):
-        yield Finding("data.few_cases", Severity.WARNING if judgement.has_too_few_outcomes else Severity.NOTE)
+        yield few_cases(results.model, judgement.rarer_outcomes, too_few_for_the_model=judgement.has_too_few_outcomes)
 
 
 def shown_standings(judgement: Judgement, topic: Topic) -> list[Standing]:

@@ -1,9 +1,11 @@
 """How the data were read, and which cases were left out."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
-from reportgen.data.table import ReadingNote, Table
+from reportgen.data.notes import NoteKind, ReadingNote
+from reportgen.data.table import Table
 from reportgen.findings.finding import Finding, Severity
 from reportgen.model.frame import Dropped, Frame
 from reportgen.model.model import Model
@@ -11,24 +13,55 @@ from reportgen.model.model import Model
 # Past this share, the complete cases may well differ from the rest.
 LARGE_MISSING_SHARE = 0.2
 # With these the numbers may be wrong, and only the analyst can tell.
-DOUBTS = ("likely_code", "total_kept", "swallowed_lines")
+DOUBTS: tuple[NoteKind, ...] = ("likely_code", "total_kept", "swallowed_lines")
 
 
 @dataclass(frozen=True)
 class ReadingNotes:
-    """The notes by kind, in the order in which they arose."""
+    """The notes by kind, in the order in which they arose. With a `doubt`, that note's kind is the only one."""
 
     source: str
-    notes: Mapping[str, tuple[ReadingNote, ...]]
+    notes: Mapping[NoteKind, tuple[ReadingNote, ...]]
+    doubt: ReadingNote | None = None
 
 
 @dataclass(frozen=True)
 class RowsDropped:
+    """The cases left out. `gaps` counts each column's missing values, the most first."""
+
     dropped: Dropped
     rows_read: int
     rows_used: int
     missing_share: float
     gaps: tuple[tuple[str, int], ...]
+
+    @property
+    def gaps_in(self) -> Literal["no_column", "one_column", "several_columns"]:
+        if not len(self.dropped.missing):
+            return "no_column"
+        return "one_column" if len(self.gaps) == 1 else "several_columns"
+
+    @property
+    def is_costly(self) -> bool:
+        return self.missing_share > LARGE_MISSING_SHARE
+
+
+@dataclass(frozen=True)
+class FewCases:
+    """What the data are short of. `count` is of the rarer outcome, or else of residual degrees of freedom."""
+
+    shortage: Literal["outcomes_for_the_model", "outcomes", "cases"]
+    count: int
+    slopes: int
+
+
+def few_cases(model: Model, rarer_outcomes: int | None, *, too_few_for_the_model: bool) -> Finding:
+    slopes = model.fit.rank - model.formula.intercept
+    if rarer_outcomes is None:
+        evidence = FewCases("cases", model.fit.df_residual, slopes)
+    else:
+        evidence = FewCases("outcomes_for_the_model" if too_few_for_the_model else "outcomes", rarer_outcomes, slopes)
+    return Finding("data.few_cases", Severity.WARNING if too_few_for_the_model else Severity.NOTE, evidence=evidence)
 
 
 def data_findings(table: Table, model: Model) -> Iterator[Finding]:
@@ -44,15 +77,16 @@ def _read_as(table: Table, model: Model) -> Iterator[Finding]:
         if doubts := [kept for note in notes if note.kind == kind and (kept := _among_used(note, frame))]:
             cases = tuple(sorted({case for note in doubts for case in note.cases}))
             terms = tuple(note.column for note in doubts if note.column)
-            yield Finding("data.read_as", Severity.WARNING, cases, terms, _reading(table, doubts))
+            evidence = replace(_reading(table, doubts), doubt=doubts[0])
+            yield Finding("data.read_as", Severity.WARNING, cases, terms, evidence)
     if settled := [note for note in notes if note.kind not in DOUBTS]:
         yield Finding("data.read_as", Severity.NOTE, evidence=_reading(table, settled))
 
 
 def _among_used(note: ReadingNote, frame: Frame) -> ReadingNote | None:
-    """A doubt about cases that the model leaves out is no doubt."""
+    """The note, narrowed to the cases that the model uses; None if it was only about others."""
     cases = frame.cases_at(frame.rows_of(note.cases))
-    return ReadingNote(note.kind, note.column, cases, note.details) if cases or not note.cases else None
+    return replace(note, cases=cases) if cases or not note.cases else None
 
 
 def _reading(table: Table, notes: list[ReadingNote]) -> ReadingNotes:
@@ -67,5 +101,5 @@ def _rows_dropped(table: Table, frame: Frame) -> Iterator[Finding]:
     share = len(dropped.missing) / (len(frame) + len(dropped.missing))
     gaps = tuple(sorted(dropped.missing_by_column.items(), key=lambda gap: -gap[1]))
     evidence = RowsDropped(dropped, len(table), len(frame), share, gaps)
-    severity = Severity.WARNING if share > LARGE_MISSING_SHARE else Severity.NOTE
+    severity = Severity.WARNING if evidence.is_costly else Severity.NOTE
     yield Finding("data.rows_dropped", severity, tuple(cases.tolist()), evidence=evidence)

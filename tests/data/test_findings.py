@@ -1,9 +1,11 @@
 """What the report says of the reading."""
 
 import re
+from typing import get_args
 
 import pytest
 
+from reportgen.data.notes import NoteKind
 from reportgen.model.loading import load_table
 from reportgen.pipeline import run_analysis
 from reportgen.render.rendering import Rendering
@@ -77,11 +79,8 @@ def test_each_judgement_is_put_in_words(said, content, sentence):
 
 
 def test_every_kind_of_note_has_a_sentence():
-    sources = "".join(path.read_text(encoding="utf-8") for path in (TEMPLATES.parent / "reportgen/data").rglob("*.py"))
-    kinds = set(re.findall(r'(?:ReadingNote|cell_note)\(\s*"(\w+)"', sources))
     wording = (TEMPLATES / "findings/_reading.txt").read_text(encoding="utf-8")
-    assert len(kinds) > 20
-    assert {kind for kind in kinds if f'"{kind}"' not in wording} == set()
+    assert set(re.findall(r"macro (\w+)\(note, notes\)", wording)) == set(get_args(NoteKind))
 
 
 def test_a_likely_code_is_a_warning_until_it_is_declared_or_excluded(said):

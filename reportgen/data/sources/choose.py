@@ -11,13 +11,14 @@ import numpy as np
 
 from reportgen.data.decimal_mark import file_mark
 from reportgen.data.limits import MOST_FILE_BYTES
+from reportgen.data.notes import ReadingNote
 from reportgen.data.raw import RawTable
 from reportgen.data.request import Request
 from reportgen.data.sources.delimited import read_delimited
 from reportgen.data.sources.json_records import is_json, read_json
 from reportgen.data.sources.packing import unpacked
 from reportgen.data.sources.stats_files import read_stats_file, stats_format
-from reportgen.data.table import DATA_FRAME, ReadingNote, Source
+from reportgen.data.table import DATA_FRAME, Source
 from reportgen.errors import InputError, excerpt
 from reportgen.spec.encoding import decode
 from reportgen.spec.files import read_bytes
@@ -97,7 +98,7 @@ def _read_text(content: bytes, request: Request) -> RawTable:
         raise InputError("The file is empty. It needs a row of column names, then a row for each case.")
     table = _with_decimal(read_json(text, request)) if is_json(text) else read_delimited(text, request)
     if decoded.guessed:
-        return replace(table, notes=(ReadingNote("encoding", details={"name": decoded.encoding}), *table.notes))
+        return replace(table, notes=(ReadingNote("encoding", meaning=decoded.encoding), *table.notes))
     return table
 
 

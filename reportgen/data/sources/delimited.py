@@ -10,6 +10,7 @@ from reportgen.data.decimal_mark import file_mark
 from reportgen.data.grid import cases_only, columns_of, commonest
 from reportgen.data.header import Header, find_header, head_length
 from reportgen.data.limits import MEGABYTE, check_shape
+from reportgen.data.notes import ReadingNote
 from reportgen.data.numbers import parse_number
 from reportgen.data.raw import RawColumn, RawTable, cell_text
 from reportgen.data.request import Request
@@ -18,13 +19,12 @@ from reportgen.data.sources.dialect import (
     SEPARATOR_NAMES,
     SPACES,
     WORD,
-    Rows,
+    SplitLines,
     asked_separator,
     likeliest_separator,
     split_rows,
 )
 from reportgen.data.sources.one_column import lines_in_first_column
-from reportgen.data.table import ReadingNote
 from reportgen.errors import InputError
 
 # Below this, importing pyarrow takes longer than it saves.
@@ -49,7 +49,7 @@ def read_delimited(text: str, request: Request) -> RawTable:
     check_shape(text.count("\n"), len(header.names))
     notes = header.notes
     if is_guessed and separator[0] in SEPARATOR_NAMES and separator != ",":
-        notes = (ReadingNote("separator", details={"name": SEPARATOR_NAMES[separator[0]]}), *notes)
+        notes = (ReadingNote("separator", meaning=SEPARATOR_NAMES[separator[0]]), *notes)
     sample = [row for row in cells[header.start :] if len(row) >= len(header.names)]
     outline = RawTable([], np.arange(0), notes, separator[0], file_mark(zip(*sample, strict=False)))
     table, widths = _body(text, first_line, header, separator, outline, request)
@@ -112,12 +112,12 @@ def _check_line_widths(text: str, separator: str) -> None:
         check_shape(lines, text.count(separator) // lines)
 
 
-def _realigned(text: str, rows: Rows, width: int, has_header: bool) -> Rows:
+def _realigned(text: str, rows: SplitLines, width: int, has_header: bool) -> SplitLines:
     cells = aligned_cells(text.split("\n")[rows.lines[0] - 1 - has_header :], width)
-    return Rows(cells[has_header:], rows.lines) if cells and len(cells) - has_header == len(rows.lines) else rows
+    return SplitLines(cells[has_header:], rows.lines) if cells and len(cells) - has_header == len(rows.lines) else rows
 
 
-def _widths(rows: Rows, names: list[str]) -> Indices:
+def _widths(rows: SplitLines, names: list[str]) -> Indices:
     """Trailing separators do not count, unless they show that a row's cells have slid into an unnamed column."""
     widths = np.fromiter(map(len, rows.cells), np.int64)
     usual, named = commonest(widths), max(index + 1 for index, name in enumerate(names) if name or not index)
@@ -128,7 +128,7 @@ def _widths(rows: Rows, names: list[str]) -> Indices:
     return widths
 
 
-def _swallowed_lines(rows: Rows, separator: str, width: int) -> list[ReadingNote]:
+def _swallowed_lines(rows: SplitLines, separator: str, width: int) -> list[ReadingNote]:
     """Two stray quotation marks make one cell of all that stands between them."""
     long = np.flatnonzero(np.diff(rows.lines) > 1).tolist()
     lines = [
@@ -136,7 +136,7 @@ def _swallowed_lines(rows: Rows, separator: str, width: int) -> list[ReadingNote
         for index in [*long, *([len(rows.lines) - 1] if rows.lines else [])]
         if any("\n" in cell and cell.count(separator) >= max(width - 1, 1) for cell in rows.cells[index])
     ]
-    return [ReadingNote("swallowed_lines", details={"lines": tuple(lines)})] if lines else []
+    return [ReadingNote("swallowed_lines", lines=tuple(lines))] if lines else []
 
 
 def _checked(table: RawTable, lines: Indices, widths: Indices, width: int, request: Request) -> RawTable:

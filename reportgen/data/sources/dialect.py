@@ -28,16 +28,16 @@ LONGEST_CELL = 2**24
 
 
 @dataclass(frozen=True)
-class Rows:
+class SplitLines:
     cells: list[list[str]]
     lines: list[int]
 
 
-def split_rows(text: str, separator: str, first_line: int = 1, *, whole: bool = True) -> Rows:
+def split_rows(text: str, separator: str, first_line: int = 1, *, whole: bool = True) -> SplitLines:
     """Unless the text is `whole`, it may end inside a quoted cell."""
     if separator in WORD:
         cells = [_words(line, separator) for line in text.split("\n")]
-        return Rows(cells, list(range(first_line, first_line + len(cells))))
+        return SplitLines(cells, list(range(first_line, first_line + len(cells))))
     quote = quotation_mark(text, separator)
     try:
         return _quoted_rows(text, first_line, delimiter=separator, quotechar=quote, strict=whole)
@@ -67,7 +67,7 @@ def _words(line: str, separator: str) -> list[str]:
     return words
 
 
-def _quoted_rows(text: str, first_line: int, **options: object) -> Rows:
+def _quoted_rows(text: str, first_line: int, **options: object) -> SplitLines:
     reader = csv.reader(io.StringIO(text), skipinitialspace=True, **options)  # type: ignore[arg-type]
     cells, lines = [], [first_line]
     # The module's own limit would let one student's pasted essay stop the marking of a class.
@@ -81,7 +81,7 @@ def _quoted_rows(text: str, first_line: int, **options: object) -> Rows:
         raise InputError(message, place=f"line {lines[-1]}") from None
     finally:
         csv.field_size_limit(usual_limit)
-    return Rows(cells, lines[:-1])
+    return SplitLines(cells, lines[:-1])
 
 
 def asked_separator(request: Request) -> str | None:

@@ -7,9 +7,9 @@ from itertools import pairwise
 from typing import Any
 
 from reportgen.data.limits import MOST_OBJECT_CELLS, check_shape
+from reportgen.data.notes import ReadingNote
 from reportgen.data.raw import RawColumn, RawTable, cell_text
 from reportgen.data.request import Request
-from reportgen.data.table import ReadingNote
 from reportgen.errors import InputError, excerpt
 
 START = re.compile(r'\s*(?:\[\s*[\[{\]]|\{\s*["}])')
@@ -34,7 +34,7 @@ def read_json(text: str, request: Request) -> RawTable:
     if not tables:
         raise InputError("The table is empty." if document in ([], {}) else NO_RECORDS)
     key = max(tables, key=lambda key: (request.matches(list(tables[key])), len(next(iter(tables[key].values())))))
-    notes = [ReadingNote("json_key", details={"name": key})] if len(tables) > 1 else []
+    notes = [ReadingNote("json_key", text=key)] if len(tables) > 1 else []
     return RawTable.of_columns(
         [RawColumn.of_values(cell_text(name), cells) for name, cells in tables[key].items()], *notes
     )

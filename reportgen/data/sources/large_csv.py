@@ -13,12 +13,12 @@ from reportgen.arrays import Indices
 from reportgen.data.decimal_mark import shown_mark
 from reportgen.data.missing import is_missing_number
 from reportgen.data.names import tidy_name
+from reportgen.data.notes import ReadingNote
 from reportgen.data.numbers import PLAIN, PLAIN_PATTERN
 from reportgen.data.raw import RawColumn, RawTable
 from reportgen.data.request import Request
 from reportgen.data.sources.arrow_buffers import coded, floats, mask
 from reportgen.data.sources.dialect import quotation_mark
-from reportgen.data.table import ReadingNote
 
 SAMPLE_ROWS = 200
 BLOCK_CHARACTERS = 2_000_000

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from reportgen.data.limits import MOST_OBJECT_CELLS, check_shape
+from reportgen.data.notes import ReadingNote
 from reportgen.data.raw import RawColumn, RawTable, cell_text
 from reportgen.data.request import Request
-from reportgen.data.table import ReadingNote
 from reportgen.errors import InputError, excerpt
 
 SIGNATURES = (
@@ -85,7 +85,7 @@ def _labelled(column: RawColumn, labels: Mapping[Any, str], request: Request) ->
     if not used or (declared and set(declared) <= set(names)):
         return column
     if len(used) < len(text.texts):
-        note = ReadingNote("partly_labelled", column.name, details={"labels": tuple(used.items())})
+        note = ReadingNote("partly_labelled", column.name, pairs=tuple(used.items()))
         return replace(column, notes=(note,))
     position = {code: index for index, code in enumerate(used)}
     codes = np.array([*map(position.__getitem__, text.texts), -1])[text.codes]

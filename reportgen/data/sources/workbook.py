@@ -12,12 +12,12 @@ from reportgen.data.decimal_mark import file_mark
 from reportgen.data.grid import cases_only, columns_of
 from reportgen.data.header import HEAD_ROWS, find_header, head_length
 from reportgen.data.limits import MOST_OBJECT_CELLS, check_shape
+from reportgen.data.notes import ReadingNote
 from reportgen.data.raw import RawColumn, RawTable, cell_text
 from reportgen.data.request import Request
 from reportgen.data.sources.delimited import read_delimited
 from reportgen.data.sources.one_column import joined_lines
 from reportgen.data.sources.workbook_size import check_workbook_size
-from reportgen.data.table import ReadingNote
 from reportgen.errors import InputError, excerpt, listed, suggestion
 
 
@@ -76,9 +76,9 @@ def _chosen_sheet(book: CalamineWorkbook, request: Request) -> tuple[str, list[R
     if len(rivals) > 1 and request.wanted and best[0] == request.matches(list(request.wanted)):
         if not request.as_typed and not _are_copies(book, rivals):
             raise request.error(f"The sheets {listed(rivals)} all hold the model's columns. Name one in data.sheet.")
-        return rivals[0], [ReadingNote("sheet", details={"name": rivals[0]})]
+        return rivals[0], [ReadingNote("sheet", text=rivals[0])]
     name = max(rivals, key=lambda name: merits[name][1])
-    return name, [ReadingNote("sheet", details={"name": name})] if len(filled) > 1 else []
+    return name, [ReadingNote("sheet", text=name)] if len(filled) > 1 else []
 
 
 def _merit(sheet: Any, request: Request) -> tuple[int, int]:
