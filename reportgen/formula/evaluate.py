@@ -14,12 +14,12 @@ from reportgen.formula.limits import MOST_COLUMNS, MOST_DEGREE
 from reportgen.formula.syntax import (
     Binary,
     Call,
-    Group,
+    Logical,
     Name,
     Node,
     Number,
-    Text,
-    Truth,
+    Parenthesized,
+    Quoted,
     Unary,
     children,
     column_names,
@@ -91,9 +91,9 @@ class Evaluator:
                     raise InputError(f"There is no column {excerpt(name)}. {suggestion(name, self.columns, 'columns')}")
                 column = self.columns[name]
                 return column if isinstance(column, Factor) else column.values
-            case Number(number) | Truth(number):
+            case Number(number) | Logical(number):
                 return np.full(len(self.cases), float(number))
-            case Group(inner) | Call("I" | "offset", (inner,)):
+            case Parenthesized(inner) | Call("I" | "offset", (inner,)):
                 return self.value(inner)
             case Unary(sign, operand):
                 return -self.numbers(operand) if sign == "-" else self.numbers(operand)
@@ -108,7 +108,7 @@ class Evaluator:
         raise InputError(f"{excerpt(node)} is not a number or a column. Put a column's name in backticks, not quotes.")
 
     def _compare(self, node: Binary) -> Indices:
-        if isinstance(node.right, Text) and node.operator in ("==", "!="):
+        if isinstance(node.right, Quoted) and node.operator in ("==", "!="):
             factor = self.value(node.left)
             if not isinstance(factor, Factor) or node.right.value not in factor.levels:
                 advice = suggestion(node.right.value, factor.levels if isinstance(factor, Factor) else (), "levels")
@@ -162,10 +162,10 @@ class Evaluator:
 
     def _scale(self, call: Call, x: Vector, arguments: dict[str, Node]) -> Vector:
         if call not in self.learned.scales:
-            centre = constant(arguments.get("center", Truth(True)))
+            centre = constant(arguments.get("center", Logical(True)))
             if centre is None:
                 centre = float(x.mean()) if _option(call, arguments, "center", default=True) else 0.0
-            spread = constant(arguments.get("scale", Truth(True)))
+            spread = constant(arguments.get("scale", Logical(True)))
             if spread is None:
                 scaled = _option(call, arguments, "scale", default=True)
                 spread = float(np.sqrt(np.sum((x - centre) ** 2) / max(len(x) - 1, 1))) if scaled else 1.0
@@ -189,7 +189,7 @@ class Evaluator:
 
 
 def _option(call: Call, arguments: dict[str, Node], name: str, *, default: bool) -> bool:
-    value = switch(arguments.get(name, Truth(default)))
+    value = switch(arguments.get(name, Logical(default)))
     if value is None:
         raise InputError(f"In {excerpt(call)}, {name} must be TRUE or FALSE.")
     return value

@@ -9,10 +9,10 @@ from reportgen.formula.syntax import (
     Binary,
     Call,
     Dot,
-    Group,
     Name,
     Node,
     Number,
+    Parenthesized,
     Unary,
     column_names,
     constant,
@@ -93,7 +93,7 @@ class _Expansion:
             case Number(0 | 1 as value):
                 self.intercept = bool(value) == self.adding
                 return []
-            case Group(inner):
+            case Parenthesized(inner):
                 return self.expand(inner)
             case Unary(sign, operand):
                 return self.combine(sign, [], operand)

@@ -6,7 +6,7 @@ import numpy as np
 
 from reportgen.arrays import Vector
 from reportgen.errors import InputError, excerpt
-from reportgen.formula.syntax import Call, Name, Node, Truth
+from reportgen.formula.syntax import Call, Logical, Name, Node
 
 ELEMENTWISE: dict[str, Callable[[Vector], Vector]] = {
     "log2": np.log2,
@@ -48,7 +48,7 @@ def bound_arguments(call: Call) -> dict[str, Node]:
 def switch(node: Node) -> bool | None:
     """The value of TRUE or FALSE, which R users often shorten to T or F."""
     match node:
-        case Truth(value):
+        case Logical(value):
             return value
         case Name("T" | "F" | "True" | "False" | "true" | "false" as word):
             return word[0] in "Tt"

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from reportgen.formula.functions import bound_arguments
-from reportgen.formula.syntax import Binary, Call, Group, Name, Node, Number, Unary, constant, unwrapped
+from reportgen.formula.syntax import Binary, Call, Name, Node, Number, Parenthesized, Unary, constant, unwrapped
 
 # Simplest first: a power is rounded to the first of these that the data allow.
 LADDER = (1.0, 0.0, 0.5, -1.0, 2.0, -0.5, -2.0, 1 / 3)
@@ -50,11 +50,11 @@ def expression_at(base: Node, power: float) -> Node:
         return base
     if power in (0, 0.5):
         return Call("sqrt" if power else "log", (base,))
-    operand = base if isinstance(base, Name | Call) else Group(base)
+    operand = base if isinstance(base, Name | Call) else Parenthesized(base)
     if power in (-0.5, -1, -2):
         return Binary("/", Number(1), operand if power == -1 else expression_at(base, -power))
     if power == 1 / 3:
-        return Binary("^", operand, Group(Binary("/", Number(1), Number(3))))
+        return Binary("^", operand, Parenthesized(Binary("/", Number(1), Number(3))))
     return Binary("^", operand, Number(power) if power > 0 else Unary("-", Number(-power)))
 
 

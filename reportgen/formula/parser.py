@@ -5,7 +5,19 @@ import math
 from reportgen.errors import InputError, excerpt, suggestion
 from reportgen.formula.functions import PARAMETERS, bound_arguments, switch
 from reportgen.formula.limits import MOST_DEPTH
-from reportgen.formula.syntax import CONSTANTS, Binary, Call, Dot, Group, Name, Node, Number, Text, Truth, Unary
+from reportgen.formula.syntax import (
+    CONSTANTS,
+    Binary,
+    Call,
+    Dot,
+    Logical,
+    Name,
+    Node,
+    Number,
+    Parenthesized,
+    Quoted,
+    Unary,
+)
 from reportgen.formula.tokens import Token, describe, pointing_error, tokenize
 
 COMPARISONS = ("<", ">", "<=", ">=", "==", "!=")
@@ -98,7 +110,7 @@ class Parser:
         if self.accept("("):
             inner = self.expression()
             self.expect(")")
-            return Group(inner, span=self.span_from(token.span[0]))
+            return Parenthesized(inner, span=self.span_from(token.span[0]))
         if token.kind not in ("number", "name", "quoted", "text"):
             raise self.error(f"The formula needs a column or a number here, not {describe(token)}.", token.span)
         self.position += 1
@@ -107,11 +119,11 @@ class Parser:
                 raise self.error("This number is too large.", token.span)
             return Number(float(token.text), span=token.span)
         if token.kind != "name":
-            return (Name if token.kind == "quoted" else Text)(token.text[1:-1], span=token.span)
+            return (Name if token.kind == "quoted" else Quoted)(token.text[1:-1], span=token.span)
         if self.accept("("):
             return self.call(token)
         if token.text in CONSTANTS:
-            return Truth(CONSTANTS[token.text], span=token.span)
+            return Logical(CONSTANTS[token.text], span=token.span)
         return Dot(span=token.span) if token.text == "." else Name(token.text, span=token.span)
 
     def call(self, function: Token) -> Call:
@@ -132,7 +144,7 @@ class Parser:
                 self.position += 2
                 value = self.expression()
                 truth = switch(value) if key in SWITCHES else None
-                keywords.append((key, value if truth is None else Truth(truth)))
+                keywords.append((key, value if truth is None else Logical(truth)))
             else:
                 arguments.append(self.expression())
             if not self.accept(","):

@@ -29,12 +29,12 @@ class Number(Node):
 
 
 @dataclass(frozen=True)
-class Truth(Node):
+class Logical(Node):
     value: bool
 
 
 @dataclass(frozen=True)
-class Text(Node):
+class Quoted(Node):
     value: str
 
 
@@ -49,7 +49,7 @@ class Dot(Node):
 
 
 @dataclass(frozen=True)
-class Group(Node):
+class Parenthesized(Node):
     inner: Node
 
 
@@ -79,7 +79,7 @@ def is_call(node: Node, *functions: str) -> TypeGuard[Call]:
 
 def children(node: Node) -> tuple[Node, ...]:
     match node:
-        case Group(inner) | Unary(_, inner):
+        case Parenthesized(inner) | Unary(_, inner):
             return (inner,)
         case Binary(_, left, right):
             return (left, right)
@@ -101,7 +101,7 @@ def column_names(*nodes: Node) -> tuple[str, ...]:
 def unwrapped(node: Node) -> Node:
     """Without the parentheses and I() that change nothing about its value."""
     match node:
-        case Group(inner) | Call("I", (inner,)):
+        case Parenthesized(inner) | Call("I", (inner,)):
             return unwrapped(inner)
     return node
 
@@ -134,14 +134,14 @@ def deparse(node: Node, *, quoted: bool) -> str:
     match node:
         case Number(value):
             return number_text(value)
-        case Truth(truth):
+        case Logical(truth):
             return "TRUE" if truth else "FALSE"
-        case Text(text):
+        case Quoted(text):
             return f"'{text}'" if '"' in text else f'"{text}"'
         case Name(name):
             plain = PLAIN_NAME.fullmatch(name) and name not in (*CONSTANTS, ".")
             return f"`{name}`" if quoted and not plain else name
-        case Group(inner):
+        case Parenthesized(inner):
             return f"({show(inner)})"
         case Unary(operator, operand):
             return f"{operator}{show(operand)}"

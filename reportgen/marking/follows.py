@@ -11,7 +11,18 @@ from reportgen.errors import InputError, excerpt, listed
 from reportgen.formula.evaluate import ARITHMETIC, COMPARISON, Evaluator
 from reportgen.formula.functions import ELEMENTWISE
 from reportgen.formula.parser import parse_expression
-from reportgen.formula.syntax import Binary, Call, Group, Name, Node, Number, Unary, column_names, unwrapped, walk
+from reportgen.formula.syntax import (
+    Binary,
+    Call,
+    Name,
+    Node,
+    Number,
+    Parenthesized,
+    Unary,
+    column_names,
+    unwrapped,
+    walk,
+)
 
 FUNCTIONS = ("log", *ELEMENTWISE)
 MOST_READINGS = 64
@@ -37,7 +48,7 @@ def _is_arithmetic(node: Node) -> bool:
         return node.operator in ARITHMETIC
     if isinstance(node, Call):
         return node.function in FUNCTIONS
-    return isinstance(node, Name | Number | Group | Unary)
+    return isinstance(node, Name | Number | Parenthesized | Unary)
 
 
 def is_comparison(node: Node) -> bool:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reportgen.data.table import Column, Factor, Numeric
-from reportgen.formula.syntax import Binary, Call, Group, Name, Node, Text, Unary
+from reportgen.formula.syntax import Binary, Call, Name, Node, Parenthesized, Quoted, Unary
 from reportgen.formula.terms import Formula
 
 if TYPE_CHECKING:
@@ -52,10 +52,10 @@ def _in_r(node: Node) -> Node:
     match node:
         case Name(name):
             return Name(r_name(name))
-        case Text(text):
+        case Quoted(text):
             return Name(r_string(text))
-        case Group(inner):
-            return Group(_in_r(inner))
+        case Parenthesized(inner):
+            return Parenthesized(_in_r(inner))
         case Unary(_, operand):
             return replace(node, operand=_in_r(operand))
         case Binary(_, left, right):

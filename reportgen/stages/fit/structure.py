@@ -6,7 +6,7 @@ from reportgen.data.table import Factor
 from reportgen.errors import InputError
 from reportgen.formula.functions import bound_arguments, switch
 from reportgen.formula.marginality import missing_lower_terms, powers, term_powers
-from reportgen.formula.syntax import Binary, Call, Group, Node, Number, Truth
+from reportgen.formula.syntax import Binary, Call, Logical, Node, Number, Parenthesized
 from reportgen.formula.terms import Formula, Term
 from reportgen.model.model import Model
 from reportgen.stages.fit.comparisons import nested_test
@@ -103,13 +103,13 @@ def _centred_formula(formula: Formula, base: Node, shifted: Node) -> Formula | N
 
 def _centred(node: Node, base: Node, shifted: Node) -> Node | None:
     if node == base:
-        return Group(shifted)
+        return Parenthesized(shifted)
     if base not in powers(node):
         return node
     match node:
         case Call("I", (inner,)) if centred := _centred(inner, base, shifted):
             return Call("I", (centred,))
-        case Call("poly", (inner, *rest)) if inner == base and switch(bound_arguments(node).get("raw", Truth(False))):
+        case Call("poly", (inner, *rest)) if inner == base and switch(bound_arguments(node).get("raw", Logical(False))):
             return replace(node, arguments=(shifted, *rest))
         case Binary("^" | "*", left, right):
             first, second = _centred(left, base, shifted), _centred(right, base, shifted)
