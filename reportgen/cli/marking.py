@@ -12,7 +12,7 @@ from reportgen.cli.status import Status
 from reportgen.cli.terminal import complain, open_in_viewer, say, say_wrapped
 
 if TYPE_CHECKING:
-    from reportgen.marking.outcome import Outcome
+    from reportgen.marking.run_summary import RunSummary
 
 
 class PageFormat(StrEnum):
@@ -40,11 +40,11 @@ def assign(
 ) -> None:
     """Give each student their own data and a question sheet."""
     with Progress(label="checking the questions", quiet=quiet) as progress:
-        from reportgen.marking import assign as assigning
+        from reportgen.marking.setting import assign as assigning
 
         options = assigning.AssignOptions(_with_html(formats), jobs, force)
-        outcome = assigning.assign(marking, roster, out, options, progress)
-    _finish(outcome, quiet)
+        summary = assigning.assign(marking, roster, out, options, progress)
+    _finish(summary, quiet)
 
 
 def mark(
@@ -70,27 +70,27 @@ def mark(
 ) -> None:
     """Mark a class's answers, and write the gradebook and feedback."""
     with Progress(label="checking the questions", quiet=quiet) as progress:
-        from reportgen.marking import mark as marker
+        from reportgen.marking.grading import mark as marker
 
         options = marker.MarkOptions(assigned, roster, overrides, _with_html(formats), jobs)
-        outcome = marker.mark(marking, answers, out, options, progress)
+        summary = marker.mark(marking, answers, out, options, progress)
     if open_:
-        open_in_viewer(outcome.paths[0])
-    _finish(outcome, quiet)
+        open_in_viewer(summary.paths[0])
+    _finish(summary, quiet)
 
 
 def _with_html(formats: list[PageFormat] | None) -> tuple[str, ...]:
     return tuple(choice.value for choice in dict.fromkeys([PageFormat.HTML, *(formats or ())]))
 
 
-def _finish(outcome: "Outcome", quiet: bool) -> None:
+def _finish(summary: "RunSummary", quiet: bool) -> None:
     """Notices are shown even under --quiet: they are about students who might otherwise be overlooked."""
     if not quiet:
-        say_wrapped(outcome.summary)
-        for index, path in enumerate(outcome.paths):
+        say_wrapped(summary.summary)
+        for index, path in enumerate(summary.paths):
             say(f"{'' if index else 'Wrote':<6}{path}")
-    for notice in outcome.notices:
+    for notice in summary.notices:
         complain(notice, "note")
-    for failure in outcome.failures:
+    for failure in summary.failures:
         complain(failure, "error")
-    raise typer.Exit(Status.OUTPUT_FAILED if outcome.failures else Status.DONE)
+    raise typer.Exit(Status.OUTPUT_FAILED if summary.failures else Status.DONE)

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from reportgen.errors import InputError
-from reportgen.marking.plants import Planted
+from reportgen.marking.spec import Plant
 from reportgen.render.exports.strict_json import json_bytes
 from reportgen.workers.folders import is_safe_name
 
@@ -13,6 +13,15 @@ RECORD_VERSION = 1
 RECORD = "key/assignment.json"
 ANSWER_KEY = "key/key.csv"
 ANSWER_SHEET = "key/answer-sheet.csv"
+
+
+@dataclass(frozen=True)
+class Planted:
+    """What was put into a student's data, and in which case or term."""
+
+    lesson: Plant
+    case: int | None = None
+    term: str | None = None
 
 
 @dataclass(frozen=True)
@@ -66,3 +75,9 @@ def read_assignment(folder: Path) -> Assignment:
     except (ValueError, KeyError, TypeError):
         advice = "Restore it from a copy, or assign into a new folder with the same marking.yaml."
         raise InputError(f"The record of the assignment is damaged. {advice}", file=str(path)) from None
+
+
+def data_path(folder: Path, enrolled: Enrolled) -> Path:
+    """What the student received; or the marker's copy, if that folder has been moved away."""
+    handed_out = folder / enrolled.handed_out / "data.csv"
+    return handed_out if handed_out.is_file() else folder / enrolled.kept_back / "data.csv"

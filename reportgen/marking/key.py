@@ -18,7 +18,7 @@ KEY_VERSION = 1
 
 
 @dataclass(frozen=True, eq=False)
-class Key:
+class AnswerKey:
     """`results` is results.json, and `cases` the columns of cases.csv. `terms` and `columns` are names."""
 
     results: dict[str, Any]
@@ -28,15 +28,15 @@ class Key:
     alpha: float
 
 
-def key_of(rendering: Rendering) -> Key:
+def key_of(rendering: Rendering) -> AnswerKey:
     analysis = rendering.analysis
     columns = case_columns(analysis).items()
     cases = {name: _values(column, analysis.model.fit.n) for name, column in columns}
     terms = [term.label for term in analysis.model.formula.terms]
-    return Key(rendering.results(), cases, terms, list(analysis.table.names), analysis.spec.alpha)
+    return AnswerKey(rendering.results(), cases, terms, list(analysis.table.names), analysis.spec.alpha)
 
 
-def work_out_key(spec: Spec, table: Table) -> Key:
+def work_out_key(spec: Spec, table: Table) -> AnswerKey:
     return key_of(Rendering(run_analysis(spec, table)))
 
 
@@ -54,15 +54,15 @@ def key_checksum(spec: Spec, data: bytes) -> str:
     return hashlib.sha256(f"{__version__}\n{settings}\n".encode() + data).hexdigest()
 
 
-def key_bytes(key: Key, checksum: str) -> bytes:
+def key_bytes(key: AnswerKey, checksum: str) -> bytes:
     return json.dumps({"schema_version": KEY_VERSION, "checksum": checksum, "key": vars(key)}).encode()
 
 
-def stored_key(path: Path, checksum: str) -> Key | None:
+def stored_key(path: Path, checksum: str) -> AnswerKey | None:
     """None if it is absent, damaged or out of date: a key can always be worked out again."""
     try:
         stored = json.loads(path.read_bytes())
         is_current = (stored["schema_version"], stored["checksum"]) == (KEY_VERSION, checksum)
-        return Key(**stored["key"]) if is_current else None
+        return AnswerKey(**stored["key"]) if is_current else None
     except (OSError, ValueError, KeyError, TypeError):
         return None

@@ -3,8 +3,8 @@
 from typing import Any
 
 from reportgen.errors import InputError, excerpt, listed, suggestion
-from reportgen.marking.key import Key
-from reportgen.marking.paths import AnswerPath, Step, spelling, split_outside_brackets
+from reportgen.marking.key import AnswerKey
+from reportgen.marking.paths import AnswerPath, PathStep, spelling, split_outside_brackets
 
 # The first of these that a row has is what the brackets name it by.
 ROW_NAMES = ("term", "name", "case", "method", "pair", "dropped", "formula", "hypothesis", "terms")
@@ -14,7 +14,7 @@ LARGEST = "largest "
 Row = dict[str, Any]
 
 
-def look_up(path: AnswerPath, key: Key) -> Any:
+def look_up(path: AnswerPath, key: AnswerKey) -> Any:
     if path.root == "cases":
         return _in_cases(path, key)
     if path.root == "findings":
@@ -56,7 +56,7 @@ def _identity(text: str) -> list[str]:
     return sorted(map(spelling, split_outside_brackets(text, ",+")))
 
 
-def _row(rows: Any, step: Step) -> Row:
+def _row(rows: Any, step: PathStep) -> Row:
     if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
         raise InputError(f"{step.name} has no rows to choose from. Remove [{excerpt(step.row)}].")
     named = {_as_text(_row_name(row, position)): row for position, row in enumerate(rows, 1)}
@@ -70,20 +70,20 @@ def _row(rows: Any, step: Step) -> Row:
 def _rows_where(rows: list[Any], name: str, alpha: float, where: str) -> list[Any]:
     """A yes-or-no field of a whole table stands for the rows in which it holds."""
     verdicts = [_field(row, name, alpha, where) for row in rows]
-    if not all(verdict is None or isinstance(verdict, bool) for verdict in verdicts):
+    if not all(ruling is None or isinstance(ruling, bool) for ruling in verdicts):
         example = f"{where}[{_as_text(_row_name(rows[0], 1))}].{name}"
         raise InputError(f"{where} has a {name} in each row. Choose one, as in {example}.")
     return [_row_name(row, position) for position, row in enumerate(rows, 1) if verdicts[position - 1]]
 
 
-def case_column(name: str, key: Key) -> list[Any]:
+def case_column(name: str, key: AnswerKey) -> list[Any]:
     found = next((column for column in key.cases if spelling(column) == spelling(name)), None)
     if found is None:
         raise InputError(f"cases has no column {excerpt(name)}. {suggestion(name, key.cases, 'columns')}")
     return key.cases[found]
 
 
-def flagged_cases(name: str, key: Key) -> list[int]:
+def flagged_cases(name: str, key: AnswerKey) -> list[int]:
     flags = case_column(name, key)
     if all(flag is None for flag in flags):
         raise InputError(f"cases.{excerpt(name)} is undefined for every case.")
@@ -92,7 +92,7 @@ def flagged_cases(name: str, key: Key) -> list[int]:
     return [case for case, flag in zip(key.cases["case"], flags, strict=True) if flag]
 
 
-def _in_cases(path: AnswerPath, key: Key) -> Any:
+def _in_cases(path: AnswerPath, key: AnswerKey) -> Any:
     if len(path.steps) == 1:
         raise InputError(f"Name a column after {path}, as in cases[1].leverage or cases.outlier.")
     if path.row is None:
@@ -100,7 +100,7 @@ def _in_cases(path: AnswerPath, key: Key) -> Any:
     return case_column(path.field, key)[_case_row(path.row, key)]
 
 
-def ranked_sizes(name: str, key: Key) -> list[tuple[float, int]]:
+def ranked_sizes(name: str, key: AnswerKey) -> list[tuple[float, int]]:
     """Each row's size in this column, with the row: largest first."""
     sizes = [(abs(value), row) for row, value in enumerate(case_column(name, key)) if isinstance(value, float)]
     if not sizes:
@@ -108,7 +108,7 @@ def ranked_sizes(name: str, key: Key) -> list[tuple[float, int]]:
     return sorted(sizes, key=lambda size: -size[0])
 
 
-def _case_row(name: str, key: Key) -> int:
+def _case_row(name: str, key: AnswerKey) -> int:
     if name.startswith(LARGEST):
         return ranked_sizes(name.removeprefix(LARGEST), key)[0][1]
     numbers = [str(case) for case in key.cases["case"]]
@@ -122,7 +122,7 @@ def _case_row(name: str, key: Key) -> int:
     return labels.index(name)
 
 
-def _in_findings(path: AnswerPath, key: Key) -> Any:
+def _in_findings(path: AnswerPath, key: AnswerKey) -> Any:
     code = path.steps[0].row or ""
     found = [finding for finding in key.results["findings"] if finding["code"] == code]
     parts = {

@@ -11,7 +11,7 @@ _NESTING = {"(": 1, "[": 1, ")": -1, "]": -1}
 
 
 @dataclass(frozen=True)
-class Step:
+class PathStep:
     name: str
     row: str | None = None
 
@@ -21,7 +21,7 @@ class Step:
 
 @dataclass(frozen=True)
 class AnswerPath:
-    steps: tuple[Step, ...]
+    steps: tuple[PathStep, ...]
 
     def __str__(self) -> str:
         return ".".join(map(str, self.steps))
@@ -58,14 +58,14 @@ def parse_path(text: str) -> AnswerPath:
     steps = [_step(first, text)]
     if steps[0].name == "cases" and others:
         # A column of cases.csv may hold a term's name, dots and all.
-        return AnswerPath((*steps, Step(".".join(others))))
+        return AnswerPath((*steps, PathStep(".".join(others))))
     return AnswerPath((*steps, *(_step(piece, text) for piece in others)))
 
 
-def _step(piece: str, text: str) -> Step:
+def _step(piece: str, text: str) -> PathStep:
     if not (found := _STEP.fullmatch(piece)):
         raise InputError(f"{excerpt(text)} is not a path. Write one such as fit.coefficients[TAX].estimate.")
-    return Step(found[1], found[2] and found[2].strip().strip("'\""))
+    return PathStep(found[1], found[2] and found[2].strip().strip("'\""))
 
 
 def spelling(name: str) -> str:

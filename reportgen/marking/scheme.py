@@ -9,11 +9,11 @@ from reportgen.data.table import Table
 from reportgen.errors import InputError, excerpt, suggestion
 from reportgen.formula.syntax import Node, column_names
 from reportgen.marking.follows import followed_values, is_comparison, parse_follows
-from reportgen.marking.key import Key, work_out_key
+from reportgen.marking.key import AnswerKey, work_out_key
 from reportgen.marking.paths import AnswerPath, parse_path
+from reportgen.marking.right_answer import AnswerKind, RightAnswer, right_answer_at
 from reportgen.marking.spec import MarkingSpec, QuestionSpec
 from reportgen.marking.tolerance import Tolerance, tolerance_for
-from reportgen.marking.truth import Kind, Truth, truth_at
 from reportgen.model.loading import load_table
 from reportgen.render.numbers import significant
 from reportgen.render.sentences import finding_codes
@@ -39,7 +39,7 @@ class Question:
     """A model or a piece of free text has no `path`."""
 
     spec: QuestionSpec
-    kind: Kind
+    kind: AnswerKind
     path: AnswerPath | None
     follows: Node | None
     is_count: bool
@@ -65,11 +65,11 @@ class Question:
         """One more than the student is asked for."""
         return self.tolerance.figures_needed + 1
 
-    def truth(self, key: Key) -> Truth:
+    def right_answer(self, key: AnswerKey) -> RightAnswer:
         """Raises InputError if these data leave the answer undefined."""
         if self.path is not None:
-            return truth_at(self.path, key)
-        return Truth(self.kind, recommended_formula(key) if self.kind is Kind.MODEL else None)
+            return right_answer_at(self.path, key)
+        return RightAnswer(self.kind, recommended_formula(key) if self.kind is AnswerKind.MODEL else None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +81,7 @@ class Scheme:
     questions: tuple[Question, ...]
     analysis: Spec
     table: Table
-    key: Key
+    key: AnswerKey
 
     @property
     def title(self) -> str:
@@ -92,7 +92,7 @@ class Scheme:
         return round(sum(question.marks for question in self.questions), 9)
 
 
-def recommended_formula(key: Key) -> str | None:
+def recommended_formula(key: AnswerKey) -> str | None:
     recommended = (key.results.get("selection") or {}).get("recommended")
     return str(recommended["formula"]) if recommended else None
 
@@ -125,24 +125,24 @@ def _check_ids(spec: MarkingSpec, origin: Origin) -> None:
         taken.add(name)
 
 
-def _question(written: QuestionSpec, analysis: Spec, key: Key, origin: Origin, index: int) -> Question:
+def _question(written: QuestionSpec, analysis: Spec, key: AnswerKey, origin: Origin, index: int) -> Question:
     path, is_count = None, False
-    if written.answer in (Kind.TEXT, Kind.MODEL):
-        kind = Kind(written.answer)
+    if written.answer in (AnswerKind.TEXT, AnswerKind.MODEL):
+        kind = AnswerKind(written.answer)
     else:
         try:
             path = parse_path(written.answer)
             _check_is_judged(path, analysis)
-            truth = truth_at(path, key)
+            right_answer = right_answer_at(path, key)
         except InputError as error:
             message = f"Question {excerpt(written.id)} asks for {excerpt(written.answer)}. {error.message}"
             raise origin.error(message, "questions", index, "answer") from None
-        kind, is_count = truth.kind, isinstance(truth.value, int)
+        kind, is_count = right_answer.kind, isinstance(right_answer.value, int)
     if (written.part_marks or 0) > written.marks:
         message = f"part_marks cannot be more than the question's {written.marks:g} marks."
         raise origin.error(message, "questions", index, "part_marks")
     for name in ("tolerance", "within", "figures"):
-        if kind is not Kind.NUMBER and getattr(written, name) is not None:
+        if kind is not AnswerKind.NUMBER and getattr(written, name) is not None:
             message = f"{name} is for numbers, and the answer to {excerpt(written.id)} is not one. Remove it."
             raise origin.error(message, "questions", index, name)
     with origin.blame("questions", index, "follows"):
@@ -175,9 +175,9 @@ def _check_follows(question: Question, questions: Sequence[Question]) -> None:
             raise InputError(f"follows uses {excerpt(name)}, which is no question. {suggestion(name, by_id, 'ids')}")
         if questions.index(by_id[name]) > questions.index(question):
             raise InputError(f"follows uses {excerpt(name)}, which comes later. Move that question up.")
-        if by_id[name].kind is not Kind.NUMBER:
+        if by_id[name].kind is not AnswerKind.NUMBER:
             raise InputError(f"follows uses {excerpt(name)}, whose answer is not a number.")
-    if question.kind is not (Kind.YES_NO if is_comparison(question.follows) else Kind.NUMBER):
+    if question.kind is not (AnswerKind.YES_NO if is_comparison(question.follows) else AnswerKind.NUMBER):
         raise InputError("follows is arithmetic for a number, or a comparison such as p < 0.05 for a yes or no.")
 
 
@@ -199,12 +199,12 @@ def doubtful_follows(scheme: Scheme) -> Iterator[str]:
     right: dict[str, list[float]] = {}
     for index, question in enumerate(scheme.questions):
         with suppress(InputError):
-            right[question.id] = [question.truth(scheme.key).value]
+            right[question.id] = [question.right_answer(scheme.key).value]
         if question.follows is None:
             continue
         true, followed = right[question.id][0], next(followed_values(question.follows, right), None)
         if followed is None or not Tolerance().accepts(followed, true):
-            outcome = "the other verdict" if question.kind is Kind.YES_NO else significant(followed, 4)
-            wanted = "" if question.kind is Kind.YES_NO else f", not {significant(true, 4)}"
+            outcome = "the other verdict" if question.kind is AnswerKind.YES_NO else significant(followed, 4)
+            wanted = "" if question.kind is AnswerKind.YES_NO else f", not {significant(true, 4)}"
             message = f"From the right answers, {excerpt(question.follows)} gives {outcome}{wanted}. Check it."
             yield str(scheme.origin.error(message, "questions", index, "follows"))

@@ -6,7 +6,7 @@ import pytest
 import statsmodels.formula.api as smf
 
 from reportgen.cli.app import execute
-from reportgen.marking import work
+from reportgen.marking.grading import student_work
 from reportgen.render.plain_text import visible_text
 from reportgen.resources import EXAMPLES
 from tests.marking.coursework import (
@@ -116,7 +116,7 @@ def test_a_new_question_is_marked_from_the_stored_key(folder, monkeypatch):
     fit = smf.ols(FUEL, pd.read_csv(folder / "assigned/students/007/data.csv")).fit()
     write_marking(folder, [*QUESTIONS, {"id": "aic", "answer": "fit.aic"}], datasets=DATASETS)
     shutil.rmtree(folder / "assigned/students")
-    monkeypatch.delattr(work, "work_out_key")
+    monkeypatch.delattr(student_work, "work_out_key")
     assert {answer["status"] for answer in own_answer(folder, aic=fit.aic + 2).values()} == {"correct"}
 
 

@@ -9,11 +9,11 @@ import statsmodels.formula.api as smf
 from statsmodels.stats.diagnostic import het_breuschpagan
 
 from reportgen.errors import InputError
-from reportgen.marking import draw
-from reportgen.marking.recipe import recipe_for
-from reportgen.marking.response_columns import decimals_of, response_columns
 from reportgen.marking.scheme import load_scheme
-from reportgen.marking.simulate import draw_response
+from reportgen.marking.setting import draw
+from reportgen.marking.setting.recipe import recipe_for
+from reportgen.marking.setting.response_columns import decimals_of, response_columns
+from reportgen.marking.setting.simulate import draw_response
 from tests.analyses import DATA_SETS, fitted
 from tests.marking.coursework import FUEL, write_marking
 

@@ -1,23 +1,25 @@
 import numpy as np
 
-from reportgen.marking.likeness import Likeness, find_likenesses
-from reportgen.marking.marks import Mark, Script, Status, Verdict
+from reportgen.marking.grading.likeness import Likeness, find_likenesses
+from reportgen.marking.grading.marks import MarkedAnswer, MarkStatus, Ruling, Script
+from reportgen.marking.right_answer import AnswerKind
 from reportgen.marking.scheme import Question
 from reportgen.marking.spec import QuestionSpec
-from reportgen.marking.truth import Kind
 
 CENTRES, SPREADS = np.array([-35, 13, 0.6, 70, 4.5, 377]), np.array([13, 1.4, 0.06, 7, 0.3, 180])
-QUESTIONS = [Question(QuestionSpec(id=name, answer=""), Kind.NUMBER, None, None, False) for name in "abcdef"]
+QUESTIONS = [Question(QuestionSpec(id=name, answer=""), AnswerKind.NUMBER, None, None, False) for name in "abcdef"]
 
 
 def likenesses(true, given):
     def script(row):
-        statuses = np.where(given[row] == true[row], Status.CORRECT, Status.WRONG)
+        statuses = np.where(given[row] == true[row], MarkStatus.CORRECT, MarkStatus.WRONG)
         answers = zip("abcdef", given[row], statuses, strict=True)
-        return Script(str(row), tuple(Mark(q, f"{x:.4g}", Verdict(Status(s)), 0, None, "") for q, x, s in answers))
+        return Script(
+            str(row), tuple(MarkedAnswer(q, f"{x:.4g}", Ruling(MarkStatus(s)), 0, None, "") for q, x, s in answers)
+        )
 
-    truths = {str(row): dict(zip("abcdef", values, strict=True)) for row, values in enumerate(true)}
-    return list(find_likenesses([script(row) for row in range(len(given))], QUESTIONS, truths))
+    right_answers = {str(row): dict(zip("abcdef", values, strict=True)) for row, values in enumerate(true)}
+    return list(find_likenesses([script(row) for row in range(len(given))], QUESTIONS, right_answers))
 
 
 def test_in_a_large_class_honest_mistakes_are_not_noted_and_a_copy_is():

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from reportgen.marking.grading.typed_numbers import read_number
 from reportgen.marking.tolerance import Tolerance
-from reportgen.marking.typed_numbers import read_number
 from tests.marking.coursework import SE, SLOPE, T, assert_statuses, marked, write_marking
 
 

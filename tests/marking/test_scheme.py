@@ -25,7 +25,7 @@ def test_paths_reach_every_stage(tmp_path):
     questions = [{"id": f"q{number}", "answer": path} for number, path in enumerate(expected)]
     analysis = ALL_STAGES | {"fit": {"predict": [{"TAX": 8, "DLIC": 57, "INC": 4.2, "ROAD": 5}]}}
     scheme = load_scheme(write_marking(tmp_path, questions, analysis=analysis))
-    assert {each.spec.answer: each.truth(scheme.key).value for each in scheme.questions} == expected
+    assert {each.spec.answer: each.right_answer(scheme.key).value for each in scheme.questions} == expected
 
 
 @pytest.mark.parametrize(

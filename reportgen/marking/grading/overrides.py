@@ -10,7 +10,7 @@ from pathlib import Path
 from reportgen.data.numbers import parse_number
 from reportgen.data.read import read_text_table
 from reportgen.errors import InputError, excerpt, suggestion
-from reportgen.marking.marks import Mark, Script, Status
+from reportgen.marking.grading.marks import MarkedAnswer, MarkStatus, Script
 from reportgen.marking.scheme import Question
 from reportgen.render.exports.csv_text import csv_bytes, unguard_cell
 
@@ -40,7 +40,7 @@ class Decisions:
     notices: list[str]
 
 
-def answer_ref(student: str, mark: Mark) -> str:
+def answer_ref(student: str, mark: MarkedAnswer) -> str:
     """Ties a decision to the answer that the marker saw. It outlasts a spreadsheet's turning 007 into 7."""
     digest = hashlib.sha256("\0".join((student, mark.id, mark.given)).encode(errors="replace")).hexdigest()
     return f"{REF_VERSION}-{digest[:12]}"
@@ -105,7 +105,7 @@ def _not_applied(row: Row, is_stale: bool, path: Path) -> str:
     return f"{subject}, because no such answer was marked. Check the student and the question."
 
 
-def _decided(mark: Mark, row: Row, most: float, earlier_line: int | None, path: Path) -> Mark:
+def _decided(mark: MarkedAnswer, row: Row, most: float, earlier_line: int | None, path: Path) -> MarkedAnswer:
     if not row["marks"]:
         return replace(mark, comment=row["comment"] or mark.comment)
     place = f"line {row.line}"
@@ -115,8 +115,8 @@ def _decided(mark: Mark, row: Row, most: float, earlier_line: int | None, path: 
     if number is None or number.percent or not 0 <= number.value <= most:
         message = f"marks must be a number from 0 to {most:g}, not {excerpt(row['marks'])}."
         raise InputError(message, file=str(path), place=place)
-    verdict = replace(mark.verdict, status=Status.DECIDED)
-    return replace(mark, verdict=verdict, marks=number.value + 0.0, comment=row["comment"])
+    ruling = replace(mark.ruling, status=MarkStatus.DECIDED)
+    return replace(mark, ruling=ruling, marks=number.value + 0.0, comment=row["comment"])
 
 
 def overrides_bytes(decisions: Decisions, questions: Sequence[Question]) -> bytes:
@@ -131,13 +131,13 @@ def _queue(decisions: Decisions, questions: Sequence[Question]) -> Iterator[dict
     for position, question in enumerate(questions):
         for script in decisions.scripts:
             mark = script.answers[position]
-            if mark.status is Status.REVIEW and (ref := answer_ref(script.student, mark)) not in decisions.refs:
+            if mark.status is MarkStatus.REVIEW and (ref := answer_ref(script.student, mark)) not in decisions.refs:
                 yield {
                     "student": script.student,
                     "question": mark.id,
                     "out_of": f"{question.marks:g}",
                     "answer": mark.given[:LONGEST_CELL],
-                    "model_answer": " ".join(filter(None, (mark.right_answer, question.spec.model_answer))),
-                    "evidence": " ".join((mark.verdict.note, *mark.verdict.evidence)),
+                    "model_answer": " ".join(filter(None, (mark.right_text, question.spec.model_answer))),
+                    "evidence": " ".join((mark.ruling.note, *mark.ruling.evidence)),
                     "ref": ref,
                 }

@@ -7,21 +7,22 @@ from functools import partial
 from pathlib import Path
 
 from reportgen.errors import InputError, excerpt, listed
-from reportgen.marking import exports
 from reportgen.marking.assignment import Assignment, Enrolled, read_assignment
 from reportgen.marking.data_file import student_spec
-from reportgen.marking.judge import judge_answers, merged_marks
-from reportgen.marking.likeness import find_likenesses
-from reportgen.marking.marks import Script, Unmarked
-from reportgen.marking.outcome import Outcome, Progress
-from reportgen.marking.overrides import apply_overrides, overrides_bytes, read_overrides
-from reportgen.marking.overview import MarkedClass
-from reportgen.marking.pages import class_page, feedback_page, page_files
+from reportgen.marking.grading import exports
+from reportgen.marking.grading.judge import judge_answers, merged_marks
+from reportgen.marking.grading.likeness import find_likenesses
+from reportgen.marking.grading.marks import Script, Unmarked
+from reportgen.marking.grading.overrides import apply_overrides, overrides_bytes, read_overrides
+from reportgen.marking.grading.overview import MarkedClass
+from reportgen.marking.grading.pages import class_page, feedback_page
+from reportgen.marking.grading.student_work import StudentWork, assigned_work, is_edited
+from reportgen.marking.grading.submissions import Submission, read_submissions
+from reportgen.marking.page_files import page_files
+from reportgen.marking.right_answer import AnswerKind
 from reportgen.marking.roster import read_roster
+from reportgen.marking.run_summary import ProgressMeter, RunSummary
 from reportgen.marking.scheme import Question, Scheme, doubtful_follows, load_scheme
-from reportgen.marking.submissions import Submission, read_submissions
-from reportgen.marking.truth import Kind
-from reportgen.marking.work import Work, assigned_work, is_edited
 from reportgen.render.folder import replace_files
 from reportgen.render.numbers import counted
 from reportgen.spec.analysis import Spec
@@ -45,10 +46,10 @@ class _Judged:
 
     scripts: list[Script]
     failed: list[Unmarked]
-    truths: dict[str, dict[str, float]]
+    right_answers: dict[str, dict[str, float]]
 
 
-def mark(marking: Path, answers: Path, folder: Path, options: MarkOptions, progress: Progress) -> Outcome:
+def mark(marking: Path, answers: Path, folder: Path, options: MarkOptions, progress: ProgressMeter) -> RunSummary:
     scheme = load_scheme(marking)
     assignment = read_assignment(options.assigned) if options.assigned else None
     enrolled, notices = _class_list(scheme, assignment.students if assignment else None, options.roster)
@@ -62,7 +63,7 @@ def mark(marking: Path, answers: Path, folder: Path, options: MarkOptions, progr
         judged = _judge_shared_data(scheme, submissions, progress)
 
     decisions = apply_overrides(judged.scripts, rows, scheme.questions, overrides)
-    likenesses = list(find_likenesses(judged.scripts, scheme.questions, judged.truths))
+    likenesses = list(find_likenesses(judged.scripts, scheme.questions, judged.right_answers))
     folders = folder_names(script.student for script in judged.scripts)
     marked = MarkedClass(scheme, decisions.scripts, unmarked + judged.failed, likenesses, folders, bool(assignment))
     notices += [*doubtful_follows(scheme), *decisions.notices]
@@ -76,7 +77,9 @@ def mark(marking: Path, answers: Path, folder: Path, options: MarkOptions, progr
     replace_files(folder, files | feedback, exports.earlier_feedback(folder))
     failures += [f"{excerpt(each.student)}: {each.remark}" for each in judged.failed]
     paths = (*(folder / name for name in ("class.html", "gradebook.csv", "marks.json", exports.FEEDBACK)), overrides)
-    return Outcome(_summary(marked, overrides), paths, (*notices, *_student_notices(marked, unmarked)), tuple(failures))
+    return RunSummary(
+        _summary(marked, overrides), paths, (*notices, *_student_notices(marked, unmarked)), tuple(failures)
+    )
 
 
 def _edited_data(folder: Path, assignment: Assignment) -> list[str]:
@@ -97,13 +100,13 @@ def _class_list(
     return students, notices
 
 
-def _script(questions: Sequence[Question], submission: Submission, work: Work) -> Script:
+def _script(questions: Sequence[Question], submission: Submission, work: StudentWork) -> Script:
     attempts = {line: judge_answers(questions, answers, work) for line, answers in submission.attempts.items()}
     return Script(submission.student, merged_marks(attempts), tuple(submission.remarks))
 
 
-def _judge_shared_data(scheme: Scheme, submissions: Sequence[Submission], progress: Progress) -> _Judged:
-    work, scripts = Work(scheme.analysis, scheme.key, scheme.table), []
+def _judge_shared_data(scheme: Scheme, submissions: Sequence[Submission], progress: ProgressMeter) -> _Judged:
+    work, scripts = StudentWork(scheme.analysis, scheme.key, scheme.table), []
     progress.total = len(submissions)
     for submission in submissions:
         scripts.append(_script(scheme.questions, submission, work))
@@ -116,12 +119,12 @@ def _judge_student(
 ) -> tuple[Script | None, dict[str, float]]:
     """The right answers come back even with no submission, since someone else's answers may fit them."""
     enrolled, submission = task
-    work, truths = assigned_work(spec, folder, enrolled), {}
+    work, right_answers = assigned_work(spec, folder, enrolled), {}
     for question in questions:
-        if question.kind is Kind.NUMBER:
+        if question.kind is AnswerKind.NUMBER:
             with suppress(InputError):
-                truths[question.id] = question.truth(work.key).value
-    return _script(questions, submission, work) if submission else None, truths
+                right_answers[question.id] = question.right_answer(work.key).value
+    return _script(questions, submission, work) if submission else None, right_answers
 
 
 def _judge_own_data(
@@ -129,7 +132,7 @@ def _judge_own_data(
     assignment: Assignment,
     submissions: Sequence[Submission],
     options: MarkOptions,
-    progress: Progress,
+    progress: ProgressMeter,
 ) -> _Judged:
     assert options.assigned is not None
     submitted = {submission.student: submission for submission in submissions}
@@ -142,7 +145,7 @@ def _judge_own_data(
     judged = _Judged([], [], {})
     for student in dict.fromkeys([*submitted, *(each.student for each in everyone)]):
         if not isinstance(result := results[student], Failure):
-            script, judged.truths[student] = result
+            script, judged.right_answers[student] = result
             judged.scripts.extend([script] if script else [])
         elif student in submitted:
             judged.failed.append(Unmarked(student, "failed", f"Could not be marked. {result.reason}"))
@@ -154,7 +157,7 @@ def _feedback(formats: tuple[str, ...], page: tuple[str, str]) -> tuple[dict[str
 
 
 def _feedback_files(
-    marked: MarkedClass, options: MarkOptions, progress: Progress
+    marked: MarkedClass, options: MarkOptions, progress: ProgressMeter
 ) -> tuple[dict[str, bytes], list[str]]:
     """HTML is quick; only PDFs are worth sending to workers."""
     stems = {student: f"{exports.FEEDBACK}/{folder}" for student, folder in marked.folders.items()}

@@ -8,9 +8,9 @@ from contextlib import suppress
 from reportgen.data.numbers import ASCII_TWINS
 from reportgen.errors import InputError
 from reportgen.formula.expand import parse_formula
-from reportgen.marking.key import Key
+from reportgen.marking.grading.typed_formulas import typed_formula
+from reportgen.marking.key import AnswerKey
 from reportgen.marking.paths import spelling, split_outside_brackets
-from reportgen.marking.typed_formulas import typed_formula
 
 LONGEST = 5000
 LONGEST_RANGE = 10_000
@@ -41,7 +41,7 @@ def _pieces(text: str, separators: str) -> list[str]:
     return [piece.strip("'\" ") for piece in pieces if piece]
 
 
-def cases_by_label(key: Key) -> dict[str, list[int]]:
+def cases_by_label(key: AnswerKey) -> dict[str, list[int]]:
     labelled = defaultdict(list)
     for case, label in zip(key.cases["case"], key.cases["label"], strict=True):
         if label:
@@ -97,7 +97,7 @@ def _glossed_case(first: str, second: str, labels: Mapping[str, list[int]]) -> s
     return None
 
 
-def read_terms(text: str, key: Key, titles: Mapping[str, str], slash_parts: bool = False) -> set[str] | None:
+def read_terms(text: str, key: AnswerKey, titles: Mapping[str, str], slash_parts: bool = False) -> set[str] | None:
     """Each by its `spelling`. `titles` gives the column that each of the spec's variable labels stands for.
 
     A slash nests one term in another, as in R, unless `slash_parts`.

@@ -6,14 +6,13 @@ from pathlib import Path
 from reportgen.data.limits import MOST_FILE_BYTES
 from reportgen.data.table import Factor
 from reportgen.errors import InputError, excerpt
-from reportgen.marking.assignment import Enrolled
+from reportgen.marking.assignment import Enrolled, data_path
 from reportgen.marking.data_file import load_student_table, with_data_file
-from reportgen.marking.key import Key, key_bytes, key_checksum, key_of, stored_key
+from reportgen.marking.key import AnswerKey, key_bytes, key_checksum, key_of, stored_key
 from reportgen.marking.lookup import FLAGS
-from reportgen.marking.pages import page_files
+from reportgen.marking.page_files import page_files
+from reportgen.marking.right_answer import AnswerKind
 from reportgen.marking.scheme import Question
-from reportgen.marking.truth import Kind
-from reportgen.marking.work import data_path
 from reportgen.model.build import build_model
 from reportgen.model.model import Model
 from reportgen.pipeline import run_analysis
@@ -86,13 +85,13 @@ def _sheet(handout: Handout, enrolled: Enrolled, model: Model) -> str:
     )
 
 
-def _typed_answer(question: Question, key: Key) -> object:
+def _typed_answer(question: Question, key: AnswerKey) -> object:
     try:
-        truth = question.truth(key)
+        right_answer = question.right_answer(key)
     except InputError:
         return None
-    if truth.kind in (Kind.CASES, Kind.TERMS):
-        return ", ".join(map(str, truth.value)) or "none"
-    if truth.kind is Kind.YES_NO:
-        return "yes" if truth.value else "no"
-    return question.spec.model_answer if truth.value is None else truth.value
+    if right_answer.kind in (AnswerKind.CASES, AnswerKind.TERMS):
+        return ", ".join(map(str, right_answer.value)) or "none"
+    if right_answer.kind is AnswerKind.YES_NO:
+        return "yes" if right_answer.value else "no"
+    return question.spec.model_answer if right_answer.value is None else right_answer.value

@@ -9,14 +9,14 @@ import numpy as np
 from reportgen.arrays import Mask, Vector
 from reportgen.data.table import Table
 from reportgen.errors import InputError
-from reportgen.marking import plants
+from reportgen.marking.assignment import Planted
 from reportgen.marking.data_file import data_bytes
 from reportgen.marking.key import key_of
-from reportgen.marking.lessons import check_lessons, check_verdicts, only_for
-from reportgen.marking.plants import Planted
-from reportgen.marking.response_columns import possible_rows, response_columns, with_response
 from reportgen.marking.scheme import Question
-from reportgen.marking.simulate import draw_response, has_whole_trials, is_whole
+from reportgen.marking.setting import plants
+from reportgen.marking.setting.response_columns import possible_rows, response_columns, with_response
+from reportgen.marking.setting.simulate import draw_response, has_whole_trials, is_whole
+from reportgen.marking.setting.suitability import check_lessons, check_verdicts, only_for
 from reportgen.marking.spec import DatasetsSpec
 from reportgen.model.build import build_model
 from reportgen.model.model import Model

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from reportgen.marking.follows import followed_values
-from reportgen.marking.marks import Status, Verdict, explained
+from reportgen.marking.grading.marks import MarkStatus, Ruling, explained
+from reportgen.marking.grading.slips import slips
+from reportgen.marking.grading.student_work import StudentWork
+from reportgen.marking.grading.typed_numbers import Readings, read_number, read_upper_bound
 from reportgen.marking.scheme import Question
-from reportgen.marking.slips import slips
 from reportgen.marking.tolerance import is_rounding
-from reportgen.marking.typed_numbers import Readings, read_number, read_upper_bound
-from reportgen.marking.work import Work
 from reportgen.render.numbers import SMALLEST_P
 
 P_VALUES = ("p_value", "bonferroni_p")
@@ -32,7 +32,9 @@ def followed(question: Question, earlier: Mapping[str, Readings]) -> Followed:
     return Followed(tuple(followed_values(question.follows, fair)), tuple(followed_values(question.follows, guessed)))
 
 
-def judge_number(question: Question, text: str, true: float, work: Work, follow: Followed) -> tuple[Verdict, Readings]:
+def judge_number(
+    question: Question, text: str, true: float, work: StudentWork, follow: Followed
+) -> tuple[Ruling, Readings]:
     """The readings are those that later questions may follow from."""
     assert question.path is not None
     units = [variable.unit for variable in work.spec.data.variables.values() if variable.unit]
@@ -40,44 +42,44 @@ def judge_number(question: Question, text: str, true: float, work: Work, follow:
     if question.path.field in P_VALUES and (bound := read_upper_bound(text)) is not None:
         return _judge_bound(bound, true), readings
     if not readings.fair:
-        return explained(Status.REVIEW, "unreadable", expected="one number"), readings
+        return explained(MarkStatus.REVIEW, "unreadable", expected="one number"), readings
 
     def matching(target: float) -> Readings | None:
         fits = tuple(given for given in readings.fair if question.tolerance.accepts(given, target))
         return Readings(fits) if fits else None
 
     if fits := matching(true):
-        return Verdict(Status.CORRECT), fits
+        return Ruling(MarkStatus.CORRECT), fits
     for value in follow.fair:
         if fits := matching(value):
-            return explained(Status.FOLLOW_THROUGH, "follow_through", rule=str(question.follows), value=value), fits
+            return explained(MarkStatus.FOLLOW_THROUGH, "follow_through", rule=str(question.follows), value=value), fits
     for slip, value in slips(question.path, true, work):
         if fits := matching(value):
-            return explained(Status.SLIP, slip, words=work.spec.report.words), fits
+            return explained(MarkStatus.SLIP, slip, words=work.spec.report.words), fits
     return _judge_miss(question, readings, true, follow), readings
 
 
-def _judge_bound(bound: float, true: float) -> Verdict:
+def _judge_bound(bound: float, true: float) -> Ruling:
     """Software prints a very small p-value only as a bound, so that is all a student can report."""
     if true > bound:
-        return Verdict(Status.WRONG)
-    return Verdict(Status.CORRECT) if bound <= SMALLEST_P else explained(Status.REVIEW, "loose_bound")
+        return Ruling(MarkStatus.WRONG)
+    return Ruling(MarkStatus.CORRECT) if bound <= SMALLEST_P else explained(MarkStatus.REVIEW, "loose_bound")
 
 
-def _judge_miss(question: Question, readings: Readings, true: float, follow: Followed) -> Verdict:
+def _judge_miss(question: Question, readings: Readings, true: float, follow: Followed) -> Ruling:
     def fits(given: Iterable[float], targets: Iterable[float]) -> bool:
         return any(question.tolerance.accepts(value, target) for target in targets for value in given)
 
     is_share = question.path is not None and question.path.field in SHARES
     percentages = [value / 100 for value in readings.fair if is_share and value > 1]
     if fits([*percentages, *(() if is_share else readings.doubtful)], [true]):
-        return explained(Status.REVIEW, "other_reading")
+        return explained(MarkStatus.REVIEW, "other_reading")
     if fits(readings.fair, follow.doubtful):
-        return explained(Status.REVIEW, "may_follow", rule=str(question.follows))
+        return explained(MarkStatus.REVIEW, "may_follow", rule=str(question.follows))
     if fits(readings.fair, [-true]):
-        return explained(Status.WRONG, "wrong_sign")
+        return explained(MarkStatus.WRONG, "wrong_sign")
     if any(is_rounding(value, true, 1) for value in readings.fair):
-        return explained(Status.WRONG, "too_few_figures")
+        return explained(MarkStatus.WRONG, "too_few_figures")
     if len(follow.fair) == 1:
-        return explained(Status.WRONG, "does_not_follow", rule=str(question.follows), value=follow.fair[0])
-    return Verdict(Status.WRONG)
+        return explained(MarkStatus.WRONG, "does_not_follow", rule=str(question.follows), value=follow.fair[0])
+    return Ruling(MarkStatus.WRONG)

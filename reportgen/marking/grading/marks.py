@@ -4,11 +4,11 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Any
 
-from reportgen.marking.truth import Truth
+from reportgen.marking.right_answer import RightAnswer
 from reportgen.render.environment import built_in_environment
 
 
-class Status(StrEnum):
+class MarkStatus(StrEnum):
     CORRECT = "correct"
     FOLLOW_THROUGH = "follow_through"
     SLIP = "slip"
@@ -20,10 +20,10 @@ class Status(StrEnum):
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Ruling:
     """`reason` names the macro in templates/marking/notes.txt that gave the `note`. `evidence` is for a review."""
 
-    status: Status
+    status: MarkStatus
     reason: str | None = None
     note: str = ""
     evidence: tuple[str, ...] = ()
@@ -34,41 +34,41 @@ def worded(reason: str, /, **details: Any) -> str:
     return " ".join(filter(None, getattr(notes, reason)(**details).replace("\n", " ").split(" ")))
 
 
-def explained(status: Status, reason: str, /, **details: Any) -> Verdict:
-    return Verdict(status, reason, worded(reason, **details))
+def explained(status: MarkStatus, reason: str, /, **details: Any) -> Ruling:
+    return Ruling(status, reason, worded(reason, **details))
 
 
 @dataclass(frozen=True)
-class Mark:
+class MarkedAnswer:
     """`truth` is None when the data leave it undefined; `right_answer` words it. `comment` is the marker's."""
 
     id: str
     given: str
-    verdict: Verdict
+    ruling: Ruling
     marks: float
-    truth: Truth | None
-    right_answer: str
+    right_answer: RightAnswer | None
+    right_text: str
     comment: str = ""
 
     @property
-    def status(self) -> Status:
-        return self.verdict.status
+    def status(self) -> MarkStatus:
+        return self.ruling.status
 
 
 @dataclass(frozen=True)
 class Script:
     student: str
-    answers: tuple[Mark, ...]
+    answers: tuple[MarkedAnswer, ...]
     remarks: tuple[str, ...] = ()
 
     @property
     def to_review(self) -> int:
-        return sum(mark.status is Status.REVIEW for mark in self.answers)
+        return sum(mark.status is MarkStatus.REVIEW for mark in self.answers)
 
     @property
     def total(self) -> float | None:
         """None until the marker has chosen between the student's repeated answers."""
-        if any(mark.status is Status.REVIEW and mark.verdict.reason == "repeated" for mark in self.answers):
+        if any(mark.status is MarkStatus.REVIEW and mark.ruling.reason == "repeated" for mark in self.answers):
             return None
         return round(sum(mark.marks for mark in self.answers), 9)
 

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 from reportgen.errors import InputError, excerpt
 from reportgen.findings.finding import Severity
-from reportgen.marking.key import Key, work_out_key
+from reportgen.marking.assignment import Planted
+from reportgen.marking.key import AnswerKey, work_out_key
 from reportgen.marking.lookup import FLAGS, LARGEST, flagged_cases, ranked_sizes
-from reportgen.marking.plants import Planted
+from reportgen.marking.right_answer import AnswerKind, RightAnswer
 from reportgen.marking.scheme import Question
-from reportgen.marking.truth import Kind, Truth
 from reportgen.pipeline import Analysis
 from reportgen.spec.analysis import STAGES, Spec
 from reportgen.stages.influence.flags import Cutoffs, cutoffs_for
 
-VERDICTS = (Kind.YES_NO, Kind.CASES, Kind.TERMS)
+VERDICTS = (AnswerKind.YES_NO, AnswerKind.CASES, AnswerKind.TERMS)
 JUDGED_TOGETHER = ("assumptions", "influence", "transformation")
 CODES = {"curvature": "assumption.nonlinear", "unequal_variance": "assumption.heteroscedastic"}
 # The findings that stop a report from calling a case "not influential".
@@ -32,7 +32,7 @@ def only_for(questions: Sequence[Question], spec: Spec, has_lessons: bool) -> Sp
     return spec.model_copy(update={"stages": tuple(stage for stage in spec.stages if stage in needed)})
 
 
-def check_lessons(planted: Sequence[Planted], analysis: Analysis, key: Key) -> None:
+def check_lessons(planted: Sequence[Planted], analysis: Analysis, key: AnswerKey) -> None:
     """Raises InputError, saying what is not there."""
     cutoffs = cutoffs_for(analysis.model.fit, analysis.spec.thresholds, analysis.spec.alpha)
     for plant in planted:
@@ -44,7 +44,7 @@ def check_lessons(planted: Sequence[Planted], analysis: Analysis, key: Key) -> N
             raise InputError(f"The {plant.lesson.replace('_', ' ')} did not show clearly in the report.")
 
 
-def _measure(name: str, plant: Planted, key: Key) -> float:
+def _measure(name: str, plant: Planted, key: AnswerKey) -> float:
     return abs(key.cases[name][key.cases["case"].index(plant.case)] or 0)
 
 
@@ -52,7 +52,9 @@ def _is_reported(plant: Planted, analysis: Analysis, *codes: str) -> bool:
     return any(finding.code.startswith(codes) and plant.case in finding.cases for finding in analysis.findings)
 
 
-def _check_outlier(plant: Planted, planted: Sequence[Planted], analysis: Analysis, key: Key, cutoffs: Cutoffs) -> None:
+def _check_outlier(
+    plant: Planted, planted: Sequence[Planted], analysis: Analysis, key: AnswerKey, cutoffs: Cutoffs
+) -> None:
     rule = cutoffs.thresholds.outlier_rule
     residual = _measure("standardized" if rule == "standardized" else "studentized", plant, key)
     near_influential = _measure("cooks_d", plant, key) * CUTOFF_MARGIN > cutoffs.cooks_d
@@ -65,7 +67,7 @@ def _check_outlier(plant: Planted, planted: Sequence[Planted], analysis: Analysi
         raise InputError("Another case was an outlier too.")
 
 
-def _check_influential(plant: Planted, analysis: Analysis, key: Key, cutoffs: Cutoffs) -> None:
+def _check_influential(plant: Planted, analysis: Analysis, key: AnswerKey, cutoffs: Cutoffs) -> None:
     is_clear = _measure("cooks_d", plant, key) >= cutoffs.cooks_d * CUTOFF_MARGIN
     if not (is_clear and _is_reported(plant, analysis, "case.influential")):
         raise InputError("The influential case did not pass the cut-off clearly.")
@@ -81,7 +83,7 @@ def _is_plain_to_see(plant: Planted, analysis: Analysis) -> bool:
     return False
 
 
-def _fails_customary_test(plant: Planted, key: Key) -> bool:
+def _fails_customary_test(plant: Planted, key: AnswerKey) -> bool:
     """The report tries several tests. When the fault stands alone, the one that students run must show it too."""
     name = "breusch_pagan" if plant.term is None else f"curvature:{plant.term}"
     p_values = [test["p_value"] for test in key.results["assumptions"]["tests"] if test["name"] == name]
@@ -89,10 +91,10 @@ def _fails_customary_test(plant: Planted, key: Key) -> bool:
 
 
 def check_verdicts(
-    questions: Sequence[Question], analysis: Analysis, key: Key, margin: float, predictors_vary: bool
+    questions: Sequence[Question], analysis: Analysis, key: AnswerKey, margin: float, predictors_vary: bool
 ) -> None:
     """`margin` scales the usual margins, from 1 down to 0. Raises InputError naming the question at fault."""
-    truths = {question.id: question.truth(key) for question in questions}
+    right_answers = {question.id: question.right_answer(key) for question in questions}
     if not margin:
         return
     for question in questions:
@@ -103,7 +105,7 @@ def check_verdicts(
             spec = only_for(verdicts, _moved_thresholds(analysis, shift, predictors_vary), has_lessons=False)
             moved = work_out_key(spec, analysis.table)
             for question in verdicts:
-                if not _is_same(question.truth(moved), truths[question.id]):
+                if not _is_same(question.right_answer(moved), right_answers[question.id]):
                     raise _on_threshold(question)
 
 
@@ -111,11 +113,11 @@ def _on_threshold(question: Question) -> InputError:
     return InputError(f"The answer to {excerpt(question.id)} sat on its threshold.")
 
 
-def _is_same(first: Truth, second: Truth) -> bool:
-    return bool(first == second) if first.kind is Kind.YES_NO else set(first.value) == set(second.value)
+def _is_same(first: RightAnswer, second: RightAnswer) -> bool:
+    return bool(first == second) if first.kind is AnswerKind.YES_NO else set(first.value) == set(second.value)
 
 
-def _is_near_tie(question: Question, key: Key, margin: float) -> bool:
+def _is_near_tie(question: Question, key: AnswerKey, margin: float) -> bool:
     path = question.path
     if path and path.root == "cases" and (path.row or "").startswith(LARGEST):
         column = (path.row or "").removeprefix(LARGEST)

@@ -1,27 +1,18 @@
 """Putting something to find into a response."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from reportgen.arrays import Indices, Mask, Vector
 from reportgen.data.table import Factor
 from reportgen.errors import InputError
-from reportgen.marking.response_columns import possible_rows, response_columns
-from reportgen.marking.spec import Plant
+from reportgen.marking.assignment import Planted
+from reportgen.marking.setting.response_columns import possible_rows, response_columns
 from reportgen.model.model import Model
 from reportgen.stages.influence.flags import Cutoffs
 
 FEWEST_VALUES_TO_BEND = 3
 CANDIDATES_FOR_INFLUENCE = 4
 SHARE_WITH_LEAST_PULL = 0.35
-
-
-@dataclass(frozen=True)
-class Planted:
-    lesson: Plant
-    case: int | None = None
-    term: str | None = None
 
 
 def bendable_terms(model: Model) -> dict[str, Vector]:

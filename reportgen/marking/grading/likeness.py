@@ -12,11 +12,11 @@ from scipy import special
 
 from reportgen.arrays import Mask, Vector
 from reportgen.formula.syntax import column_names
-from reportgen.marking.marks import Mark, Script, Status
+from reportgen.marking.grading.marks import MarkedAnswer, MarkStatus, Script
+from reportgen.marking.grading.typed_numbers import read_number
+from reportgen.marking.right_answer import AnswerKind
 from reportgen.marking.scheme import Question
 from reportgen.marking.tolerance import USUAL_TOLERANCE
-from reportgen.marking.truth import Kind
-from reportgen.marking.typed_numbers import read_number
 
 # The number of students, in the whole class, whom chance alone may be expected to put on the list.
 EXPECTED_BY_CHANCE = 0.02
@@ -30,14 +30,14 @@ class Likeness:
 
 
 def find_likenesses(
-    scripts: Sequence[Script], questions: Sequence[Question], truths: Mapping[str, Mapping[str, float]]
+    scripts: Sequence[Script], questions: Sequence[Question], right_answers: Mapping[str, Mapping[str, float]]
 ) -> Iterator[Likeness]:
     """`truths` holds the numeric right answers of everyone who was assigned data, whether or not they answered."""
-    students = list(truths)
-    numeric = {question.id: question for question in questions if question.kind is Kind.NUMBER}
-    columns = {name: np.array([truths[student].get(name, np.nan) for student in students]) for name in numeric}
+    students = list(right_answers)
+    numeric = {question.id: question for question in questions if question.kind is AnswerKind.NUMBER}
+    columns = {name: np.array([right_answers[student].get(name, np.nan) for student in students]) for name in numeric}
     for script in scripts:
-        astray = [mark for mark in script.answers if mark.id in numeric and mark.status is not Status.CORRECT]
+        astray = [mark for mark in script.answers if mark.id in numeric and mark.status is not MarkStatus.CORRECT]
         fits = {mark.id: found for mark in astray if (found := _fits(mark, columns[mark.id])) is not None}
         if not fits or len(students) < 2:
             continue
@@ -54,14 +54,14 @@ def find_likenesses(
             yield Likeness(script.student, students[other], tuple(name for name in fits if fits[name][0][other]))
 
 
-def _fits(mark: Mark, truths: Vector) -> tuple[Mask, Vector] | None:
+def _fits(mark: MarkedAnswer, right_answers: Vector) -> tuple[Mask, Vector] | None:
     """Whose right answer this is, to the figures typed; and the chance of coming as close to each by accident."""
-    readings, known = read_number(mark.given), truths[np.isfinite(truths)]
+    readings, known = read_number(mark.given), right_answers[np.isfinite(right_answers)]
     if not readings.fair or len(known) < 2 or not (spread := float(known.std(ddof=1))):
         return None
     given = min(readings.fair, key=lambda value: float(np.abs(known - value).min()))
     half_unit = readings.unit * abs(given / readings.fair[0] if readings.fair[0] else 1) / 2
-    distances = np.abs(truths - given)
+    distances = np.abs(right_answers - given)
     fitting = distances <= max(half_unit * (1 + 1e-9), USUAL_TOLERANCE * abs(given))
     reach = np.maximum(np.where(fitting, distances, 0), max(half_unit, 1e-12 * spread))
     # The peak of a normal density; but where right answers crowd, as p-values do near zero, their own share.

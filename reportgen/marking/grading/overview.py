@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reportgen.marking.likeness import Likeness
-from reportgen.marking.marks import Mark, Script, Status, Unmarked
+from reportgen.marking.grading.likeness import Likeness
+from reportgen.marking.grading.marks import MarkedAnswer, MarkStatus, Script, Unmarked
 from reportgen.marking.scheme import Question, Scheme
 
 # Wrong answers whose note is the same for everyone who made the mistake.
@@ -22,7 +22,7 @@ class QuestionSummary:
     question: Question
     counts: Counter[str]
     share: float | None
-    queue: tuple[tuple[str, Mark], ...]
+    queue: tuple[tuple[str, MarkedAnswer], ...]
 
 
 @dataclass(frozen=True)
@@ -61,8 +61,8 @@ class MarkedClass:
 
     def _summary(self, position: int, question: Question) -> QuestionSummary:
         marks = [(script.student, script.answers[position]) for script in self.scripts]
-        settled = [mark.marks for _, mark in marks if mark.status is not Status.REVIEW]
-        queue = tuple((student, mark) for student, mark in marks if mark.status is Status.REVIEW)
+        settled = [mark.marks for _, mark in marks if mark.status is not MarkStatus.REVIEW]
+        queue = tuple((student, mark) for student, mark in marks if mark.status is MarkStatus.REVIEW)
         # The blanks alone would make a question that is still being marked look impossible.
         is_known = settled and question.marks and len(queue) <= len(settled)
         share = sum(settled) / (len(settled) * question.marks) if is_known else None
@@ -71,9 +71,9 @@ class MarkedClass:
     @property
     def slips(self) -> list[CommonSlip]:
         counts = Counter(
-            (mark.id, mark.verdict.note)
+            (mark.id, mark.ruling.note)
             for script in self.scripts
             for mark in script.answers
-            if mark.status is Status.SLIP or mark.verdict.reason in NAMED_MISTAKES
+            if mark.status is MarkStatus.SLIP or mark.ruling.reason in NAMED_MISTAKES
         )
         return [CommonSlip(*slip, count) for slip, count in counts.most_common()]

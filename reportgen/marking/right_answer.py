@@ -6,14 +6,14 @@ from typing import Any
 
 from reportgen.errors import InputError, listed
 from reportgen.formula.design import INTERCEPT
-from reportgen.marking.key import Key
+from reportgen.marking.key import AnswerKey
 from reportgen.marking.lookup import look_up
 from reportgen.marking.paths import AnswerPath
 
 CASE_FIELDS = ("case", "cases", "dropped", "dropped_cases", "outliers", "influential")
 
 
-class Kind(StrEnum):
+class AnswerKind(StrEnum):
     NUMBER = "number"
     CASES = "cases"
     TERMS = "terms"
@@ -23,27 +23,29 @@ class Kind(StrEnum):
 
 
 @dataclass(frozen=True)
-class Truth:
+class RightAnswer:
     """`value` is a number (an int for a count), a tuple of cases or of terms, a bool, or text."""
 
-    kind: Kind
+    kind: AnswerKind
     value: Any
 
 
-def truth_at(path: AnswerPath, key: Key) -> Truth:
+def right_answer_at(path: AnswerPath, key: AnswerKey) -> RightAnswer:
     value = look_up(path, key)
     if value is None:
         raise InputError(f"{path} is undefined for these data.")
     if isinstance(value, bool):
-        return Truth(Kind.YES_NO, value)
+        return RightAnswer(AnswerKind.YES_NO, value)
     if isinstance(value, int | float):
-        return Truth(Kind.CASES, (value,)) if path.field == "case" else Truth(Kind.NUMBER, value)
+        return (
+            RightAnswer(AnswerKind.CASES, (value,)) if path.field == "case" else RightAnswer(AnswerKind.NUMBER, value)
+        )
     if isinstance(value, str):
-        return Truth(Kind.TEXT, value)
+        return RightAnswer(AnswerKind.TEXT, value)
     if isinstance(value, dict):
         raise InputError(f"{path} holds several values. Add one of {listed(list(value))}.")
     if path.root == "cases" or path.field in CASE_FIELDS:
-        return Truth(Kind.CASES, tuple(sorted(value)))
+        return RightAnswer(AnswerKind.CASES, tuple(sorted(value)))
     if not all(isinstance(item, str) for item in value):
         raise InputError(f"{path} is a table. Choose a row in brackets, then a column.")
-    return Truth(Kind.TERMS, tuple(term for term in value if term != INTERCEPT))
+    return RightAnswer(AnswerKind.TERMS, tuple(term for term in value if term != INTERCEPT))

@@ -15,12 +15,12 @@ from reportgen.marking.assignment import (
     read_assignment,
     record_bytes,
 )
-from reportgen.marking.draw import Recipe, draw_data
-from reportgen.marking.handout import Handout, Prepared, prepare
-from reportgen.marking.outcome import Outcome, Progress
-from reportgen.marking.recipe import recipe_checksum, recipe_for
 from reportgen.marking.roster import read_roster
+from reportgen.marking.run_summary import ProgressMeter, RunSummary
 from reportgen.marking.scheme import Scheme, doubtful_follows, load_scheme
+from reportgen.marking.setting.draw import Recipe, draw_data
+from reportgen.marking.setting.handout import Handout, Prepared, prepare
+from reportgen.marking.setting.recipe import recipe_checksum, recipe_for
 from reportgen.render.exports.csv_text import csv_bytes
 from reportgen.render.folder import replace_files
 from reportgen.render.numbers import counted
@@ -38,7 +38,7 @@ class AssignOptions:
     force: bool = False
 
 
-def assign(marking: Path, roster: Path, folder: Path, options: AssignOptions, progress: Progress) -> Outcome:
+def assign(marking: Path, roster: Path, folder: Path, options: AssignOptions, progress: ProgressMeter) -> RunSummary:
     """Whoever already has data in the folder keeps them. Nothing is written until everyone else's have been drawn."""
     scheme = load_scheme(marking)
     recipe = recipe_for(scheme)
@@ -61,7 +61,7 @@ def assign(marking: Path, roster: Path, folder: Path, options: AssignOptions, pr
     notices += [notice for each in everyone if each in prepared for notice in prepared[each].notices]
     summary = f"Drew data for {counted(drawn, 'student')}"
     summary += f"; {len(kept):,} kept the data they had." if kept else "."
-    return Outcome(summary, (folder / "students", folder / "key"), tuple(notices), tuple(failures))
+    return RunSummary(summary, (folder / "students", folder / "key"), tuple(notices), tuple(failures))
 
 
 def _earlier_students(folder: Path, recipe: Recipe, force: bool) -> tuple[Enrolled, ...]:

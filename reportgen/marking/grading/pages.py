@@ -1,32 +1,22 @@
 """The feedback pages and the class page."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reportgen.marking.marks import Script
+from reportgen.marking.grading.marks import Script
 from reportgen.marking.scheme import Scheme
 from reportgen.render.drawing import Axis, Bars, Figure, Panel
 from reportgen.render.environment import built_in_environment
 from reportgen.render.page import Page, render_page
-from reportgen.render.pdf import PdfUnavailable, html_to_pdf
 from reportgen.render.screen import inline_artwork
 
 if TYPE_CHECKING:
-    from reportgen.marking.overview import MarkedClass
+    from reportgen.marking.grading.overview import MarkedClass
 
 MOST_BARS = 30
-
-
-def page_files(stem: str, html: str, formats: Collection[str]) -> tuple[dict[str, bytes], tuple[str, ...]]:
-    """The HTML always, the PDF if it is asked for, and why that could not be made."""
-    files = {f"{stem}.html": html.encode(errors="replace")}
-    try:
-        return files | ({f"{stem}.pdf": html_to_pdf(html)} if "pdf" in formats else {}), ()
-    except PdfUnavailable as error:
-        return files, (str(error),)
 
 
 def feedback_page(scheme: Scheme, script: Script) -> str:

@@ -6,14 +6,15 @@ import numpy as np
 
 from reportgen.errors import InputError
 from reportgen.marking.data_file import data_bytes, student_spec
-from reportgen.marking.draw import Recipe
-from reportgen.marking.plants import bendable_terms
-from reportgen.marking.response_columns import response_columns
 from reportgen.marking.scheme import Scheme
+from reportgen.marking.setting.draw import Recipe
+from reportgen.marking.setting.plants import bendable_terms
+from reportgen.marking.setting.response_columns import response_columns
 from reportgen.marking.spec import DatasetsSpec, Plant
 from reportgen.model.build import build_model
 from reportgen.model.model import Model
 from reportgen.spec.analysis import Spec
+from reportgen.stats.families import Support
 
 
 def recipe_for(scheme: Scheme) -> Recipe:
@@ -49,11 +50,13 @@ def _obstacle(lesson: Plant, datasets: DatasetsSpec, model: Model, spec: Spec) -
         return f"the analysis has no {stage} stage to find it. Add it to stages"
     if stage == "influence" and model.response.is_binary:
         return "a yes-or-no response cannot be moved far from its fitted value. Remove it from plant"
-    if lesson == "unequal_variance" and not model.family.is_linear:
+    # Errors can be scaled, or moved to another mean, only where any real response is possible at any mean.
+    has_additive_errors = model.family.support is Support.REAL and model.family.link_name == "identity"
+    if lesson == "unequal_variance" and not has_additive_errors:
         return f"in a {model.family.name} model the variance follows from the mean. Remove it from plant"
     if lesson == "curvature" and not bendable_terms(model):
         return "the model has no numeric predictor that it treats as a straight line. Remove it from plant"
-    if lesson == "curvature" and datasets.method == "resample" and not model.family.is_linear:
+    if lesson == "curvature" and datasets.method == "resample" and not has_additive_errors:
         return f"resampled {model.family.name} responses cannot be bent. Use method: simulate"
     return None
 

@@ -5,8 +5,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from reportgen.marking.marks import Mark, Script, Status
-from reportgen.marking.overview import MarkedClass
+from reportgen.marking.grading.marks import MarkedAnswer, MarkStatus, Script
+from reportgen.marking.grading.overview import MarkedClass
 from reportgen.render.exports.csv_text import csv_bytes
 from reportgen.render.exports.strict_json import json_bytes
 from reportgen.version import __version__
@@ -24,7 +24,7 @@ def gradebook_bytes(marked: MarkedClass) -> bytes:
     """A cell is empty, never zero, where there is no mark yet."""
     ids = [question.id for question in marked.scheme.questions]
     rows: list[dict[str, object]] = [
-        {mark.id: None if mark.status is Status.REVIEW else _number(mark.marks) for mark in script.answers}
+        {mark.id: None if mark.status is MarkStatus.REVIEW else _number(mark.marks) for mark in script.answers}
         | {"student": script.student, "total": _number(script.total), "out_of": _number(marked.scheme.out_of)}
         | {"to_review": script.to_review, "remarks": " ".join(script.remarks)}
         for script in marked.scripts
@@ -34,15 +34,15 @@ def gradebook_bytes(marked: MarkedClass) -> bytes:
     return csv_bytes({name: [row.get(name) for row in rows] for name in names})
 
 
-def _answer(mark: Mark) -> dict[str, Any]:
+def _answer(mark: MarkedAnswer) -> dict[str, Any]:
     return {
         "id": mark.id,
         "status": mark.status,
         "marks": _number(mark.marks),
         "given": mark.given,
-        "expected": mark.truth and mark.truth.value,
-        "note": mark.verdict.note,
-        "evidence": mark.verdict.evidence,
+        "expected": mark.right_answer and mark.right_answer.value,
+        "note": mark.ruling.note,
+        "evidence": mark.ruling.evidence,
         "comment": mark.comment,
     }
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from reportgen.data.read import read_text_table
 from reportgen.errors import InputError, excerpt, listed, suggestion
-from reportgen.marking.marks import Unmarked
+from reportgen.marking.grading.marks import Unmarked
 from reportgen.marking.roster import by_folded_id, on_lines, student_ids
 from reportgen.marking.scheme import Question, Scheme
 

@@ -9,11 +9,11 @@ from reportgen.data.table import Numeric
 from reportgen.errors import InputError
 from reportgen.formula.evaluate import Evaluator
 from reportgen.formula.syntax import column_names
-from reportgen.marking.key import Key
-from reportgen.marking.marks import Status, Verdict, explained, worded
+from reportgen.marking.grading.marks import MarkStatus, Ruling, explained, worded
+from reportgen.marking.grading.student_work import StudentWork
+from reportgen.marking.grading.typed_formulas import typed_formula
+from reportgen.marking.key import AnswerKey
 from reportgen.marking.paths import split_outside_brackets
-from reportgen.marking.typed_formulas import typed_formula
-from reportgen.marking.work import Work
 from reportgen.model.build import build_model
 from reportgen.model.model import Model
 from reportgen.spec.analysis import FitSpec, InfluenceSpec, Spec, Stage
@@ -23,15 +23,15 @@ MOST_FINDINGS = 5
 STEP = 1e-6
 
 
-def judge_model(text: str, recommended: str | None, work: Work) -> Verdict:
+def judge_model(text: str, recommended: str | None, work: StudentWork) -> Ruling:
     try:
         spec = _spec_for(work.spec, _with_response(typed_formula(text, work.key.columns), work.spec))
         key = work.key_under(spec)
     except InputError as error:
-        return explained(Status.REVIEW, "not_fitted", cause=error.message.splitlines()[0])
+        return explained(MarkStatus.REVIEW, "not_fitted", cause=error.message.splitlines()[0])
     fit = key.results["fit"]
     evidence = (*_checks(key), *(_comparison(spec, recommended, work) if recommended else ()))
-    return Verdict(Status.REVIEW, "fitted", worded("fitted", fit=fit), evidence)
+    return Ruling(MarkStatus.REVIEW, "fitted", worded("fitted", fit=fit), evidence)
 
 
 def _with_response(text: str, spec: Spec) -> str:
@@ -46,7 +46,7 @@ def _spec_for(spec: Spec, formula: str) -> Spec:
     return spec.model_copy(update={"model": model, "stages": STAGES, "fit": FitSpec(), "influence": InfluenceSpec()})
 
 
-def _checks(key: Key) -> Iterator[str]:
+def _checks(key: AnswerKey) -> Iterator[str]:
     findings = key.results["findings"]
     yield worded("marginality", headlines=[each["headline"] for each in findings if each["code"] == "fit.marginality"])
     failed = [
@@ -57,7 +57,7 @@ def _checks(key: Key) -> Iterator[str]:
     yield worded("checks", headlines=failed[:MOST_FINDINGS], more=max(len(failed) - MOST_FINDINGS, 0))
 
 
-def _comparison(spec: Spec, recommended: str, work: Work) -> Iterator[str]:
+def _comparison(spec: Spec, recommended: str, work: StudentWork) -> Iterator[str]:
     own, best = (build_model(each, work.table) for each in (spec, _spec_for(spec, recommended)))
     details: dict[str, Any] = {
         "lacks": [term.label for term in best.formula.terms if term not in own.formula.terms],

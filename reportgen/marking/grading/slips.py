@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from reportgen.errors import InputError
-from reportgen.marking.key import Key
+from reportgen.marking.grading.student_work import StudentWork
+from reportgen.marking.key import AnswerKey
 from reportgen.marking.paths import AnswerPath, parse_path
+from reportgen.marking.right_answer import right_answer_at
 from reportgen.marking.scheme import STAGE_OF
-from reportgen.marking.truth import truth_at
-from reportgen.marking.work import Work
 from reportgen.spec.analysis import Spec
 
 # For the field that is asked for: the field that is mistaken for it, and the name of that slip.
@@ -25,7 +25,7 @@ VARIANCES = ("dispersion", "s_squared")
 LOGARITHMS = (("log", "log10", "log10_for_ln"), ("log10", "log", "ln_for_log10"))
 
 
-def slips(path: AnswerPath, true: float, work: Work) -> Iterator[tuple[str, float]]:
+def slips(path: AnswerPath, true: float, work: StudentWork) -> Iterator[tuple[str, float]]:
     """The cheap ones first: a logarithm's takes another fit."""
     if path.field in TWINS:
         twin, name = TWINS[path.field]
@@ -38,12 +38,12 @@ def slips(path: AnswerPath, true: float, work: Work) -> Iterator[tuple[str, floa
     yield from _logarithm_slips(path, work)
 
 
-def _slip_at(name: str, path: AnswerPath, key: Key) -> Iterator[tuple[str, float]]:
+def _slip_at(name: str, path: AnswerPath, key: AnswerKey) -> Iterator[tuple[str, float]]:
     with suppress(InputError):
-        yield name, truth_at(path, key).value
+        yield name, right_answer_at(path, key).value
 
 
-def _logarithm_slips(path: AnswerPath, work: Work) -> Iterator[tuple[str, float]]:
+def _logarithm_slips(path: AnswerPath, work: StudentWork) -> Iterator[tuple[str, float]]:
     """The model is fitted with the other base: on both sides of the formula, and then on one only."""
     for asked, used, name in LOGARITHMS:
         call = re.compile(rf"(?<![\w.]){asked}\s*\(")

@@ -5,29 +5,29 @@ from contextlib import suppress
 from typing import Any
 
 from reportgen.errors import InputError
-from reportgen.marking.key import Key
+from reportgen.marking.grading.marks import MarkStatus, Ruling, explained
+from reportgen.marking.grading.student_work import StudentWork
+from reportgen.marking.grading.typed_sets import cases_by_label, read_cases, read_terms
+from reportgen.marking.key import AnswerKey
 from reportgen.marking.lookup import FLAGS, flagged_cases
-from reportgen.marking.marks import Status, Verdict, explained
 from reportgen.marking.paths import spelling
 from reportgen.marking.scheme import Question
-from reportgen.marking.typed_sets import cases_by_label, read_cases, read_terms
-from reportgen.marking.work import Work
 
 # Part marks need the two sets to share this much of all that is in either.
 SHARE_FOR_PART_MARKS = 0.5
 
 
-def judge_cases(question: Question, text: str, true: tuple[int, ...], key: Key) -> Verdict:
+def judge_cases(question: Question, text: str, true: tuple[int, ...], key: AnswerKey) -> Ruling:
     labels = cases_by_label(key)
     given = read_cases(text, labels)
     if given == set(true):
-        return Verdict(Status.CORRECT)
+        return Ruling(MarkStatus.CORRECT)
     if given is None:
-        return explained(Status.REVIEW, "unreadable", expected="a list of cases")
+        return explained(MarkStatus.REVIEW, "unreadable", expected="a list of cases")
     if given == {0} and not true:
-        return explained(Status.REVIEW, "zero")
+        return explained(MarkStatus.REVIEW, "zero")
     if read_cases(text, labels, labels_first=True) == set(true):
-        return explained(Status.REVIEW, "labels_for_numbers")
+        return explained(MarkStatus.REVIEW, "labels_for_numbers")
     other_flag = None
     if question.path and question.path.field in FLAGS and given:
         with suppress(InputError):
@@ -35,17 +35,17 @@ def judge_cases(question: Question, text: str, true: tuple[int, ...], key: Key) 
     return _mismatch(question, given, set(true), noun="case", other_flag=other_flag)
 
 
-def judge_terms(question: Question, text: str, true: tuple[str, ...], work: Work) -> Verdict:
+def judge_terms(question: Question, text: str, true: tuple[str, ...], work: StudentWork) -> Ruling:
     titles = {variable.label: name for name, variable in work.spec.data.variables.items() if variable.label}
     spelled = read_terms(text, work.key, titles, slash_parts=not any(":" in term for term in work.key.terms))
     if spelled is None:
-        return explained(Status.REVIEW, "unreadable", expected="a list of terms")
+        return explained(MarkStatus.REVIEW, "unreadable", expected="a list of terms")
     names = {spelling(name): name for name in (*work.key.columns, *work.key.terms, *true)}
     given = {names.get(term, term) for term in spelled}
-    return Verdict(Status.CORRECT) if given == set(true) else _mismatch(question, given, set(true))
+    return Ruling(MarkStatus.CORRECT) if given == set(true) else _mismatch(question, given, set(true))
 
 
-def _mismatch(question: Question, given: Set[Any], true: Set[Any], **details: object) -> Verdict:
+def _mismatch(question: Question, given: Set[Any], true: Set[Any], **details: object) -> Ruling:
     is_near = len(given & true) >= SHARE_FOR_PART_MARKS * len(given | true)
-    status = Status.PARTIAL if is_near and question.spec.part_marks else Status.WRONG
+    status = MarkStatus.PARTIAL if is_near and question.spec.part_marks else MarkStatus.WRONG
     return explained(status, "other_set", missed=sorted(true - given), extra=sorted(given - true), **details)

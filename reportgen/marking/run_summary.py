@@ -5,14 +5,14 @@ from pathlib import Path
 from typing import Protocol
 
 
-class Progress(Protocol):
+class ProgressMeter(Protocol):
     total: int
 
     def advance(self, label: str | None = None) -> None: ...
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RunSummary:
     """`notices` are for the lecturer to weigh. `failures` say what could not be made."""
 
     summary: str

@@ -1,0 +1,1 @@
+"""Setting an assignment: each student's data, question sheet and key. assign.py runs it."""
