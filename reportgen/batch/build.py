@@ -9,7 +9,7 @@ from reportgen.batch.changes import compare
 from reportgen.batch.dependencies import built_in_templates
 from reportgen.batch.fingerprint import data_digest
 from reportgen.batch.history import ROW_DIGESTS, Build
-from reportgen.batch.rows import Rows
+from reportgen.batch.rows import RowDigests
 from reportgen.batch.task import Built, Task, Unchanged
 from reportgen.render.environment import built_in_environment
 from reportgen.spec.analysis import Spec
@@ -38,7 +38,7 @@ def build_report(task: Task, relocated: Spec | None = None) -> Built | Unchanged
 
     spec = relocated or task.spec
     table = load_table(spec) if task.table is None else task.table
-    rows = Rows.of(table)
+    rows = RowDigests.of(table)
     fingerprint = {"data": data_digest(table, rows)} | task.fingerprint
     if task.can_stand and task.previous and task.previous.fingerprint == fingerprint:
         return Unchanged()
@@ -47,7 +47,9 @@ def build_report(task: Task, relocated: Spec | None = None) -> Built | Unchanged
     rendering = Rendering(analysis)
     build = _record(task, fingerprint, tuple(table.columns), rendering.results())
     if task.previous:
-        changes = compare(task.previous, build, Rows.from_bytes(task.previous_rows, task.previous.rows_read), rows)
+        changes = compare(
+            task.previous, build, RowDigests.from_bytes(task.previous_rows, task.previous.rows_read), rows
+        )
         build, rendering = build.model_copy(update={"changes": changes}), Rendering(analysis, changes)
     outputs = build_outputs(rendering, task.formats, task.figures)
     files = outputs.files | {ROW_DIGESTS: rows.to_bytes()}

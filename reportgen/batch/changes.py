@@ -12,13 +12,13 @@ from reportgen.batch.history import (
     Build,
     CaseList,
     Changes,
-    Estimate,
     Headline,
     Moved,
     Regraded,
     RowChanges,
+    StoredEstimate,
 )
-from reportgen.batch.rows import Rows, match_rows
+from reportgen.batch.rows import RowDigests, match_rows
 
 # An exact fit's intervals have no width, and its estimates still wobble in their last digits.
 ROUNDING = 1e-9
@@ -27,7 +27,7 @@ ABOUT_CASES = ("case.", "sensitivity.", "assumption.explained_by_cases")
 Renumbering = Callable[[int], int]
 
 
-def compare(before: Build, now: Build, rows_before: Rows | None, rows_now: Rows) -> Changes:
+def compare(before: Build, now: Build, rows_before: RowDigests | None, rows_now: RowDigests) -> Changes:
     rows, renumbered = _row_changes(before, now, rows_before, rows_now)
     new, gone, regraded = _finding_changes(before.findings, now.findings, renumbered)
     earlier, later = _estimated(before), _estimated(now)
@@ -48,7 +48,7 @@ def compare(before: Build, now: Build, rows_before: Rows | None, rows_now: Rows)
     )
 
 
-def _estimated(build: Build) -> dict[str, Estimate]:
+def _estimated(build: Build) -> dict[str, StoredEstimate]:
     return {row.term: row for row in build.coefficients if row.estimate is not None}
 
 
@@ -60,7 +60,7 @@ def _left_its_interval(pair: Moved) -> bool:
     return not low <= estimate <= high and not math.isclose(estimate, before.estimate, rel_tol=ROUNDING)
 
 
-def _row_changes(before: Build, now: Build, old: Rows | None, new: Rows) -> tuple[RowChanges, Renumbering]:
+def _row_changes(before: Build, now: Build, old: RowDigests | None, new: RowDigests) -> tuple[RowChanges, Renumbering]:
     """Also gives the number that each earlier case has now; a removed case gets the negative of its own."""
     counts = RowChanges(
         before=before.rows_read,

@@ -8,7 +8,7 @@ from importlib.util import find_spec
 from typing import Any, Self
 
 from reportgen.batch.remote import edition, pack, run_packed
-from reportgen.batch.task import Outcome, Task
+from reportgen.batch.task import Task, TaskResult
 from reportgen.errors import InputError, excerpt
 from reportgen.workers.failure import Failure
 
@@ -42,7 +42,7 @@ class Cluster:
             with suppress(Exception):
                 self._client.close(timeout=SECONDS_TO_CONNECT)
 
-    def run(self, tasks: Iterable[Task]) -> Iterator[tuple[Task, Outcome]]:
+    def run(self, tasks: Iterable[Task]) -> Iterator[tuple[Task, TaskResult]]:
         for task in tasks:
             while len(self._pending) >= (self._jobs or max(TASKS_PER_THREAD * self._threads, 1)):
                 yield from self._collect()
@@ -91,7 +91,7 @@ class Cluster:
                 f"The cluster had no workers for {SECONDS_WITHOUT_WORKERS} s. Start one and run again."
             )
 
-    def _collect(self) -> Iterator[tuple[Task, Outcome]]:
+    def _collect(self) -> Iterator[tuple[Task, TaskResult]]:
         from distributed import wait
 
         with suppress(Exception):  # The wait timed out, or a future was cancelled and will say so itself.
@@ -103,7 +103,7 @@ class Cluster:
                 yield self._pending.pop(future), outcome
 
 
-def _outcome(future: Any) -> Outcome | None:
+def _outcome(future: Any) -> TaskResult | None:
     """None if the result was lost with its worker, and is being made again."""
     try:
         return future.result(timeout=SECONDS_TO_CONNECT)  # type: ignore[no-any-return]

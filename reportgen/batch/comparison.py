@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from reportgen.arrays import Mask, Matrix
-from reportgen.batch.entry import Entry, Family
+from reportgen.batch.entry import Entry, GroupSource
 from reportgen.render.drawing import Axis, Cases, Figure, Intervals, Mark, Panel, Points, Rule, Style
 from reportgen.render.names import shortened
 
@@ -20,10 +20,10 @@ _GROUP_SCALED = ("poly(", "scale(")
 
 
 @dataclass(frozen=True)
-class Comparison:
+class GroupComparison:
     """`groups` are those that have coefficients to show."""
 
-    family: Family
+    family: GroupSource
     groups: tuple[Entry, ...]
 
     @cached_property
@@ -98,9 +98,9 @@ class Comparison:
         return Panel(marks, x=Axis("Group, in order of estimate", integer=True), y="Estimate", title=term)
 
 
-def comparisons(entries: Iterable[Entry]) -> list[Comparison]:
+def comparisons(entries: Iterable[Entry]) -> list[GroupComparison]:
     families = defaultdict(list)
     for entry in entries:
         if entry.slot.family and entry.coefficients:
             families[entry.slot.family].append(entry)
-    return [Comparison(family, tuple(groups)) for family, groups in families.items()]
+    return [GroupComparison(family, tuple(groups)) for family, groups in families.items()]

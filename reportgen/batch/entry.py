@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from reportgen.batch.history import Changes, Estimate, Headline, History, Key, SeverityName, Verdict
+from reportgen.batch.history import Changes, Headline, History, ReportKey, SeverityName, StoredEstimate, StoredVerdict
 from reportgen.workers.failure import Failure
 
-Status = Literal["built", "unchanged", "failed"]
+BuildStatus = Literal["built", "unchanged", "failed"]
 
 SEVERITIES: tuple[SeverityName, ...] = get_args(SeverityName)
 _VERDICTS = ("usable", "unchecked", "caution", "unusable")
@@ -18,13 +18,13 @@ class Slot:
     """A report's place in the batch. `family` is shared by the groups of one table. A refused spec has no folder."""
 
     name: str
-    key: Key
+    key: ReportKey
     folder: str | None = None
-    family: "Family | None" = None
+    family: "GroupSource | None" = None
 
 
 @dataclass(frozen=True)
-class Family:
+class GroupSource:
     name: str
     by: str
 
@@ -34,17 +34,17 @@ class Entry:
     """A failed report has no verdict or findings. Its `path`, `page` and `time` are those of the last good one."""
 
     slot: Slot
-    status: Status
+    status: BuildStatus
     failure: Failure | None = None
     path: str | None = None
     page: str | None = None
     time: str | None = None
     rows_used: int | None = None
-    verdict: Verdict | None = None
+    verdict: StoredVerdict | None = None
     worst_severity: SeverityName | None = None
     leading_finding: Headline | None = None
     level: float | None = None
-    coefficients: tuple[Estimate, ...] = ()
+    coefficients: tuple[StoredEstimate, ...] = ()
     changes: Changes | None = None
 
     @property
@@ -54,7 +54,7 @@ class Entry:
         return self.status == "failed", severity, verdict
 
 
-def current_entry(slot: Slot, status: Status, history: History, run: int) -> Entry:
+def current_entry(slot: Slot, status: BuildStatus, history: History, run: int) -> Entry:
     build = history.latest
     return Entry(
         slot,

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from reportgen.batch.dependencies import Dependencies, built_in_templates
 from reportgen.batch.options import BatchOptions
-from reportgen.batch.rows import Rows
+from reportgen.batch.rows import RowDigests
 from reportgen.data.notes import ReadingNote
 from reportgen.data.table import Column, Factor, Table
 from reportgen.spec.analysis import Spec
@@ -56,7 +56,7 @@ def spec_digest(spec: Spec) -> str:
     return _digest(repr(spec.model_dump(exclude={"thresholds"}, exclude_defaults=True)))
 
 
-def data_digest(table: Table, rows: Rows) -> str:
+def data_digest(table: Table, rows: RowDigests) -> str:
     """The rows, their case numbers, and how they were read."""
     columns = (_description(table.columns[name]) for name in table.names if name in table.columns)
     return _digest(rows.to_bytes(), repr((table.names, table.source.name, _remarks(table.notes), *columns)))

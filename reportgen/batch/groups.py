@@ -15,7 +15,7 @@ from reportgen.spec.analysis import Spec
 
 
 @dataclass(frozen=True, eq=False)
-class Grouping:
+class GroupedTable:
     """`rows` holds each group's positions in the table. `ungrouped` holds the cases that have no value."""
 
     spec: Spec
@@ -43,7 +43,7 @@ class Grouping:
         return retitled(_own_spec(self.spec, own), part), narrowed
 
 
-def split(spec: Spec, table: Table) -> Grouping:
+def split(spec: Spec, table: Table) -> GroupedTable:
     assert spec.by is not None
     with spec.origin.blame("by"):
         column = table.column(spec.by)
@@ -54,7 +54,7 @@ def split(spec: Spec, table: Table) -> Grouping:
     rows = {level: own for level, own in zip(column.levels, members, strict=True) if len(own)}
     if not rows:
         raise spec.origin.error(f"No case has a value for {excerpt(spec.by)}. Name a column of groups.", "by")
-    return Grouping(spec, table, rows, table.cases[ungrouped])
+    return GroupedTable(spec, table, rows, table.cases[ungrouped])
 
 
 def _own_column(column: Column, rows: Indices, cases: set[int]) -> Column:

@@ -21,7 +21,7 @@ class Record(BaseModel):
     model_config = ConfigDict(frozen=True, defer_build=True)
 
 
-class Key(Record):
+class ReportKey(Record):
     """Which report this is, whatever else is in the batch. `spec` is relative to the output folder."""
 
     spec: str
@@ -29,7 +29,7 @@ class Key(Record):
     group: str | None = None
 
 
-class Verdict(Record):
+class StoredVerdict(Record):
     status: str
     text: str
 
@@ -42,7 +42,7 @@ class Headline(Record):
     headline: str
 
 
-class Estimate(Record):
+class StoredEstimate(Record):
     term: str
     estimate: float | None
     conf_low: float | None
@@ -75,8 +75,8 @@ class Regraded(Record):
 
 
 class Moved(Record):
-    before: Estimate
-    now: Estimate
+    before: StoredEstimate
+    now: StoredEstimate
 
 
 class Changes(Record):
@@ -85,7 +85,7 @@ class Changes(Record):
     since: str
     causes: tuple[str, ...]
     rows: RowChanges
-    earlier_verdict: Verdict | None
+    earlier_verdict: StoredVerdict | None
     new_findings: tuple[Headline, ...]
     gone_findings: tuple[Headline, ...]
     regraded_findings: tuple[Regraded, ...]
@@ -106,10 +106,10 @@ class Build(Record):
     columns: tuple[str, ...]
     rows_read: int
     rows_used: int
-    verdict: Verdict
+    verdict: StoredVerdict
     findings: tuple[Headline, ...]
     level: float
-    coefficients: tuple[Estimate, ...]
+    coefficients: tuple[StoredEstimate, ...]
     changes: Changes | None = None
 
 
@@ -119,7 +119,7 @@ class History(Record):
     schema_version: int = SCHEMA_VERSION
     name: str
     folder: str
-    key: Key
+    key: ReportKey
     outputs: tuple[str, ...]
     builds: tuple[Build, ...] = Field(min_length=1)
 

@@ -7,12 +7,12 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from reportgen.batch.dependencies import Dependencies, dependencies_of
-from reportgen.batch.entry import Entry, Family, Slot, current_entry, failed_entry
+from reportgen.batch.entry import Entry, GroupSource, Slot, current_entry, failed_entry
 from reportgen.batch.fingerprint import data_digest, file_sha256, shared_parts, spec_digest, without_password
 from reportgen.batch.groups import split
-from reportgen.batch.history import Key
+from reportgen.batch.history import ReportKey
 from reportgen.batch.options import BatchOptions
-from reportgen.batch.rows import Rows
+from reportgen.batch.rows import RowDigests
 from reportgen.batch.sources import DataFile, data_files, printable
 from reportgen.batch.store import Store
 from reportgen.batch.task import Task
@@ -23,7 +23,7 @@ from reportgen.spec.analysis import Spec
 from reportgen.spec.load import load_spec
 from reportgen.workers.failure import failure_from
 
-Step = Entry | tuple[Slot, Task]
+PlanStep = Entry | tuple[Slot, Task]
 
 
 @dataclass(frozen=True)
@@ -54,14 +54,14 @@ class Plan:
         self._options = options
         self._out = options.out.resolve()
 
-    def steps(self) -> Iterator[Step]:
+    def steps(self) -> Iterator[PlanStep]:
         for path, name in self._specs.items():
             where = _relative(path, self._out)
             try:
                 spec = load_spec(path)
                 files, dependencies = data_files(spec), dependencies_of(spec, self._out)
             except Exception as error:
-                yield failed_entry(Slot(self._distinct(name), Key(spec=where)), failure_from(error))
+                yield failed_entry(Slot(self._distinct(name), ReportKey(spec=where)), failure_from(error))
                 continue
             self.expected += len(files) - 1
             prefix = (name,) if len(self._specs) > 1 else ()
@@ -72,8 +72,8 @@ class Plan:
             else:
                 yield from self._file_steps(files, shared)
 
-    def _file_steps(self, files: Sequence[DataFile], shared: _Shared) -> Iterator[Step]:
-        names = {Key(spec=shared.path, file=file.path): _name(shared, file.name) for file in files}
+    def _file_steps(self, files: Sequence[DataFile], shared: _Shared) -> Iterator[PlanStep]:
+        names = {ReportKey(spec=shared.path, file=file.path): _name(shared, file.name) for file in files}
         for slot, file in zip(self._slots(names), files, strict=True):
             spec = file.spec
             try:
@@ -84,21 +84,25 @@ class Plan:
             else:
                 yield self._step(slot, spec, table, shared)
 
-    def _group_steps(self, file: DataFile, shared: _Shared) -> Iterator[Step]:
+    def _group_steps(self, file: DataFile, shared: _Shared) -> Iterator[PlanStep]:
         name, spec = _name(shared, file.name), file.spec
         try:
             grouping = split(spec, _read(spec))
         except Exception as error:
-            yield failed_entry(Slot(self._distinct(name), Key(spec=shared.path, file=file.path)), failure_from(error))
+            yield failed_entry(
+                Slot(self._distinct(name), ReportKey(spec=shared.path, file=file.path)), failure_from(error)
+            )
             return
         if len(grouping.ungrouped):
             self.notices.append(
                 _ungrouped_notice(grouping.table.source.name, str(spec.by), grouping.ungrouped.tolist())
             )
         self.expected += len(grouping.rows) - 1
-        names = {Key(spec=shared.path, file=file.path, group=g): _name(shared, file.name, g) for g in grouping.rows}
+        names = {
+            ReportKey(spec=shared.path, file=file.path, group=g): _name(shared, file.name, g) for g in grouping.rows
+        }
         for slot, group in zip(self._slots(names), grouping.rows, strict=True):
-            yield self._step(replace(slot, family=Family(name, str(spec.by))), *grouping.group(group), shared)
+            yield self._step(replace(slot, family=GroupSource(name, str(spec.by))), *grouping.group(group), shared)
 
     def _distinct(self, wanted: str) -> str:
         name, count = wanted, 1
@@ -108,14 +112,14 @@ class Plan:
         self.positions[name] = len(self.positions)
         return name
 
-    def _slots(self, wanted: Mapping[Key, str]) -> list[Slot]:
+    def _slots(self, wanted: Mapping[ReportKey, str]) -> list[Slot]:
         names = {key: self._distinct(name) for key, name in wanted.items()}
         return [Slot(names[key], key, folder) for key, folder in self._store.claim(names).items()]
 
-    def _step(self, slot: Slot, spec: Spec, table: Table | None, shared: _Shared) -> Step:
+    def _step(self, slot: Slot, spec: Spec, table: Table | None, shared: _Shared) -> PlanStep:
         folder, spec, options = str(slot.folder), without_password(spec), self._options
         history = self._store.history(folder)
-        data = {} if table is None else {"data": data_digest(table, Rows.of(table))}
+        data = {} if table is None else {"data": data_digest(table, RowDigests.of(table))}
         fingerprint = data | {"spec": spec_digest(spec)} | shared.fingerprint
         can_stand = (
             history is not None

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 from reportgen.batch.build import build_report, warm_up
 from reportgen.batch.dependencies import named_file
 from reportgen.batch.fingerprint import built_in_digest
-from reportgen.batch.task import Outcome, Task
+from reportgen.batch.task import Task, TaskResult
 from reportgen.errors import InputError
 from reportgen.render.environment import user_template
 from reportgen.spec.origin import Origin
@@ -55,7 +55,7 @@ def pack(task: Task) -> bytes:
     )
 
 
-def run_packed(packed: bytes, timeout: float | None, expected_edition: str) -> Outcome:
+def run_packed(packed: bytes, timeout: float | None, expected_edition: str) -> TaskResult:
     """Runs in a thread of a Dask worker. A thread cannot be stopped, so each keeps a process to do the work."""
     from distributed import get_worker
 
@@ -75,7 +75,7 @@ def run_packed(packed: bytes, timeout: float | None, expected_edition: str) -> O
     return outcome  # type: ignore[no-any-return]
 
 
-def build_parcel(delivery: tuple[bytes, Path]) -> Outcome:
+def build_parcel(delivery: tuple[bytes, Path]) -> TaskResult:
     packed, scratch = delivery
     parcel: _Parcel = pickle.loads(packed)
     spec = parcel.task.spec

@@ -17,7 +17,7 @@ _LAYOUT = np.dtype([("case", "<i8"), ("digest", "<u8")])
 
 
 @dataclass(frozen=True, eq=False)
-class Rows:
+class RowDigests:
     cases: Indices
     digests: Digests
 
@@ -56,7 +56,7 @@ def _mixed(values: Digests) -> Digests:
     return values ^ (values >> np.uint64(31))
 
 
-def match_rows(before: Rows, now: Rows) -> Indices:
+def match_rows(before: RowDigests, now: RowDigests) -> Indices:
     """For each row now, the position of the earlier row that it is, or -1 for a new one.
 
     Rows match by content. Of the rest, one that stands where an unmatched earlier row stood is that row, edited.

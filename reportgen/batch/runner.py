@@ -14,7 +14,7 @@ from reportgen.batch.options import BatchOptions
 from reportgen.batch.plan import Plan
 from reportgen.batch.sources import distinct_specs
 from reportgen.batch.store import Store, opened_store
-from reportgen.batch.task import Built, Outcome, Task
+from reportgen.batch.task import Built, Task, TaskResult
 from reportgen.workers.failure import Failure
 from reportgen.workers.pool import Pool
 
@@ -23,7 +23,7 @@ Observer = Callable[[Entry, int], None]
 
 
 class _Workers(Protocol):
-    def run(self, tasks: Iterable[Task]) -> Iterator[tuple[Task, Outcome]]: ...
+    def run(self, tasks: Iterable[Task]) -> Iterator[tuple[Task, TaskResult]]: ...
 
 
 def run_batch(specs: Iterable[Path], options: BatchOptions, observe: Observer = lambda entry, total: None) -> Index:
@@ -58,7 +58,7 @@ def _workers(options: BatchOptions) -> AbstractContextManager[_Workers]:
     return Cluster(options.scheduler, options.jobs, options.timeout)
 
 
-def _accept(slot: Slot, outcome: Outcome, store: Store, plan: Plan) -> Entry:
+def _accept(slot: Slot, outcome: TaskResult, store: Store, plan: Plan) -> Entry:
     earlier = store.history(str(slot.folder))
     if isinstance(outcome, Failure):
         return failed_entry(slot, outcome, earlier)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from reportgen.batch.history import HISTORY, ROW_DIGESTS, History, Key, read_history
+from reportgen.batch.history import HISTORY, ROW_DIGESTS, History, ReportKey, read_history
 from reportgen.batch.lock import locked
 from reportgen.batch.swap import swap_in, unpark
 from reportgen.workers.folders import folder_names
@@ -22,8 +22,8 @@ class Store:
         self.out = out
         self._staging = out / WORK_FOLDER / "staging"
         self._parking = out / WORK_FOLDER / "parking"
-        self._folders: dict[Key, str] = {}
-        self._moved: dict[str, Key] = {}
+        self._folders: dict[ReportKey, str] = {}
+        self._moved: dict[str, ReportKey] = {}
         self._taken = {INDEX_HTML, INDEX_JSON}
         self._claimed: set[str] = set()
         self._latest_run = 1
@@ -50,12 +50,12 @@ class Store:
         except (OSError, ValueError, LookupError, TypeError):
             return self._latest_run
 
-    def claim(self, names: Mapping[Key, str]) -> dict[Key, str]:
+    def claim(self, names: Mapping[ReportKey, str]) -> dict[ReportKey, str]:
         """A folder for each report: the one it had, or had before its spec was moved, or a new one."""
         for key, name in names.items():
             if key not in self._folders and name in self._moved:
                 self._adopt(self._moved.pop(name), key)
-        wishes: dict[str, Key] = {}
+        wishes: dict[str, ReportKey] = {}
         for key, name in names.items():
             if key not in self._folders:
                 joined = name.replace(" / ", "-")
@@ -68,7 +68,7 @@ class Store:
         self._claimed.update(folders.values())
         return folders
 
-    def _adopt(self, earlier: Key, key: Key) -> None:
+    def _adopt(self, earlier: ReportKey, key: ReportKey) -> None:
         folder = self._folders[key] = self._folders.pop(earlier)
         if history := self.history(folder):
             files = {HISTORY: history.model_copy(update={"key": key}).to_bytes()}

@@ -46,4 +46,4 @@ class Unchanged:
     """The file's bytes differ, but its rows do not."""
 
 
-Outcome = Built | Unchanged | Failure
+TaskResult = Built | Unchanged | Failure

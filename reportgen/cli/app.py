@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from reportgen.cli import batch, check, demo, explain, init, marking, run, schema
-from reportgen.cli.status import Status
+from reportgen.cli.status import ExitStatus
 from reportgen.cli.terminal import complain, tolerate_any_encoding
 from reportgen.errors import InputError, excerpt
 from reportgen.version import __version__
@@ -63,7 +63,7 @@ def execute(arguments: Sequence[str]) -> int:
             if debug:
                 traceback.print_exc()
             return _report(error)
-    if status == Status.INTERRUPTED:
+    if status == ExitStatus.INTERRUPTED:
         complain("Interrupted.")
     return status
 
@@ -74,17 +74,17 @@ def _invoke(arguments: list[str], debug: bool) -> int:
     except SystemExit as stop:
         return int(stop.code or 0)
     except KeyboardInterrupt:
-        return Status.INTERRUPTED
-    return Status.DONE
+        return ExitStatus.INTERRUPTED
+    return ExitStatus.DONE
 
 
-def _report(error: Exception) -> Status:
+def _report(error: Exception) -> ExitStatus:
     if isinstance(error, InputError):
         complain(str(error), "error")
-        return Status.BAD_INPUT
+        return ExitStatus.BAD_INPUT
     if isinstance(error, MemoryError):
         complain("There is not enough memory for this analysis. Use fewer cases, terms or stages.", "error")
     else:
         cause = f"{type(error).__name__}: {excerpt(error, 200)}"
         complain(f"reportgen failed unexpectedly ({cause}). Run it again with --debug to see where.", "error")
-    return Status.OUTPUT_FAILED
+    return ExitStatus.OUTPUT_FAILED

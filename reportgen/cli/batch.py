@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from reportgen.cli.options import FailLevel, FailOn, Figures, Formats, Open, Quiet, chosen_formats, exit_status
-from reportgen.cli.progress import Progress
+from reportgen.cli.progress import ProgressBar
 from reportgen.cli.run import spec_file
-from reportgen.cli.status import Status
+from reportgen.cli.status import ExitStatus
 from reportgen.cli.terminal import complain, is_interactive, open_in_viewer, say
 from reportgen.errors import InputError, excerpt
 from reportgen.render.numbers import counted
@@ -44,7 +44,7 @@ def batch(
     if timeout is not None and not timeout > 0:
         raise InputError(f"--timeout must be more than 0 seconds, not {timeout:g}. Leave it out for no limit.")
     logs = not quiet and not is_interactive(sys.stderr)
-    with Progress(len(specs), "reading the data", quiet) as progress:
+    with ProgressBar(len(specs), "reading the data", quiet) as progress:
         from reportgen.batch.options import BatchOptions
         from reportgen.batch.runner import run_batch
 
@@ -82,9 +82,9 @@ def _print_summary(index: "Index", out: Path) -> None:
     say(f"{counts}." if index.failure else f"{counts}. See {out / 'index.html'}")
 
 
-def _status(index: "Index", fail_on: FailLevel | None) -> Status:
+def _status(index: "Index", fail_on: FailLevel | None) -> ExitStatus:
     if all(entry.slot.folder is None for entry in index.entries):
-        return Status.BAD_INPUT
+        return ExitStatus.BAD_INPUT
     alarming = [entry for entry in index.worst_first if exit_status(False, [entry.worst_severity], fail_on)]
     if alarming and (finding := alarming[0].leading_finding):
         count = counted(alarming, "report")

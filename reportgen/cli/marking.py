@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from reportgen.cli.options import Open, Quiet
-from reportgen.cli.progress import Progress
-from reportgen.cli.status import Status
+from reportgen.cli.progress import ProgressBar
+from reportgen.cli.status import ExitStatus
 from reportgen.cli.terminal import complain, open_in_viewer, say, say_wrapped
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def assign(
     quiet: Quiet = False,
 ) -> None:
     """Give each student their own data and a question sheet."""
-    with Progress(label="checking the questions", quiet=quiet) as progress:
+    with ProgressBar(label="checking the questions", quiet=quiet) as progress:
         from reportgen.marking.setting import assign as assigning
 
         options = assigning.AssignOptions(_with_html(formats), jobs, force)
@@ -69,7 +69,7 @@ def mark(
     quiet: Quiet = False,
 ) -> None:
     """Mark a class's answers, and write the gradebook and feedback."""
-    with Progress(label="checking the questions", quiet=quiet) as progress:
+    with ProgressBar(label="checking the questions", quiet=quiet) as progress:
         from reportgen.marking.grading import mark as marker
 
         options = marker.MarkOptions(assigned, roster, overrides, _with_html(formats), jobs)
@@ -93,4 +93,4 @@ def _finish(summary: "RunSummary", quiet: bool) -> None:
         complain(notice, "note")
     for failure in summary.failures:
         complain(failure, "error")
-    raise typer.Exit(Status.OUTPUT_FAILED if summary.failures else Status.DONE)
+    raise typer.Exit(ExitStatus.OUTPUT_FAILED if summary.failures else ExitStatus.DONE)

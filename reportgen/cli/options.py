@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from reportgen.cli.status import Status
+from reportgen.cli.status import ExitStatus
 
 
 class Format(StrEnum):
@@ -47,9 +47,9 @@ def chosen_formats(formats: Iterable[Format] | None) -> tuple[str, ...]:
     return tuple(choice.value for choice in dict.fromkeys(formats or (Format.HTML, Format.PDF)))
 
 
-def exit_status(failed: bool, severities: Iterable[str | None], fail_on: FailLevel | None) -> Status:
+def exit_status(failed: bool, severities: Iterable[str | None], fail_on: FailLevel | None) -> ExitStatus:
     """A missing output outranks a finding."""
     if failed:
-        return Status.OUTPUT_FAILED
+        return ExitStatus.OUTPUT_FAILED
     reached = fail_on is not None and not {fail_on.value, FailLevel.PROBLEM.value}.isdisjoint(severities)
-    return Status.FINDING_REACHED if reached else Status.DONE
+    return ExitStatus.FINDING_REACHED if reached else ExitStatus.DONE

@@ -15,7 +15,7 @@ BAR_WIDTH = 24
 _CLEAR_LINE = "\r\x1b[K"
 
 
-class Progress:
+class ProgressBar:
     """Use it in a `with` block, and print nothing else until the block ends: it then erases itself."""
 
     def __init__(self, total: int = 1, label: str = "", quiet: bool = False) -> None:

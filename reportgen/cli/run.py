@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from reportgen.cli.options import FailOn, Figures, Formats, Open, Quiet, chosen_formats, exit_status
-from reportgen.cli.progress import Progress
-from reportgen.cli.status import Status
+from reportgen.cli.progress import ProgressBar
+from reportgen.cli.status import ExitStatus
 from reportgen.cli.summary import print_summary
 from reportgen.cli.terminal import complain, open_in_viewer
 from reportgen.errors import InputError
@@ -52,7 +52,7 @@ def run(
     """Analyse the data and write the report."""
     spec, wanted = one_spec(spec), chosen_formats(formats)
     folder = out or default_folder(spec)
-    with Progress(USUAL_STEPS, "reading the data", quiet) as progress:
+    with ProgressBar(USUAL_STEPS, "reading the data", quiet) as progress:
         if "pdf" in wanted:
             from reportgen.render.pdf import start_pdf_worker
 
@@ -80,6 +80,6 @@ def run(
     if open_:
         open_in_viewer(written.paths[0])
     status = exit_status(bool(written.failures), [rendering.analysis.worst_severity], fail_on)
-    if status is Status.FINDING_REACHED:
+    if status is ExitStatus.FINDING_REACHED:
         complain(f"A finding reached --fail-on {fail_on}: {rendering.findings[0].headline}")
     raise typer.Exit(status)

@@ -5,13 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reportgen.batch.rows import Rows, match_rows
+from reportgen.batch.rows import RowDigests, match_rows
 
 HEADING = "What changed since the last run"
 
 
 def rows(letters):
-    return Rows(np.arange(1, len(letters) + 1), np.array([ord(letter) for letter in letters], dtype=np.uint64))
+    return RowDigests(np.arange(1, len(letters) + 1), np.array([ord(letter) for letter in letters], dtype=np.uint64))
 
 
 @pytest.mark.parametrize(
