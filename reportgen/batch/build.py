@@ -1,6 +1,5 @@
 """One report, from its task to the bytes of its files. This is the only part that a worker runs."""
 
-from dataclasses import replace
 from importlib import import_module
 from pkgutil import iter_modules
 from typing import Any
@@ -12,11 +11,10 @@ from reportgen.batch.history import ROW_DIGESTS, Build
 from reportgen.batch.rows import RowDigests
 from reportgen.batch.task import Built, Task, Unchanged
 from reportgen.render.environment import built_in_environment
-from reportgen.spec.analysis import Spec
 
 
 def warm_up() -> None:
-    """The heavy imports wait until here, so that a run with nothing to build never pays for them."""
+    """Loads the heavy modules and the templates. A run with nothing to build never pays for them."""
     import_module("reportgen.pipeline")
     import_module("reportgen.render.output")
     for package in ("reportgen.render.exports", "reportgen.render.figures"):
@@ -28,15 +26,14 @@ def warm_up() -> None:
             environment.get_template(name)
 
 
-def build_report(task: Task, relocated: Spec | None = None) -> Built | Unchanged:
-    """`relocated` is the task's spec with its files at hand, on a machine that does not share our disk."""
+def build_report(task: Task) -> Built | Unchanged:
     from reportgen.model.loading import load_table
     from reportgen.pipeline import run_analysis
-    from reportgen.render.exports.suggested import suggested_spec
-    from reportgen.render.output import SUGGESTED_SPEC, build_outputs
+    from reportgen.render.exports.suggested import suggested_document
+    from reportgen.render.output import build_outputs
     from reportgen.render.rendering import Rendering
 
-    spec = relocated or task.spec
+    spec = task.spec
     table = load_table(spec) if task.table is None else task.table
     rows = RowDigests.of(table)
     fingerprint = {"data": data_digest(table, rows)} | task.fingerprint
@@ -53,10 +50,7 @@ def build_report(task: Task, relocated: Spec | None = None) -> Built | Unchanged
         build, rendering = build.model_copy(update={"changes": changes}), Rendering(analysis, changes)
     outputs = build_outputs(rendering, task.formats, task.figures)
     files = outputs.files | {ROW_DIGESTS: rows.to_bytes()}
-    # No spec can name one group, so a group's suggestion could not be run.
-    if not spec.by and (suggested := suggested_spec(replace(analysis, spec=task.spec), task.folder)):
-        files[SUGGESTED_SPEC] = suggested.encode()
-    return Built(build, files, outputs.failures, outputs.notices)
+    return Built(build, files, outputs.failures, outputs.notices, suggested_document(analysis))
 
 
 def _record(task: Task, fingerprint: dict[str, str], columns: tuple[str, ...], results: dict[str, Any]) -> Build:

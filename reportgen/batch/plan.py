@@ -136,7 +136,6 @@ class Plan:
             fingerprint=fingerprint,
             formats=options.formats,
             figures=options.figures,
-            folder=self._out / folder,
             run=self.run,
             time=self.time,
             previous=history.latest if history else None,

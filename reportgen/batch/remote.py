@@ -14,7 +14,7 @@ from reportgen.batch.fingerprint import built_in_digest
 from reportgen.batch.task import Task, TaskResult
 from reportgen.errors import InputError
 from reportgen.render.environment import user_template
-from reportgen.spec.origin import Origin
+from reportgen.spec.origin import KeyPath, Origin
 from reportgen.version import __version__
 from reportgen.workers.failure import Failure
 from reportgen.workers.pool import Pool
@@ -24,16 +24,23 @@ _thread = threading.local()
 
 @dataclass(frozen=True)
 class _Parcel:
-    """`files` are keyed by the path that the spec gives. `template` is the main one's name in its folder."""
+    """A task and its files. It holds no Path, whose pickle does not load on every Python and system.
+
+    `files` and `homes` (the folders that they came from) are keyed by the path that the spec gives. `template` is the
+    main one's name in its folder. The task's spec has lost its origin, but for `spec_file` and `spec_lines`.
+    """
 
     task: Task
+    spec_file: str | None
+    spec_lines: dict[KeyPath, int]
     files: dict[str, bytes]
+    homes: dict[str, str]
     template: str | None
 
 
 @dataclass(frozen=True)
 class _Relocated(Origin):
-    """The spec reads as it did, so the report does too; only its paths lead elsewhere."""
+    """An origin whose paths lead to the worker's copies. The spec reads as it did, so the report does too."""
 
     copies: dict[str, Path] = field(default_factory=dict)
 
@@ -46,17 +53,22 @@ def edition() -> str:
 
 
 def pack(task: Task) -> bytes:
-    """Bytes, so that Dask neither looks inside nor unpickles it on the scheduler."""
+    """The task and its files as bytes, which Dask neither looks inside nor unpickles on the scheduler."""
     spec, dependencies = task.spec, task.dependencies
     data = named_file(spec, spec.data.path, "data", "path") if task.table is None else {}
     template = user_template(spec)
+    files, origin = data | dependencies.branding | dependencies.validation, spec.origin
+    homes = {path: str(origin.resolve(path).parent) for path in (*files, spec.report.template)}
+    detached = spec.model_copy()
+    del detached._origin
+    template_name = template.name if template else None
     return pickle.dumps(
-        _Parcel(task, data | dependencies.branding | dependencies.validation, template.name if template else None)
+        _Parcel(replace(task, spec=detached), origin.file, dict(origin.lines), files, homes, template_name)
     )
 
 
 def run_packed(packed: bytes, timeout: float | None, expected_edition: str) -> TaskResult:
-    """Runs in a thread of a Dask worker. A thread cannot be stopped, so each keeps a process to do the work."""
+    """Builds a packed task, from a thread of a Dask worker. A thread cannot be stopped, so a process does the work."""
     from distributed import get_worker
 
     if edition() != expected_edition:
@@ -78,18 +90,16 @@ def run_packed(packed: bytes, timeout: float | None, expected_edition: str) -> T
 def build_parcel(delivery: tuple[bytes, Path]) -> TaskResult:
     packed, scratch = delivery
     parcel: _Parcel = pickle.loads(packed)
-    spec = parcel.task.spec
     copies = _unpack(parcel, scratch)
-    relocated = spec.model_copy()
-    relocated._origin = _Relocated(spec.origin.file, spec.origin.folder, spec.origin.lines, copies)
+    parcel.task.spec._origin = _Relocated(parcel.spec_file, scratch, parcel.spec_lines, copies)
     try:
-        return build_report(parcel.task, relocated)
+        return build_report(parcel.task)
     except InputError as error:
-        return _in_the_users_terms(Failure(str(error)), copies, spec.origin)
+        return _in_the_users_terms(Failure(str(error)), copies, parcel.homes)
 
 
 def _unpack(parcel: _Parcel, scratch: Path) -> dict[str, Path]:
-    """Each file keeps its name, which the report shows and the reader goes by."""
+    """Writes out the parcel's files. Each keeps its name, which the report shows and the reader goes by."""
     copies = {
         path: _written(scratch / str(number) / PurePosixPath(path.replace("\\", "/")).name, content)
         for number, (path, content) in enumerate(parcel.files.items())
@@ -112,8 +122,8 @@ def _written(path: Path, content: bytes) -> Path:
     return path
 
 
-def _in_the_users_terms(failure: Failure, copies: dict[str, Path], origin: Origin) -> Failure:
+def _in_the_users_terms(failure: Failure, copies: dict[str, Path], homes: dict[str, str]) -> Failure:
     reason = failure.reason
     for path, copy in copies.items():
-        reason = reason.replace(str(copy.parent), str(origin.resolve(path).parent))
+        reason = reason.replace(str(copy.parent), homes[path])
     return replace(failure, reason=reason)

@@ -46,7 +46,8 @@ def run_batch(specs: Iterable[Path], options: BatchOptions, observe: Observer = 
 
         with _workers(options) as workers:
             for task, outcome in workers.run(tasks()):
-                settle(_accept(slots.pop(task), outcome, store, plan))
+                slot = slots.pop(task)
+                settle(_accept(slot, _with_suggestion(outcome, task, store.out / str(slot.folder)), store, plan))
         return _published(entries, store, plan)
 
 
@@ -56,6 +57,17 @@ def _workers(options: BatchOptions) -> AbstractContextManager[_Workers]:
     from reportgen.batch.cluster import Cluster
 
     return Cluster(options.scheduler, options.jobs, options.timeout)
+
+
+def _with_suggestion(outcome: TaskResult, task: Task, folder: Path) -> TaskResult:
+    """Adds suggested.yaml to a built report's files, if it has a model to suggest."""
+    if not isinstance(outcome, Built) or outcome.suggestion is None:
+        return outcome
+    from reportgen.render.exports.suggested import suggested_text
+    from reportgen.render.output import SUGGESTED_SPEC
+
+    text = suggested_text(outcome.suggestion, task.spec, folder)
+    return replace(outcome, files=outcome.files | {SUGGESTED_SPEC: text.encode()})
 
 
 def _accept(slot: Slot, outcome: TaskResult, store: Store, plan: Plan) -> Entry:
@@ -77,7 +89,7 @@ def _accept(slot: Slot, outcome: TaskResult, store: Store, plan: Plan) -> Entry:
 
 
 def _extended(earlier: History | None, slot: Slot, built: Built) -> History:
-    """A PDF that could not be made is listed all the same, so that the next run misses it and tries again."""
+    """The history with this build in front. A PDF that failed is listed, so the next run misses it and tries again."""
     outputs = [name for name in built.files if name != ROW_DIGESTS] + (["report.pdf"] if built.failures else [])
     builds = (built.build, *(earlier.builds if earlier else ()))[:BUILDS_KEPT]
     return History(name=slot.name, folder=str(slot.folder), key=slot.key, outputs=tuple(outputs), builds=builds)

@@ -1,7 +1,7 @@
 """What goes to a worker for one report, and what comes back. A worker never touches the output folder."""
 
 from dataclasses import dataclass
-from pathlib import Path
+from typing import Any
 
 from reportgen.batch.dependencies import Dependencies
 from reportgen.batch.history import Build
@@ -12,9 +12,10 @@ from reportgen.workers.failure import Failure
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """Without a `table` the worker reads the file, and adds its digest to the fingerprint.
+    """All that a worker needs to build one report.
 
-    `folder` is where the report is bound. `previous` may stand in its place if `can_stand` and the fingerprints agree.
+    Without a `table` the worker reads the file, and adds its digest to the fingerprint. `previous` may stand in the
+    report's place if `can_stand` and the fingerprints agree.
     """
 
     spec: Spec
@@ -23,7 +24,6 @@ class Task:
     fingerprint: dict[str, str]
     formats: tuple[str, ...]
     figures: str | None
-    folder: Path
     run: int
     time: str
     previous: Build | None
@@ -33,17 +33,21 @@ class Task:
 
 @dataclass(frozen=True)
 class Built:
-    """`failures` say why a format is missing from `files`."""
+    """A finished report. `failures` say why a format is missing from `files`.
+
+    `suggestion` holds the keys of suggested.yaml. Its paths are left to the machine that has the output folder.
+    """
 
     build: Build
     files: dict[str, bytes]
     failures: tuple[str, ...]
     notices: tuple[str, ...]
+    suggestion: dict[str, Any] | None
 
 
 @dataclass(frozen=True)
 class Unchanged:
-    """The file's bytes differ, but its rows do not."""
+    """The answer that the last report stands: the file's bytes differ, but its rows do not."""
 
 
 TaskResult = Built | Unchanged | Failure

@@ -1,5 +1,7 @@
 """`reportgen batch`."""
 
+import glob
+import os
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
 
 def batch(
     context: typer.Context,
-    specs: Annotated[list[Path], typer.Argument(metavar="SPEC...", help="Specs, or the folders that hold them.")],
+    specs: Annotated[list[Path], typer.Argument(metavar="SPEC...", help="Specs, their folders, or a pattern.")],
     out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Where to keep the reports and their index.")],
     formats: Formats = None,
     figures: Figures = None,
@@ -43,6 +45,7 @@ def batch(
     """Write a report for each spec, file or group, and an index. Rebuilds only what changed."""
     if timeout is not None and not timeout > 0:
         raise InputError(f"--timeout must be more than 0 seconds, not {timeout:g}. Leave it out for no limit.")
+    specs = [path for argument in specs for path in _expanded(argument)]
     logs = not quiet and not is_interactive(sys.stderr)
     with ProgressBar(len(specs), "reading the data", quiet) as progress:
         from reportgen.batch.options import BatchOptions
@@ -63,6 +66,18 @@ def batch(
     if open_ and not index.failure:
         open_in_viewer(out / "index.html")
     raise typer.Exit(_status(index, fail_on))
+
+
+def _expanded(argument: Path) -> list[Path]:
+    """The paths that an argument matches, since Windows's shells hand a pattern over as it was typed.
+
+    A file that has that very name is taken as it is. So is a pattern with no match, which then fails alone.
+    """
+    if os.path.lexists(argument):
+        return [argument]
+    pattern = os.path.expanduser(argument)  # noqa: PTH111 - Path's raises on "~x"
+    matches = glob.glob(pattern, recursive=True)  # noqa: PTH207 - Path's takes no absolute pattern
+    return sorted(map(Path, matches)) or [argument]
 
 
 def _print_failures(index: "Index", debug: bool) -> None:

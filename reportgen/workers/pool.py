@@ -22,11 +22,20 @@ from reportgen.workers.process import serve, try_warm_up
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
+# Any finite wait would do: the system call refuses an infinite one, and the loop waits again.
 LONGEST_WAIT = 3600.0
+# Windows waits on 63 handles at most. This is the cap of the standard library's ProcessPoolExecutor.
+MOST_WINDOWS_WORKERS = 61
 
 
 def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def worker_count(jobs: int | None) -> int:
+    """How many workers to run: `jobs`, or one for each core, within the system's limit."""
+    wanted = jobs or available_cores()
+    return min(wanted, MOST_WINDOWS_WORKERS) if sys.platform == "win32" else wanted
 
 
 class _Worker:
@@ -51,7 +60,9 @@ class _Worker:
 
 
 class Pool(Generic[Task, Result]):
-    """`work` and `warm_up` are module-level functions; tasks and results must pickle.
+    """Runs `work` on each task in worker processes.
+
+    `work` and `warm_up` are module-level functions; tasks and results must pickle.
 
     No process starts until there is a task for it. `warm_up` does the imports that every task needs: once in all
     where workers are forked, otherwise once in each. `timeout` is in seconds, for each task, and excludes that.
@@ -65,7 +76,7 @@ class Pool(Generic[Task, Result]):
         warm_up: Callable[[], None] | None = None,
     ) -> None:
         self._work = work
-        self._jobs = jobs or available_cores()
+        self._jobs = worker_count(jobs)
         self.timeout = timeout
         self._warm_up = warm_up
         self._idle: list[_Worker] = []

@@ -2,6 +2,7 @@
 
 import json
 import os
+import pickle
 import shutil
 import socket
 import subprocess
@@ -118,7 +119,18 @@ def test_a_task_needs_nothing_from_the_disk_that_it_left(sites, tmp_path, by):
     local = contents(sites.out / slot.folder)
     del local["history.json"]
     shutil.rmtree(sites.folder)
-    assert remote.build_parcel((packed, tmp_path / "worker" / "task")).files == local
+    built = remote.build_parcel((packed, tmp_path / "worker" / "task"))
+    assert built.files == local
+    # Python 3.13 moved the module of paths, and neither Windows nor Linux can make the other's.
+    assert b"pathlib" not in packed + pickle.dumps(built)
+
+
+def test_a_worker_names_a_faulty_file_by_its_place_on_the_users_machine(sites, tmp_path):
+    template = sites.write("layout/quick.html", "{{ no_such_name }}")
+    with opened_store(sites.out) as store:
+        (_, task), *_ = Plan({sites.spec: "sites"}, store, BatchOptions(sites.out, ("html",))).steps()
+    failure = remote.build_parcel((remote.pack(task), tmp_path / "worker" / "task"))
+    assert failure.reason.startswith(f"{template}, line 1: The template failed")
 
 
 def test_a_worker_with_another_version_refuses():

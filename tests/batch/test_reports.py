@@ -67,6 +67,17 @@ def test_two_specs_with_one_name_stay_apart_and_one_given_twice_counts_once(site
     assert len({report["path"] for report in sites.reports().values()}) == 2
 
 
+def test_a_pattern_that_the_shell_left_alone_is_expanded(sites, capsys):
+    for name in ("a.yaml", "[a].yaml"):
+        sites.specify(name, by=None)
+    sites.spec.unlink()
+    assert sites.rebuilt(specs=[sites.folder / "[a].yaml"]) == {"[a]"}
+    assert sites.rebuilt(specs=[sites.folder / "*.yaml"]) == {"a"}
+    assert sites.having("unchanged") == {"[a]"}
+    assert sites.run(specs=[sites.folder / "*.yml"]) == 2
+    assert "*.yml" in capsys.readouterr().err
+
+
 def test_any_group_name_gets_its_own_folder_and_stays_text(sites):
     names = ["../x", "a/b", "a_b", "a-b", "North", "north", "..", "CON", "index.html", ".reportgen", "007", "7"]
     names += ["<b>{{ 7 }}", "50% #1?", "é" * 200, "東京", "/etc"]

@@ -1,9 +1,11 @@
+import math
 import multiprocessing
 import os
 import subprocess
 import sys
 import threading
 from pathlib import Path
+from unittest.mock import Mock
 
 import pytest
 
@@ -51,6 +53,27 @@ def test_tasks_are_drawn_only_as_workers_come_free():
     with Pool(chore, jobs=2) as pool:
         for finished, _ in enumerate(pool.run(drawn.append(task) or task for task in range(50))):
             assert len(drawn) - finished <= 4
+
+
+@pytest.mark.parametrize("jobs", [None, 100])
+def test_on_windows_no_more_workers_are_awaited_than_it_has_handles_for(monkeypatch, jobs):
+    awaited = []
+
+    def start_worker(self):
+        process = Mock(is_alive=lambda: True)
+        return Mock(process=process, deadline=math.inf)
+
+    def wait(connections, timeout):
+        awaited.append(len(connections))
+        return connections[:1] if timeout else []
+
+    monkeypatch.setattr("reportgen.workers.pool.sys", Mock(platform="win32"))
+    monkeypatch.setattr("reportgen.workers.pool.available_cores", lambda: 128)
+    monkeypatch.setattr("reportgen.workers.pool.wait", wait)
+    monkeypatch.setattr(Pool, "_start_worker", start_worker)
+    with Pool(chore, jobs) as pool:
+        assert len(list(pool.run(range(200)))) == 200
+    assert max(awaited) == 61
 
 
 def test_without_tasks_nothing_starts():

@@ -21,6 +21,12 @@ SQLITE = "sqlite:///"
 
 
 def suggested_spec(analysis: "Analysis", folder: Path) -> str | None:
+    document = suggested_document(analysis)
+    return None if document is None else suggested_text(document, analysis.spec, folder)
+
+
+def suggested_document(analysis: "Analysis") -> dict[str, Any] | None:
+    """The suggested spec's keys, with its paths as the user's spec has them."""
     suggestion = analysis.judgement.suggestion if analysis.judgement else None
     if suggestion is None or not analysis.writes_suggestion:
         return None
@@ -28,6 +34,11 @@ def suggested_spec(analysis: "Analysis", folder: Path) -> str | None:
     document = {"version": spec.version} | spec_document(spec)
     document["model"] = _model_keys(spec, model)
     _drop_what_names_the_old_model(document, analysis.model, model)
+    return document
+
+
+def suggested_text(document: dict[str, Any], spec: Spec, folder: Path) -> str:
+    """The file's text, once the document's paths have been pointed from the folder that it is bound for."""
     _point_paths_from(folder, document, spec)
     return HEADER + yaml.safe_dump(document, sort_keys=False, allow_unicode=True, width=1000)
 
