@@ -26,7 +26,10 @@ class Planted:
 
 @dataclass(frozen=True)
 class Enrolled:
-    """`margin` is 1 when every marked verdict is well clear of its threshold, and less when it had to be narrowed."""
+    """A student who has been given data.
+
+    `margin` is 1 when every marked verdict is well clear of its threshold, and less when it had to be narrowed.
+    """
 
     student: str
     folder: str
@@ -45,7 +48,7 @@ class Enrolled:
 
 @dataclass(frozen=True)
 class Assignment:
-    """`recipe` is a checksum of what the data were drawn from."""
+    """Who has data, and how they were drawn. `recipe` is a checksum of what they were drawn from."""
 
     method: str
     recipe: str
@@ -78,6 +81,6 @@ def read_assignment(folder: Path) -> Assignment:
 
 
 def data_path(folder: Path, enrolled: Enrolled) -> Path:
-    """What the student received; or the marker's copy, if that folder has been moved away."""
+    """The data file that the student received; or the marker's copy, if that folder has been moved away."""
     handed_out = folder / enrolled.handed_out / "data.csv"
     return handed_out if handed_out.is_file() else folder / enrolled.kept_back / "data.csv"

@@ -16,7 +16,7 @@ SECONDS_IN_A_DAY = 86_400
 
 
 def data_bytes(table: Table, label: str | None) -> bytes:
-    """Plain CSV, whatever the original's format. A column that could not be read is left out."""
+    """The table as plain CSV, whatever the original's format. A column that could not be read is left out."""
     columns = {
         name: table.labels if name == label and table.labels else _cells(table.columns[name])
         for name in table.names
@@ -39,7 +39,10 @@ def _cells(column: Column) -> Factor | list[object]:
 
 
 def student_spec(scheme: Scheme, method: str) -> Spec:
-    """The lecturer's analysis, less all that is about the original file. Resampling leaves the excluded cases out."""
+    """The spec for a student's file: the lecturer's, less all that is about the original file.
+
+    Resampling has already left the excluded cases out.
+    """
     original, table = scheme.analysis.data, scheme.table
     factors = {
         name: tuple(map(guard_cell, column.levels))
@@ -68,7 +71,7 @@ def with_data_file(spec: Spec, path: Path) -> Spec:
 
 
 def load_student_table(spec: Spec) -> Table:
-    """A level such as "+" was guarded against spreadsheets. It gets its own name back, and so do its terms."""
+    """Reads a student's file. A level such as "+", guarded against spreadsheets, gets its own name back."""
     table = load_table(spec)
     guarded = {
         name: _unguarded(column) for name in spec.data.factors if isinstance(column := table.columns.get(name), Factor)

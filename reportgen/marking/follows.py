@@ -25,6 +25,7 @@ from reportgen.formula.syntax import (
 )
 
 FUNCTIONS = ("log", *ELEMENTWISE)
+# A choice: six earlier answers that can each be read two ways, as 1,234 can.
 MOST_READINGS = 64
 
 
@@ -57,7 +58,10 @@ def is_comparison(node: Node) -> bool:
 
 
 def followed_values(node: Node, earlier: Mapping[str, Sequence[float]]) -> Iterator[float]:
-    """Its value for each way of reading the earlier answers: nothing if one is absent. A comparison gives 1 or 0."""
+    """The expression's value for each reading of the earlier answers.
+
+    There is none if one of them is absent. A comparison gives 1 or 0.
+    """
     names = column_names(node)
     for reading in islice(product(*(earlier.get(name, ()) for name in names)), MOST_READINGS):
         columns = {name: Numeric(np.array([float(value)])) for name, value in zip(names, reading, strict=True)}

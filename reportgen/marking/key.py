@@ -19,7 +19,7 @@ KEY_VERSION = 1
 
 @dataclass(frozen=True, eq=False)
 class AnswerKey:
-    """`results` is results.json, and `cases` the columns of cases.csv. `terms` and `columns` are names."""
+    """The results of one analysis. `results` is results.json, and `cases` the columns of cases.csv."""
 
     results: dict[str, Any]
     cases: dict[str, list[Any]]
@@ -49,7 +49,7 @@ def _values(column: Any, length: int) -> list[Any]:
 
 
 def key_checksum(spec: Spec, data: bytes) -> str:
-    """Changes whenever the results might: with the data, the spec or reportgen."""
+    """A checksum of all that the results depend on: the data, the spec and reportgen."""
     settings = spec.model_dump_json(exclude={"data": {"path"}})
     return hashlib.sha256(f"{__version__}\n{settings}\n".encode() + data).hexdigest()
 
@@ -59,7 +59,7 @@ def key_bytes(key: AnswerKey, checksum: str) -> bytes:
 
 
 def stored_key(path: Path, checksum: str) -> AnswerKey | None:
-    """None if it is absent, damaged or out of date: a key can always be worked out again."""
+    """The key in this file. None if it is absent, damaged or out of date."""
     try:
         stored = json.loads(path.read_bytes())
         is_current = (stored["schema_version"], stored["checksum"]) == (KEY_VERSION, checksum)

@@ -3,12 +3,12 @@
 from typing import Any
 
 from reportgen.errors import InputError, excerpt, listed, suggestion
+from reportgen.marking.glossary import FLAGS
 from reportgen.marking.key import AnswerKey
 from reportgen.marking.paths import AnswerPath, PathStep, spelling, split_outside_brackets
 
 # The first of these that a row has is what the brackets name it by.
 ROW_NAMES = ("term", "name", "case", "method", "pair", "dropped", "formula", "hypothesis", "terms")
-FLAGS = ("outlier", "high_leverage", "influential")
 LARGEST = "largest "
 
 Row = dict[str, Any]
@@ -68,7 +68,7 @@ def _row(rows: Any, step: PathStep) -> Row:
 
 
 def _rows_where(rows: list[Any], name: str, alpha: float, where: str) -> list[Any]:
-    """A yes-or-no field of a whole table stands for the rows in which it holds."""
+    """The names of the rows in which a yes-or-no field holds."""
     verdicts = [_field(row, name, alpha, where) for row in rows]
     if not all(ruling is None or isinstance(ruling, bool) for ruling in verdicts):
         example = f"{where}[{_as_text(_row_name(rows[0], 1))}].{name}"

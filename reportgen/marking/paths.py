@@ -69,5 +69,5 @@ def _step(piece: str, text: str) -> PathStep:
 
 
 def spelling(name: str) -> str:
-    """Spaces, backticks and the order within an interaction carry no meaning."""
+    """A term's name without what carries no meaning: spaces, backticks and the order within an interaction."""
     return ":".join(sorted(split_outside_brackets(re.sub(r"[\s`]", "", name), ":")))

@@ -9,7 +9,10 @@ from reportgen.formula.design import INTERCEPT
 from reportgen.marking.key import AnswerKey
 from reportgen.marking.lookup import look_up
 from reportgen.marking.paths import AnswerPath
+from reportgen.render import numbers
 
+# A choice: about two lines of case numbers.
+MOST_LISTED = 40
 CASE_FIELDS = ("case", "cases", "dropped", "dropped_cases", "outliers", "influential")
 
 
@@ -24,10 +27,21 @@ class AnswerKind(StrEnum):
 
 @dataclass(frozen=True)
 class RightAnswer:
-    """`value` is a number (an int for a count), a tuple of cases or of terms, a bool, or text."""
+    """A right answer. `value` is a number (an int for a count), a tuple of cases or of terms, a bool, or text."""
 
     kind: AnswerKind
     value: Any
+
+    def text(self, figures: int) -> str:
+        """The answer as a reader is shown it: a number to this many significant figures."""
+        if self.value is None or isinstance(self.value, str):
+            return self.value or ""
+        if self.kind is AnswerKind.NUMBER:
+            return numbers.significant(self.value, figures)
+        if self.kind is AnswerKind.YES_NO:
+            return "yes" if self.value else "no"
+        noun = numbers.plural(self.value, "case") + " " if self.kind is AnswerKind.CASES else ""
+        return noun + numbers.listed(self.value, most=MOST_LISTED) if self.value else "none"
 
 
 def right_answer_at(path: AnswerPath, key: AnswerKey) -> RightAnswer:

@@ -11,7 +11,7 @@ from reportgen.render.numbers import plural
 
 
 def student_ids(table: TextTable, column: str, path: Path) -> list[str]:
-    """An id on our own answer sheet may have been guarded against spreadsheets."""
+    """The id in each row. One on our own answer sheet may have been guarded against spreadsheets."""
     if column not in table.names:
         advice = f"{suggestion(column, table.names, 'columns')} Rename the column of ids, or set student_column."
         raise InputError(f"There is no column {excerpt(column)}. {advice}", file=str(path))

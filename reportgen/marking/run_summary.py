@@ -13,7 +13,7 @@ class ProgressMeter(Protocol):
 
 @dataclass(frozen=True)
 class RunSummary:
-    """`notices` are for the lecturer to weigh. `failures` say what could not be made."""
+    """What a run did. `notices` are for the lecturer to weigh, and `failures` say what could not be made."""
 
     summary: str
     paths: tuple[Path, ...]

@@ -11,9 +11,11 @@ from reportgen.formula.syntax import Node, column_names
 from reportgen.marking.follows import followed_values, is_comparison, parse_follows
 from reportgen.marking.key import AnswerKey, work_out_key
 from reportgen.marking.paths import AnswerPath, parse_path
+from reportgen.marking.prompts import prompt_for
 from reportgen.marking.right_answer import AnswerKind, RightAnswer, right_answer_at
 from reportgen.marking.spec import MarkingSpec, QuestionSpec
 from reportgen.marking.tolerance import Tolerance, tolerance_for
+from reportgen.marking.wording import worded
 from reportgen.model.loading import load_table
 from reportgen.render.numbers import significant
 from reportgen.render.sentences import finding_codes
@@ -36,13 +38,14 @@ STAGE_OF: dict[str, Stage] = {
 
 @dataclass(frozen=True)
 class Question:
-    """A model or a piece of free text has no `path`."""
+    """A question, checked against the analysis. A model or a piece of free text has no `path`."""
 
     spec: QuestionSpec
     kind: AnswerKind
     path: AnswerPath | None
     follows: Node | None
     is_count: bool
+    ask: str
 
     @property
     def id(self) -> str:
@@ -62,11 +65,18 @@ class Question:
 
     @property
     def figures_shown(self) -> int:
-        """One more than the student is asked for."""
+        """The significant figures of a right answer in feedback: one more than the student is asked for."""
         return self.tolerance.figures_needed + 1
 
+    @property
+    def answer_form(self) -> str:
+        """What the sheet says that the answer should look like."""
+        if self.kind is AnswerKind.NUMBER and not self.is_count:
+            return worded("prompts", "as_number", figures=self.tolerance.figures_needed)
+        return worded("prompts", "as_count" if self.is_count else f"as_{self.kind}")
+
     def right_answer(self, key: AnswerKey) -> RightAnswer:
-        """Raises InputError if these data leave the answer undefined."""
+        """The right answer by this key. Raises InputError if its data leave that undefined."""
         if self.path is not None:
             return right_answer_at(self.path, key)
         return RightAnswer(self.kind, recommended_formula(key) if self.kind is AnswerKind.MODEL else None)
@@ -74,7 +84,7 @@ class Question:
 
 @dataclass(frozen=True, eq=False)
 class Scheme:
-    """`analysis`, `table` and `key` are the lecturer's own."""
+    """A checked marking.yaml, with the lecturer's own `analysis`, `table` and `key`."""
 
     spec: MarkingSpec
     origin: Origin
@@ -137,7 +147,7 @@ def _question(written: QuestionSpec, analysis: Spec, key: AnswerKey, origin: Ori
         except InputError as error:
             message = f"Question {excerpt(written.id)} asks for {excerpt(written.answer)}. {error.message}"
             raise origin.error(message, "questions", index, "answer") from None
-        kind, is_count = right_answer.kind, isinstance(right_answer.value, int)
+        kind, is_count = right_answer.kind, type(right_answer.value) is int
     if (written.part_marks or 0) > written.marks:
         message = f"part_marks cannot be more than the question's {written.marks:g} marks."
         raise origin.error(message, "questions", index, "part_marks")
@@ -147,11 +157,13 @@ def _question(written: QuestionSpec, analysis: Spec, key: AnswerKey, origin: Ori
             raise origin.error(message, "questions", index, name)
     with origin.blame("questions", index, "follows"):
         follows = None if written.follows is None else parse_follows(written.follows)
-    return Question(written, kind, path, follows, is_count)
+    return Question(
+        written, kind, path, follows, is_count, written.ask or prompt_for(kind, path, analysis.report.words)
+    )
 
 
 def _check_is_judged(path: AnswerPath, analysis: Spec) -> None:
-    """A finding that is never looked for would be marked as absent for everyone."""
+    """Refuses a path to something that is never looked for, which would be marked as absent for everyone."""
     subject = path.root
     if subject == "findings":
         code = path.steps[0].row or ""
@@ -195,7 +207,7 @@ def _circle(start: str, by_id: Mapping[str, Question]) -> list[str]:
 
 
 def doubtful_follows(scheme: Scheme) -> Iterator[str]:
-    """A `follows` that does not lead from the right answers to the right answer would reward a mistake."""
+    """A notice for each `follows` that does not lead from the right answers to the right answer."""
     right: dict[str, list[float]] = {}
     for index, question in enumerate(scheme.questions):
         with suppress(InputError):

@@ -5,15 +5,17 @@ from dataclasses import dataclass
 
 from reportgen.marking.spec import QuestionSpec
 
+# The most that rounding to three significant figures can move a number.
 USUAL_TOLERANCE = 0.005
+# A choice: one figure cannot tell a calculation from a guess.
 USUAL_FIGURES = 2
-MOST_FIGURES = 15
+MOST_FIGURES = 15  # All that a double is sure to hold.
 SLACK = 1e-9  # An answer exactly on a limit is not lost to binary arithmetic.
 
 
 @dataclass(frozen=True)
 class Tolerance:
-    """Any one will do: within a share of the true value, within a distance, or rounded to `figures` or more."""
+    """How near a number must be: within a share of the true value, or a distance, or rounded to `figures` or more."""
 
     relative: float = USUAL_TOLERANCE
     absolute: float = 0
@@ -32,7 +34,7 @@ class Tolerance:
 
 
 def is_rounding(given: float, true: float, fewest_figures: int) -> bool:
-    """A true value that ends in a half may be rounded either way."""
+    """Whether the number is the true one, rounded. A true value that ends in a half may go either way."""
     return any(
         math.isclose(given, float(f"{true * nudge:.{figures - 1}e}"), rel_tol=1e-14)
         for figures in range(fewest_figures, MOST_FIGURES + 1)
@@ -41,7 +43,7 @@ def is_rounding(given: float, true: float, fewest_figures: int) -> bool:
 
 
 def tolerance_for(question: QuestionSpec, is_count: bool) -> Tolerance:
-    """A count must be exact. Rounding to two figures would undo a strict tolerance, so that turns it off."""
+    """The question's tolerance. A count must be exact, and a strict tolerance turns off rounding to two figures."""
     relative = question.tolerance
     if relative is None:
         relative = 0 if is_count or question.within is not None else USUAL_TOLERANCE

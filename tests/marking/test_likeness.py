@@ -7,7 +7,7 @@ from reportgen.marking.scheme import Question
 from reportgen.marking.spec import QuestionSpec
 
 CENTRES, SPREADS = np.array([-35, 13, 0.6, 70, 4.5, 377]), np.array([13, 1.4, 0.06, 7, 0.3, 180])
-QUESTIONS = [Question(QuestionSpec(id=name, answer=""), AnswerKind.NUMBER, None, None, False) for name in "abcdef"]
+QUESTIONS = [Question(QuestionSpec(id=name, answer=""), AnswerKind.NUMBER, None, None, False, "") for name in "abcdef"]
 
 
 def likenesses(true, given):

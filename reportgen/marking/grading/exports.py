@@ -21,7 +21,7 @@ def _number(marks: float | None) -> float | None:
 
 
 def gradebook_bytes(marked: MarkedClass) -> bytes:
-    """A cell is empty, never zero, where there is no mark yet."""
+    """gradebook.csv. A cell is empty, never zero, where there is no mark yet."""
     ids = [question.id for question in marked.scheme.questions]
     rows: list[dict[str, object]] = [
         {mark.id: None if mark.status is MarkStatus.REVIEW else _number(mark.marks) for mark in script.answers}

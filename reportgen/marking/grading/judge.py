@@ -7,7 +7,7 @@ from reportgen.errors import InputError
 from reportgen.marking.grading.judge_model import judge_model
 from reportgen.marking.grading.judge_number import Followed, followed, judge_number
 from reportgen.marking.grading.judge_set import judge_cases, judge_terms
-from reportgen.marking.grading.marks import MarkedAnswer, MarkStatus, Ruling, explained, worded
+from reportgen.marking.grading.marks import MarkedAnswer, MarkStatus, Ruling, explained, note
 from reportgen.marking.grading.student_work import StudentWork
 from reportgen.marking.grading.typed_numbers import BLANKS, Readings, read_yes_no
 from reportgen.marking.key import AnswerKey
@@ -34,7 +34,7 @@ def judge_answers(
             )
         except Exception as error:  # One odd answer must not cost the class its marks.
             ruling = explained(MarkStatus.REVIEW, "no_answer", cause=failure_from(error).reason)
-        right = worded("right_answer", right_answer=right_answer, figures=question.figures_shown)
+        right = right_answer.text(question.figures_shown) if right_answer else ""
         marks.append(MarkedAnswer(question.id, text, ruling, _marks_for(question, ruling.status), right_answer, right))
     return tuple(marks)
 
@@ -48,7 +48,7 @@ def _marks_for(question: Question, status: MarkStatus) -> float:
 def _judge(
     question: Question, text: str, right_answer: RightAnswer, work: StudentWork, earlier: dict[str, Readings]
 ) -> Ruling:
-    """Adds a numeric answer to `earlier`."""
+    """The ruling on one answer. A numeric one is added to `earlier`."""
     if text in BLANKS:
         # Some platforms export an unanswered question as a dash, and some students write one for "none".
         return explained(MarkStatus.REVIEW, "dash") if text and right_answer.value == () else Ruling(MarkStatus.BLANK)
@@ -77,7 +77,7 @@ def _judge_yes_no(question: Question, text: str, true: bool, key: AnswerKey, fol
     if given == true:
         return Ruling(MarkStatus.CORRECT)
     if given in follow.fair:
-        return explained(MarkStatus.FOLLOW_THROUGH, "follow_through", rule=str(question.follows), value=None)
+        return explained(MarkStatus.FOLLOW_THROUGH, "verdict_follows", rule=str(question.follows))
     if given in follow.doubtful:
         return explained(MarkStatus.REVIEW, "may_follow", rule=str(question.follows))
     assert question.path is not None
@@ -85,24 +85,25 @@ def _judge_yes_no(question: Question, text: str, true: bool, key: AnswerKey, fol
 
 
 def _wrong_verdict(path: AnswerPath, key: AnswerKey) -> Ruling:
-    """With what settles the matter, where the results hold it."""
+    """The ruling on a wrong yes or no, with what settles the matter where the results hold it."""
     if path.field == "significant":
-        return explained(
-            MarkStatus.WRONG, "by_p_value", p_value=look_up(path.with_field("p_value"), key), alpha=key.alpha
-        )
+        reason = "below_alpha" if look_up(path, key) else "not_below_alpha"
+        return explained(MarkStatus.WRONG, reason, p_value=look_up(path.with_field("p_value"), key), alpha=key.alpha)
     findings = key.results["findings"] if path.root == "findings" else ()
     texts = [finding["text"] for finding in findings if finding["code"] == path.row]
     return explained(MarkStatus.WRONG, "by_finding", texts=texts) if texts else Ruling(MarkStatus.WRONG)
 
 
 def merged_marks(attempts: Mapping[int, Sequence[MarkedAnswer]]) -> tuple[MarkedAnswer, ...]:
-    """Of a student who answered more than once, by line. Wherever the choice of attempt matters, it is the marker's."""
+    """One set of marks from a student's attempts, by line. Where they differ, the choice is the marker's."""
     merged = []
     for versions in zip(*attempts.values(), strict=True):
         last = versions[-1]
         if len({(mark.given, mark.status) for mark in versions}) > 1:
             lines = zip(attempts, versions, strict=True)
-            evidence = tuple(worded("attempt", line=line, mark=mark) for line, mark in lines)
+            evidence = tuple(
+                note("attempt" if mark.given else "blank_attempt", line=line, mark=mark) for line, mark in lines
+            )
             ruling = replace(explained(MarkStatus.REVIEW, "repeated"), evidence=evidence)
             last = replace(last, given=" | ".join(mark.given for mark in versions), ruling=ruling, marks=0)
         merged.append(last)

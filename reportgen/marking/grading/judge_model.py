@@ -1,7 +1,7 @@
 """A student's own model: fitted to their data, and laid before the marker with no mark."""
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from reportgen.data.table import Numeric
 from reportgen.errors import InputError
 from reportgen.formula.evaluate import Evaluator
 from reportgen.formula.syntax import column_names
-from reportgen.marking.grading.marks import MarkStatus, Ruling, explained, worded
+from reportgen.marking.grading.marks import MarkStatus, Ruling, explained, note
 from reportgen.marking.grading.student_work import StudentWork
 from reportgen.marking.grading.typed_formulas import typed_formula
 from reportgen.marking.key import AnswerKey
@@ -19,8 +19,16 @@ from reportgen.model.model import Model
 from reportgen.spec.analysis import FitSpec, InfluenceSpec, Spec, Stage
 
 STAGES: tuple[Stage, ...] = ("fit", "assumptions", "influence", "transformation")
-MOST_FINDINGS = 5
-STEP = 1e-6
+MOST_FINDINGS = 5  # A choice: what a marker can take in at a glance.
+STEP = 1e-6  # Near the cube root of machine epsilon, which is best for a central difference.
+
+
+@dataclass(frozen=True)
+class CriterionGap:
+    """How far the student's AIC or BIC lies from the recommended model's, and whether higher or lower."""
+
+    size: float
+    direction: str
 
 
 def judge_model(text: str, recommended: str | None, work: StudentWork) -> Ruling:
@@ -30,12 +38,17 @@ def judge_model(text: str, recommended: str | None, work: StudentWork) -> Ruling
     except InputError as error:
         return explained(MarkStatus.REVIEW, "not_fitted", cause=error.message.splitlines()[0])
     fit = key.results["fit"]
-    evidence = (*_checks(key), *(_comparison(spec, recommended, work) if recommended else ()))
-    return Ruling(MarkStatus.REVIEW, "fitted", worded("fitted", fit=fit), evidence)
+    evidence = (*_checks(key), *([_comparison(spec, recommended, work)] if recommended else ()))
+    return Ruling(
+        MarkStatus.REVIEW,
+        "fitted",
+        note("fitted_by_deviance" if fit["adj_r_squared"] is None else "fitted", fit=fit),
+        evidence,
+    )
 
 
 def _with_response(text: str, spec: Spec) -> str:
-    """A list of terms is given the assignment's response."""
+    """The text as a formula. A list of terms is given the assignment's response."""
     if "~" in text:
         return text
     return f"{spec.model.formula.partition('~')[0]}~ {' + '.join(split_outside_brackets(text, ','))}"
@@ -48,27 +61,33 @@ def _spec_for(spec: Spec, formula: str) -> Spec:
 
 def _checks(key: AnswerKey) -> Iterator[str]:
     findings = key.results["findings"]
-    yield worded("marginality", headlines=[each["headline"] for each in findings if each["code"] == "fit.marginality"])
+    yield note("marginality", headlines=[each["headline"] for each in findings if each["code"] == "fit.marginality"])
     failed = [
         each["headline"]
         for each in findings
         if each["code"] != "fit.marginality" and (each["severity"] != "note" or each["code"].startswith("assumption."))
     ]
-    yield worded("checks", headlines=failed[:MOST_FINDINGS], more=max(len(failed) - MOST_FINDINGS, 0))
+    yield note("checks", headlines=failed[:MOST_FINDINGS], more=max(len(failed) - MOST_FINDINGS, 0))
 
 
-def _comparison(spec: Spec, recommended: str, work: StudentWork) -> Iterator[str]:
+def _comparison(spec: Spec, recommended: str, work: StudentWork) -> str:
     own, best = (build_model(each, work.table) for each in (spec, _spec_for(spec, recommended)))
-    details: dict[str, Any] = {
-        "lacks": [term.label for term in best.formula.terms if term not in own.formula.terms],
-        "adds": [term.label for term in own.formula.terms if term not in best.formula.terms],
-        "is_same": set(own.formula.terms) == set(best.formula.terms)
-        and (own.formula.response, own.formula.intercept, own.formula.offsets)
-        == (best.formula.response, best.formula.intercept, best.formula.offsets),
-        "same_response": own.formula.response == best.formula.response,
-        "same_cases": np.array_equal(own.frame.cases, best.frame.cases),
-    }
-    yield worded("comparison", recommended=recommended, **details, gaps=_criteria_gaps(own, best))
+    lacks = [term.label for term in best.formula.terms if term not in own.formula.terms]
+    adds = [term.label for term in own.formula.terms if term not in best.formula.terms]
+    is_rescaled = own.formula.response != best.formula.response
+    differences = [note("other_response")] if is_rescaled else []
+    differences += [note(name, terms=terms) for name, terms in (("lacks", lacks), ("adds", adds)) if terms]
+    if not differences and (own.formula.intercept, own.formula.offsets) == (
+        best.formula.intercept,
+        best.formula.offsets,
+    ):
+        return note("is_recommended")
+    if gaps := _criteria_gaps(own, best):
+        aic, bic = (CriterionGap(abs(gap), "higher" if gap > 0 else "lower") for gap in gaps)
+        criteria = note("criteria", aic=aic, bic=bic, is_rescaled=is_rescaled)
+    else:
+        criteria = note("incomparable" if np.array_equal(own.frame.cases, best.frame.cases) else "other_cases")
+    return note("comparison", recommended=recommended, differences=differences, criteria=criteria)
 
 
 def _criteria_gaps(own: Model, best: Model) -> tuple[float, ...] | None:

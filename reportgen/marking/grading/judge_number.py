@@ -35,7 +35,7 @@ def followed(question: Question, earlier: Mapping[str, Readings]) -> Followed:
 def judge_number(
     question: Question, text: str, true: float, work: StudentWork, follow: Followed
 ) -> tuple[Ruling, Readings]:
-    """The readings are those that later questions may follow from."""
+    """The ruling on a number, and the readings of it that later questions may follow from."""
     assert question.path is not None
     units = [variable.unit for variable in work.spec.data.variables.values() if variable.unit]
     readings = read_number(text, units)
@@ -60,7 +60,7 @@ def judge_number(
 
 
 def _judge_bound(bound: float, true: float) -> Ruling:
-    """Software prints a very small p-value only as a bound, so that is all a student can report."""
+    """The ruling on "p < 0.001". Software prints a very small p-value only as a bound."""
     if true > bound:
         return Ruling(MarkStatus.WRONG)
     return Ruling(MarkStatus.CORRECT) if bound <= SMALLEST_P else explained(MarkStatus.REVIEW, "loose_bound")

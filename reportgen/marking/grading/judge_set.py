@@ -5,15 +5,16 @@ from contextlib import suppress
 from typing import Any
 
 from reportgen.errors import InputError
+from reportgen.marking.glossary import FLAGS
 from reportgen.marking.grading.marks import MarkStatus, Ruling, explained
 from reportgen.marking.grading.student_work import StudentWork
 from reportgen.marking.grading.typed_sets import cases_by_label, read_cases, read_terms
 from reportgen.marking.key import AnswerKey
-from reportgen.marking.lookup import FLAGS, flagged_cases
+from reportgen.marking.lookup import flagged_cases
 from reportgen.marking.paths import spelling
 from reportgen.marking.scheme import Question
 
-# Part marks need the two sets to share this much of all that is in either.
+# Part marks need the two sets to share this much of all that is in either. A choice: at least as much right as wrong.
 SHARE_FOR_PART_MARKS = 0.5
 
 
@@ -31,7 +32,7 @@ def judge_cases(question: Question, text: str, true: tuple[int, ...], key: Answe
     other_flag = None
     if question.path and question.path.field in FLAGS and given:
         with suppress(InputError):
-            other_flag = next((flag for flag in FLAGS if set(flagged_cases(flag, key)) == given), None)
+            other_flag = next((FLAGS[flag] for flag in FLAGS if set(flagged_cases(flag, key)) == given), None)
     return _mismatch(question, given, set(true), noun="case", other_flag=other_flag)
 
 

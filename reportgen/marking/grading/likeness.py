@@ -19,6 +19,7 @@ from reportgen.marking.scheme import Question
 from reportgen.marking.tolerance import USUAL_TOLERANCE
 
 # The number of students, in the whole class, whom chance alone may be expected to put on the list.
+# A choice: one innocent student in fifty classes.
 EXPECTED_BY_CHANCE = 0.02
 
 
@@ -32,7 +33,10 @@ class Likeness:
 def find_likenesses(
     scripts: Sequence[Script], questions: Sequence[Question], right_answers: Mapping[str, Mapping[str, float]]
 ) -> Iterator[Likeness]:
-    """`truths` holds the numeric right answers of everyone who was assigned data, whether or not they answered."""
+    """Each student whose wrong numbers fit a classmate's data.
+
+    `right_answers` holds the numeric ones of everyone who was assigned data, whether or not they answered.
+    """
     students = list(right_answers)
     numeric = {question.id: question for question in questions if question.kind is AnswerKind.NUMBER}
     columns = {name: np.array([right_answers[student].get(name, np.nan) for student in students]) for name in numeric}
@@ -71,7 +75,7 @@ def _fits(mark: MarkedAnswer, right_answers: Vector) -> tuple[Mask, Vector] | No
 
 
 def _follows_from_fitting(question: Question, fits: Mapping[str, tuple[Mask, Vector]], size: int) -> Mask:
-    """A t that follows from a fitting slope and standard error is no further evidence."""
+    """For whom this answer follows from others that fit, as t from a slope and its error: no further evidence."""
     names = column_names(question.follows) if question.follows else ()
     if not names or not all(name in fits for name in names):
         return np.zeros(size, dtype=bool)

@@ -10,12 +10,13 @@ from reportgen.errors import InputError, excerpt, listed
 from reportgen.marking.assignment import Assignment, Enrolled, read_assignment
 from reportgen.marking.data_file import student_spec
 from reportgen.marking.grading import exports
+from reportgen.marking.grading.class_page import class_page
+from reportgen.marking.grading.feedback import feedback_page
 from reportgen.marking.grading.judge import judge_answers, merged_marks
 from reportgen.marking.grading.likeness import find_likenesses
 from reportgen.marking.grading.marks import Script, Unmarked
 from reportgen.marking.grading.overrides import apply_overrides, overrides_bytes, read_overrides
 from reportgen.marking.grading.overview import MarkedClass
-from reportgen.marking.grading.pages import class_page, feedback_page
 from reportgen.marking.grading.student_work import StudentWork, assigned_work, is_edited
 from reportgen.marking.grading.submissions import Submission, read_submissions
 from reportgen.marking.page_files import page_files
@@ -117,7 +118,7 @@ def _judge_shared_data(scheme: Scheme, submissions: Sequence[Submission], progre
 def _judge_student(
     questions: Sequence[Question], spec: Spec, folder: Path, task: tuple[Enrolled, Submission | None]
 ) -> tuple[Script | None, dict[str, float]]:
-    """The right answers come back even with no submission, since someone else's answers may fit them."""
+    """One student's marks, and their right answers, which someone else's may fit even if they handed in nothing."""
     enrolled, submission = task
     work, right_answers = assigned_work(spec, folder, enrolled), {}
     for question in questions:
@@ -159,7 +160,7 @@ def _feedback(formats: tuple[str, ...], page: tuple[str, str]) -> tuple[dict[str
 def _feedback_files(
     marked: MarkedClass, options: MarkOptions, progress: ProgressMeter
 ) -> tuple[dict[str, bytes], list[str]]:
-    """HTML is quick; only PDFs are worth sending to workers."""
+    """Each student's feedback, and what could not be made. Only PDFs are worth sending to workers."""
     stems = {student: f"{exports.FEEDBACK}/{folder}" for student, folder in marked.folders.items()}
     pages = [(stems[script.student], feedback_page(marked.scheme, script)) for script in marked.scripts]
     files = {f"{stem}.html": html.encode(errors="replace") for stem, html in pages}

@@ -5,7 +5,7 @@ from enum import StrEnum
 from typing import Any
 
 from reportgen.marking.right_answer import RightAnswer
-from reportgen.render.environment import built_in_environment
+from reportgen.marking.wording import worded
 
 
 class MarkStatus(StrEnum):
@@ -20,8 +20,31 @@ class MarkStatus(StrEnum):
 
 
 @dataclass(frozen=True)
+class StatusWords:
+    """A status as a heading on the class page, and as a student is told it."""
+
+    heading: str
+    to_student: str
+
+
+STATUS_WORDS = {
+    MarkStatus.CORRECT: StatusWords("Correct", "correct"),
+    MarkStatus.FOLLOW_THROUGH: StatusWords("Followed through", "right, given your earlier answers"),
+    MarkStatus.SLIP: StatusWords("Slip", "a slip"),
+    MarkStatus.PARTIAL: StatusWords("Partial", "partly right"),
+    MarkStatus.WRONG: StatusWords("Wrong", "not right"),
+    MarkStatus.BLANK: StatusWords("Blank", "not answered"),
+    MarkStatus.DECIDED: StatusWords("Decided", "marked by the marker"),
+    MarkStatus.REVIEW: StatusWords("To review", "with the marker"),
+}
+
+
+@dataclass(frozen=True)
 class Ruling:
-    """`reason` names the macro in templates/marking/notes.txt that gave the `note`. `evidence` is for a review."""
+    """What was decided of an answer, and why.
+
+    `reason` names the macro in templates/marking/notes.txt that gave the `note`. `evidence` is for a review.
+    """
 
     status: MarkStatus
     reason: str | None = None
@@ -29,18 +52,21 @@ class Ruling:
     evidence: tuple[str, ...] = ()
 
 
-def worded(reason: str, /, **details: Any) -> str:
-    notes = built_in_environment().get_template("marking/notes.txt").module
-    return " ".join(filter(None, getattr(notes, reason)(**details).replace("\n", " ").split(" ")))
+def note(macro: str, /, **details: Any) -> str:
+    """A sentence of templates/marking/notes.txt."""
+    return worded("notes", macro, **details)
 
 
 def explained(status: MarkStatus, reason: str, /, **details: Any) -> Ruling:
-    return Ruling(status, reason, worded(reason, **details))
+    return Ruling(status, reason, note(reason, **details))
 
 
 @dataclass(frozen=True)
 class MarkedAnswer:
-    """`truth` is None when the data leave it undefined; `right_answer` words it. `comment` is the marker's."""
+    """One answer with its marks.
+
+    `right_answer` is None when the data leave it undefined, and `right_text` words it. `comment` is the marker's.
+    """
 
     id: str
     given: str
@@ -57,6 +83,8 @@ class MarkedAnswer:
 
 @dataclass(frozen=True)
 class Script:
+    """One student's marked answers."""
+
     student: str
     answers: tuple[MarkedAnswer, ...]
     remarks: tuple[str, ...] = ()
@@ -67,7 +95,7 @@ class Script:
 
     @property
     def total(self) -> float | None:
-        """None until the marker has chosen between the student's repeated answers."""
+        """The sum of the marks. None until the marker has chosen between the student's repeated answers."""
         if any(mark.status is MarkStatus.REVIEW and mark.ruling.reason == "repeated" for mark in self.answers):
             return None
         return round(sum(mark.marks for mark in self.answers), 9)
@@ -75,7 +103,7 @@ class Script:
 
 @dataclass(frozen=True)
 class Unmarked:
-    """`reason` is missing, unknown, unnamed or failed. `remark` says it in words."""
+    """A student with no marks. `reason` is missing, unknown, unnamed or failed, and `remark` says it in words."""
 
     student: str
     reason: str

@@ -18,11 +18,11 @@ from reportgen.render.exports.csv_text import csv_bytes, unguard_cell
 REF_VERSION = "v1"
 NEEDED = ("student", "question", "marks")
 COLUMNS = ("student", "question", "marks", "out_of", "comment", "answer", "model_answer", "evidence", "ref")
-LONGEST_CELL = 5000
+LONGEST_CELL = 5000  # A choice: two pages of text, and well within the 32,767 characters of a cell in Excel.
 
 
 @dataclass(frozen=True)
-class Row:
+class OverrideRow:
     line: int
     cells: Mapping[str, str]
 
@@ -32,7 +32,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Decisions:
-    """`rows` are those worth keeping, and `refs` the answers that have a row."""
+    """The scripts with the marker's decisions applied, the `rows` worth keeping, and the `refs` that have a row."""
 
     scripts: list[Script]
     rows: list[Mapping[str, str]]
@@ -46,7 +46,7 @@ def answer_ref(student: str, mark: MarkedAnswer) -> str:
     return f"{REF_VERSION}-{digest[:12]}"
 
 
-def read_overrides(path: Path) -> list[Row]:
+def read_overrides(path: Path) -> list[OverrideRow]:
     if path.suffix.lower() != ".csv":
         raise InputError("The overrides are a CSV file. Give it a name that ends in .csv.", file=str(path))
     if not os.path.isfile(path) or not path.stat().st_size:  # noqa: PTH113 - Path's raises on a name too long
@@ -56,7 +56,8 @@ def read_overrides(path: Path) -> list[Row]:
         if name not in table.names:
             raise InputError(f"There is no column {name}. {suggestion(name, table.names, 'columns')}", file=str(path))
     rows = [
-        Row(line, dict(zip(table.names, row, strict=True))) for row, line in zip(table.rows, table.lines, strict=True)
+        OverrideRow(line, dict(zip(table.names, row, strict=True)))
+        for row, line in zip(table.rows, table.lines, strict=True)
     ]
     for row in rows:
         if row["ref"] and not row["ref"].startswith(f"{REF_VERSION}-"):
@@ -66,9 +67,12 @@ def read_overrides(path: Path) -> list[Row]:
 
 
 def apply_overrides(
-    scripts: Sequence[Script], rows: Sequence[Row], questions: Sequence[Question], path: Path
+    scripts: Sequence[Script], rows: Sequence[OverrideRow], questions: Sequence[Question], path: Path
 ) -> Decisions:
-    """A row that the marker has not written in is dropped: it is made again if its answer still needs review."""
+    """Applies the marker's decisions to the scripts.
+
+    A row that they have not written in is dropped: it is made again if its answer still needs review.
+    """
     by_name = {(script.student, mark.id): mark for script in scripts for mark in script.answers}
     refs = {name: answer_ref(name[0], mark) for name, mark in by_name.items()}
     by_ref = {ref: name for name, ref in refs.items()}
@@ -94,18 +98,18 @@ def apply_overrides(
     return Decisions(changed, kept, seen, [notice for name, notice in unused if name not in decided])
 
 
-def _is_written_in(row: Row) -> bool:
+def _is_written_in(row: OverrideRow) -> bool:
     return any(text for name, text in row.cells.items() if name in ("marks", "comment") or name not in COLUMNS)
 
 
-def _not_applied(row: Row, is_stale: bool, path: Path) -> str:
+def _not_applied(row: OverrideRow, is_stale: bool, path: Path) -> str:
     subject = f"{path}: the decision for {excerpt(row['student'])} on {excerpt(row['question'])} is not applied"
     if is_stale:
         return f"{subject}, because the answer has changed since. Delete its row, or clear its ref if it stands."
     return f"{subject}, because no such answer was marked. Check the student and the question."
 
 
-def _decided(mark: MarkedAnswer, row: Row, most: float, earlier_line: int | None, path: Path) -> MarkedAnswer:
+def _decided(mark: MarkedAnswer, row: OverrideRow, most: float, earlier_line: int | None, path: Path) -> MarkedAnswer:
     if not row["marks"]:
         return replace(mark, comment=row["comment"] or mark.comment)
     place = f"line {row.line}"
@@ -127,7 +131,7 @@ def overrides_bytes(decisions: Decisions, questions: Sequence[Question]) -> byte
 
 
 def _queue(decisions: Decisions, questions: Sequence[Question]) -> Iterator[dict[str, str]]:
-    """A question at a time, which is the fairest way to mark."""
+    """A row for each answer in review, a question at a time, which is the fairest way to mark."""
     for position, question in enumerate(questions):
         for script in decisions.scripts:
             mark = script.answers[position]

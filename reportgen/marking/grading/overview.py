@@ -17,7 +17,7 @@ NAMED_MISTAKES = ("wrong_sign", "too_few_figures")
 
 @dataclass(frozen=True)
 class QuestionSummary:
-    """`share` is of the marks on offer, over the answers that no longer await review."""
+    """How one question went. `share` is of the marks on offer, over the answers that no longer await review."""
 
     question: Question
     counts: Counter[str]

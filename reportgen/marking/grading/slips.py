@@ -26,7 +26,7 @@ LOGARITHMS = (("log", "log10", "log10_for_ln"), ("log10", "log", "ln_for_log10")
 
 
 def slips(path: AnswerPath, true: float, work: StudentWork) -> Iterator[tuple[str, float]]:
-    """The cheap ones first: a logarithm's takes another fit."""
+    """Each known slip's name and number. The cheap ones come first: a logarithm's takes another fit."""
     if path.field in TWINS:
         twin, name = TWINS[path.field]
         row = parse_path("cases[largest studentized].case") if "outlier_test" in str(path) else path
@@ -44,7 +44,7 @@ def _slip_at(name: str, path: AnswerPath, key: AnswerKey) -> Iterator[tuple[str,
 
 
 def _logarithm_slips(path: AnswerPath, work: StudentWork) -> Iterator[tuple[str, float]]:
-    """The model is fitted with the other base: on both sides of the formula, and then on one only."""
+    """The answer with the other base of logarithm: on both sides of the formula, and then on one only."""
     for asked, used, name in LOGARITHMS:
         call = re.compile(rf"(?<![\w.]){asked}\s*\(")
         response, _, predictors = work.spec.model.formula.partition("~")

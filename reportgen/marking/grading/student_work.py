@@ -16,7 +16,7 @@ from reportgen.spec.files import read_bytes
 
 @dataclass(eq=False)
 class StudentWork:
-    """`shared_table` is the lecturer's own data, when the whole class used them."""
+    """A student's analysis and key. `shared_table` is the lecturer's own data, when the whole class used them."""
 
     spec: Spec
     key: AnswerKey
@@ -28,7 +28,7 @@ class StudentWork:
         return load_student_table(self.spec) if self.shared_table is None else self.shared_table
 
     def key_under(self, spec: Spec) -> AnswerKey:
-        """The same data under another spec, analysed once however many answers need it."""
+        """The key of the same data under another spec, analysed once however many answers need it."""
         name = spec.model_dump_json()
         if name not in self._variants:
             try:

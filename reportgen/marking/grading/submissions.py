@@ -14,7 +14,7 @@ from reportgen.marking.scheme import Question, Scheme
 
 @dataclass
 class Submission:
-    """`attempts` holds the answers on each line of the file that is to be marked, by question id."""
+    """One student's answers. `attempts` holds those on each line that is to be marked, by question id."""
 
     student: str
     attempts: dict[int, dict[str, str]] = field(default_factory=dict)
@@ -24,7 +24,7 @@ class Submission:
 def read_submissions(
     path: Path, scheme: Scheme, enrolled: Sequence[str] | None
 ) -> tuple[list[Submission], list[Unmarked]]:
-    """With no list of the `enrolled`, nobody is unknown or missing."""
+    """Each student's answers, and who gets no mark. With no list of the `enrolled`, nobody is unknown or missing."""
     wanted = [scheme.spec.student_column, *(question.spec.column or question.id for question in scheme.questions)]
     table = read_text_table(path, wanted)
     typed_ids = student_ids(table, scheme.spec.student_column, path)
@@ -49,7 +49,7 @@ def read_submissions(
 
 
 def _position(question: Question, names: Sequence[str], path: Path) -> int:
-    """A form heads a column with the question's words, often after its id: "slope. Estimate the ..."."""
+    """The column of a question. A form heads it with the question's words, often after its id."""
     wanted = question.spec.column or question.id
     heading = re.compile(rf"[\[(]?{re.escape(wanted)}(?:[\]):.]| [-–])(?:\s.*)?", re.IGNORECASE | re.DOTALL)
     words = (question.spec.ask or "").casefold().split()

@@ -12,7 +12,7 @@ _NAME = re.compile(r"""`[^`]*`|"[^"]*"|'[^']*'|[\w.]++(?! *\()""")
 
 
 def typed_formula(text: str, columns: Sequence[str]) -> str:
-    """Out of its call to lm, with ~ for =, and with the data's capitals."""
+    """The formula out of its call to lm, with ~ for =, and with the data's capitals."""
     if call := _R_CALL.fullmatch(text):
         formula, *arguments = split_outside_brackets(call[1], ",")
         if all(re.fullmatch(r"(data *= *)?[\w.]+", argument) for argument in arguments):

@@ -21,9 +21,10 @@ _ANY_NUMBER = re.compile(r"-?[0-9]*[.,]?[0-9]+(?:[eE][+-]?[0-9]+)?")
 
 @dataclass(frozen=True)
 class Readings:
-    """`fair` are what the text can mean: 1,234 has two. `doubtful` are what it may have been meant to mean.
+    """The numbers in a typed answer.
 
-    `unit` is the place of the last figure typed, in the first fair reading.
+    `fair` are what the text can mean: 1,234 has two. `doubtful` are what it may have been meant to mean. `unit` is the
+    place of the last figure typed, in the first fair reading.
     """
 
     fair: tuple[float, ...] = ()
@@ -53,7 +54,7 @@ def read_number(text: str, units: Iterable[str] = ()) -> Readings:
 
 
 def _bare(text: str, units: Iterable[str]) -> str:
-    """Without "t =" in front, or a full stop or one of the data's own units behind."""
+    """The number without "t =" in front, or a full stop or one of the data's own units behind."""
     plain = " ".join(text.translate(ASCII_TWINS).split()).removesuffix(".")
     if quoted := _QUOTED.fullmatch(plain):
         plain = quoted[1].strip()

@@ -12,6 +12,7 @@ from reportgen.marking.grading.typed_formulas import typed_formula
 from reportgen.marking.key import AnswerKey
 from reportgen.marking.paths import spelling, split_outside_brackets
 
+# Both are choices, far beyond any honest answer. They bound the work that one can cause.
 LONGEST = 5000
 LONGEST_RANGE = 10_000
 _NOUN = r"(?:case|obs|outlier|point|row|term|variable|predictor)[a-z]*"
@@ -50,7 +51,7 @@ def cases_by_label(key: AnswerKey) -> dict[str, list[int]]:
 
 
 def read_cases(text: str, labels: Mapping[str, list[int]], labels_first: bool = False) -> set[int] | None:
-    """A bare number is a case's number, unless `labels_first` and it is also a label, such as a year."""
+    """The cases named. A bare number is a case's number, unless `labels_first` and it is also a label."""
     if len(text) > LONGEST:
         return None
     plain = _unwrapped(text)
@@ -90,7 +91,7 @@ def _cases_in(piece: str, labels: Mapping[str, list[int]], labels_first: bool) -
 
 
 def _glossed_case(first: str, second: str, labels: Mapping[str, list[int]]) -> set[int] | None:
-    """ "40 (WY)" or "WY (40)", if the two agree."""
+    """The case of "40 (WY)" or "WY (40)", if the two agree."""
     for number, label in ((first, second), (second, first)):
         if (found := _NUMBER.fullmatch(number)) and int(found[1]) in labels.get(label.casefold(), ()):
             return {int(found[1])}
@@ -98,9 +99,10 @@ def _glossed_case(first: str, second: str, labels: Mapping[str, list[int]]) -> s
 
 
 def read_terms(text: str, key: AnswerKey, titles: Mapping[str, str], slash_parts: bool = False) -> set[str] | None:
-    """Each by its `spelling`. `titles` gives the column that each of the spec's variable labels stands for.
+    """The terms named, each by its `spelling`.
 
-    A slash nests one term in another, as in R, unless `slash_parts`.
+    `titles` gives the column that each of the spec's variable labels stands for. A slash nests one term in another, as
+    in R, unless `slash_parts`.
     """
     if len(text) > LONGEST:
         return None

@@ -39,7 +39,10 @@ class AssignOptions:
 
 
 def assign(marking: Path, roster: Path, folder: Path, options: AssignOptions, progress: ProgressMeter) -> RunSummary:
-    """Whoever already has data in the folder keeps them. Nothing is written until everyone else's have been drawn."""
+    """Draws each student's data, and writes their sheet and key.
+
+    Whoever already has data in the folder keeps them. Nothing is written until everyone else's have been drawn.
+    """
     scheme = load_scheme(marking)
     recipe = recipe_for(scheme)
     students, notices = read_roster(roster, scheme.spec.student_column)
@@ -128,7 +131,7 @@ def _planted(enrolled: Enrolled) -> str:
 
 
 def _is_filled_in(sheet: Path) -> bool:
-    """In a blank sheet each row after the header is an id and then only commas."""
+    """Whether the answer sheet has answers in it. In a blank one, each row is an id and then only commas."""
     if not sheet.is_file():
         return False
     header, *rows = sheet.read_bytes().splitlines() or [b""]

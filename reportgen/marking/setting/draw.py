@@ -26,16 +26,18 @@ from reportgen.spec.analysis import Spec
 from reportgen.stages.influence.flags import cutoffs_for
 from reportgen.stats.families import Support
 
+# These limits are choices. If one draw in 20 is fit to hand out, 300 all fail for one student in five million.
 MOST_DRAWS = 300
 MOST_TRIES_FOR_A_VALUE = 200
-# Among many cases one is nearly always close to a cut-off. So after every few misses the margin narrows.
+# Among many cases one is nearly always close to a cut-off. So after every few misses the margin narrows,
+# in steps chosen to reach none within 32 draws.
 MARGINS = (1, 0.5, 0.25, 0.1, 0)
 MISSES_AT_EACH_MARGIN = 8
 
 
 @dataclass(frozen=True, eq=False)
 class Recipe:
-    """`spec` is the students' analysis; `table` holds the cases that their data come from."""
+    """What data are drawn from. `spec` is the students' analysis, and `table` holds the original cases."""
 
     datasets: DatasetsSpec
     spec: Spec
@@ -110,7 +112,10 @@ def _new_table(rng: np.random.Generator, recipe: Recipe, model: Model) -> tuple[
 def _with_odd_cases(
     rng: np.random.Generator, recipe: Recipe, table: Table, planted: list[Planted], allowed: Mask
 ) -> tuple[Table, tuple[Planted, ...]]:
-    """Each case is placed against the fit to all that came before, so the outlier still stands out at the end."""
+    """Plants the influential case and the outlier.
+
+    Each is placed against the fit to all that came before, so the outlier still stands out at the end.
+    """
     for lesson, place in (("influential", plants.influential_response), ("outlier", plants.outlier_response)):
         if lesson in recipe.datasets.plant:
             model = build_model(recipe.spec, table)
@@ -125,7 +130,7 @@ def _with_odd_cases(
 
 
 def _observable(model: Model, value: float, row: int) -> float:
-    """A count, or a share of whole trials, is rounded away from its mean."""
+    """The value as one that could be observed: a count, or a share of whole trials, is rounded away from its mean."""
     fit = model.fit
     outwards = np.ceil if value > fit.mu[row] else np.floor
     if fit.family.support is Support.PROPORTION and has_whole_trials(fit):
@@ -140,7 +145,7 @@ def _changed(table: Table, model: Model, y: Vector) -> Table:
 
 
 def _possible_response(rng: np.random.Generator, model: Model, mu: Vector, spread: Vector) -> Vector:
-    """A value that the data could not hold, such as a negative length, is drawn again."""
+    """A new response for each case. One that the data could not hold, such as a negative length, is drawn again."""
     y = draw_response(rng, model.fit, mu, spread)
     for _ in range(MOST_TRIES_FOR_A_VALUE):
         if (possible := possible_rows(response_columns(model, y))).all():
@@ -150,7 +155,7 @@ def _possible_response(rng: np.random.Generator, model: Model, mu: Vector, sprea
 
 
 def _resampled(rng: np.random.Generator, recipe: Recipe) -> Table:
-    """With replacement, unless a smaller size is asked for. Cases that have an order keep it."""
+    """Rows drawn with replacement, unless a smaller size is asked for. Cases that have an order keep it."""
     available = len(recipe.table)
     size = recipe.datasets.size or available
     rows = rng.choice(available, size, replace=size >= available)

@@ -4,15 +4,14 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from reportgen.data.limits import MOST_FILE_BYTES
-from reportgen.data.table import Factor
 from reportgen.errors import InputError, excerpt
 from reportgen.marking.assignment import Enrolled, data_path
 from reportgen.marking.data_file import load_student_table, with_data_file
 from reportgen.marking.key import AnswerKey, key_bytes, key_checksum, key_of, stored_key
-from reportgen.marking.lookup import FLAGS
 from reportgen.marking.page_files import page_files
 from reportgen.marking.right_answer import AnswerKind
 from reportgen.marking.scheme import Question
+from reportgen.marking.setting.conventions import conventions_for
 from reportgen.model.build import build_model
 from reportgen.model.model import Model
 from reportgen.pipeline import run_analysis
@@ -22,7 +21,6 @@ from reportgen.render.page import render_page
 from reportgen.render.rendering import Rendering
 from reportgen.spec.analysis import Spec
 from reportgen.spec.files import read_bytes
-from reportgen.stages.influence.flags import cutoffs_for
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +35,7 @@ class Handout:
 
 @dataclass(frozen=True)
 class Prepared:
-    """`answers` is the student's row of the key, as they might type it."""
+    """What came of one student's files. `answers` is their row of the key, as they might type it."""
 
     answers: dict[str, object]
     notices: tuple[str, ...]
@@ -45,7 +43,7 @@ class Prepared:
 
 
 def prepare(handout: Handout, enrolled: Enrolled) -> Prepared:
-    """The key comes from the file as the student has it, and not from the table that it was written from."""
+    """Writes one student's sheet, report and key, from the data file as they have it."""
     path = data_path(handout.folder, enrolled)
     data, spec = read_bytes(path, MOST_FILE_BYTES), with_data_file(handout.spec, path)
     table, checksum, kept_back = load_student_table(spec), key_checksum(spec, data), handout.folder / enrolled.kept_back
@@ -67,20 +65,13 @@ def prepare(handout: Handout, enrolled: Enrolled) -> Prepared:
 
 
 def _sheet(handout: Handout, enrolled: Enrolled, model: Model) -> str:
-    """Of the analysis, the sheet is shown only the reference levels and the cut-offs."""
-    predictors = {name: model.frame.columns[name] for name in model.formula.predictor_columns}
-    paths = [str(question.path) for question in handout.questions]
     return render_page(
         "marking/questions.html",
         title=handout.title,
         instructions=handout.instructions,
         student=enrolled.student,
         questions=handout.questions,
-        factors={name: column.levels for name, column in predictors.items() if isinstance(column, Factor)},
-        cutoffs=cutoffs_for(model.fit, handout.spec.thresholds, handout.spec.alpha),
-        asks_about_flags=any(flag in path for flag in FLAGS for path in paths),
-        spec=handout.spec,
-        words=handout.spec.report.words,
+        conventions=conventions_for(handout.spec, model, handout.questions),
         paper=handout.spec.report.paper,
     )
 

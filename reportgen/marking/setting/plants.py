@@ -10,7 +10,9 @@ from reportgen.marking.setting.response_columns import possible_rows, response_c
 from reportgen.model.model import Model
 from reportgen.stages.influence.flags import Cutoffs
 
-FEWEST_VALUES_TO_BEND = 3
+FEWEST_VALUES_TO_BEND = 3  # A line passes through any two.
+# The sizes in this file are choices: large enough to pass a check clearly, and varied so that classmates differ.
+# A poor one costs only another draw, since suitability.py tests each result.
 CANDIDATES_FOR_INFLUENCE = 4
 SHARE_WITH_LEAST_PULL = 0.35
 
@@ -30,7 +32,10 @@ def bendable_terms(model: Model) -> dict[str, Vector]:
 
 
 def bent_means(rng: np.random.Generator, model: Model, others: int) -> tuple[Vector, Planted]:
-    """A square term whose t is about 6: more in a large sample, so that it matters, and beside `others` planted."""
+    """Means bent by a square term whose t is about 6.
+
+    It is more in a large sample, so that it matters, and beside `others` planted.
+    """
     fit, bends = model.fit, bendable_terms(model)
     if not bends:
         raise InputError("No numeric predictor has room for a curve.")

@@ -62,7 +62,7 @@ def _obstacle(lesson: Plant, datasets: DatasetsSpec, model: Model, spec: Spec) -
 
 
 def recipe_checksum(recipe: Recipe) -> str:
-    """Of what the data are drawn from. The questions are left out: they may change after the data have gone out."""
+    """A checksum of what the data are drawn from. It leaves out the questions, which may change afterwards."""
     settings = recipe.datasets.model_dump_json(exclude_defaults=True)
     settings += recipe.spec.model.model_dump_json(exclude_defaults=True, exclude={"errors", "coding"})
     return hashlib.sha256(settings.encode() + data_bytes(recipe.table, None)).hexdigest()

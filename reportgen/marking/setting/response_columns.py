@@ -13,7 +13,7 @@ from reportgen.formula.syntax import Binary, Call, Name, Node, column_names, unw
 from reportgen.model.model import Model
 from reportgen.stages.fit.original_scale import original_scale
 
-MOST_FIGURES = 12
+MOST_FIGURES = 12  # A choice: three short of a double's fifteen, so that arithmetic's noise is not taken for data.
 # Given the result and the other operand: the left operand, then the right.
 SOLUTIONS: dict[str, tuple[Callable[[Vector, Vector], Vector], Callable[[Vector, Vector], Vector]]] = {
     "+": (np.subtract, np.subtract),
@@ -54,7 +54,7 @@ def possible_rows(columns: Mapping[str, Column]) -> Mask:
 
 
 def with_response(table: Table, model: Model, y: Vector) -> Table:
-    """The cases that the model does not use keep what they had, gaps included."""
+    """The table with this response. The cases that the model does not use keep what they had, gaps included."""
     rows, columns = np.isin(table.cases, model.frame.cases), dict(table.columns)
     for name, new in response_columns(model, y).items():
         old = columns[name]
@@ -74,7 +74,7 @@ def _outcomes(column: Column, had_event: Mask, has_event: Mask) -> Column:
 
 
 def _counts(model: Model, node: Call, y: Vector) -> dict[str, Column]:
-    """In cbind(dead, total - dead) the failures look after themselves; in cbind(dead, alive) they do not."""
+    """The columns of a cbind response. In cbind(dead, total - dead) the failures look after themselves."""
     columns = dict(model.frame.columns)
     successes, failures = node.arguments
     evaluator = Evaluator(columns, model.frame.cases)
@@ -88,7 +88,7 @@ def _counts(model: Model, node: Call, y: Vector) -> dict[str, Column]:
 
 
 def _solved(model: Model, node: Node, y: Vector, columns: Mapping[str, Column]) -> dict[str, Column]:
-    """The response's first column that has no other part in the model is the one that changes."""
+    """The column that gives an expression these values: its first that has no other part in the model."""
     formula = model.formula
     others = (*column_names(*formula.variables, *formula.offsets), model.options.weights)
     name = next((name for name in column_names(node) if name not in others), "")

@@ -12,7 +12,7 @@ Sampler = Callable[[np.random.Generator, Fit, Vector, Vector], Vector]
 
 
 def draw_response(rng: np.random.Generator, fit: Fit, mu: Vector, spread: Vector) -> Vector:
-    """With the family's variance at these means, times `spread` squared. A binomial response is a proportion."""
+    """Responses with these means and the family's variance times `spread` squared. A binomial one is a share."""
     return SAMPLERS[fit.family.support](rng, fit, mu, fit.dispersion * spread**2 / fit.problem.weights)
 
 
@@ -21,7 +21,7 @@ def is_whole(values: Vector, within: float | Vector = 1e-6) -> bool:
 
 
 def has_whole_trials(fit: Fit) -> bool:
-    """Proportions are often stored to two or three places."""
+    """Whether trials and successes are whole numbers. A share stored to two places may be 0.005 out."""
     trials = fit.problem.weights
     return is_whole(trials) and is_whole(fit.problem.y * trials, 0.006 * trials)
 
@@ -35,7 +35,7 @@ def _gamma(rng: np.random.Generator, fit: Fit, mu: Vector, dispersion: Vector) -
 
 
 def _counts(rng: np.random.Generator, fit: Fit, mu: Vector, dispersion: Vector) -> Vector:
-    """A Poisson count whose mean is gamma has variance φμ. It cannot have less than μ."""
+    """Counts with variance φμ, as a Poisson whose mean is gamma. The variance cannot be less than μ."""
     if not is_whole(fit.problem.y):
         return rng.gamma(mu / dispersion, dispersion)
     excess = np.maximum(dispersion - 1, 1e-9)
@@ -43,7 +43,7 @@ def _counts(rng: np.random.Generator, fit: Fit, mu: Vector, dispersion: Vector) 
 
 
 def _proportions(rng: np.random.Generator, fit: Fit, mu: Vector, dispersion: Vector) -> Vector:
-    """A beta-binomial of m trials and correlation ρ has φ = 1 + (m − 1)ρ (Williams 1982)."""
+    """Beta-binomial shares: with m trials and correlation ρ, φ = 1 + (m − 1)ρ (Williams 1982)."""
 
     def beta(correlation: Vector) -> Vector:
         size = 1 / np.clip(correlation, 1e-9, 0.95) - 1

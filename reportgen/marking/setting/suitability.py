@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from reportgen.errors import InputError, excerpt
 from reportgen.findings.finding import Severity
 from reportgen.marking.assignment import Planted
+from reportgen.marking.glossary import FLAGS
 from reportgen.marking.key import AnswerKey, work_out_key
-from reportgen.marking.lookup import FLAGS, LARGEST, flagged_cases, ranked_sizes
+from reportgen.marking.lookup import LARGEST, flagged_cases, ranked_sizes
 from reportgen.marking.right_answer import AnswerKind, RightAnswer
 from reportgen.marking.scheme import Question
 from reportgen.pipeline import Analysis
@@ -18,12 +19,13 @@ JUDGED_TOGETHER = ("assumptions", "influence", "transformation")
 CODES = {"curvature": "assumption.nonlinear", "unequal_variance": "assumption.heteroscedastic"}
 # The findings that stop a report from calling a case "not influential".
 SIGNS_OF_INFLUENCE = ("sensitivity.", "case.influential", "case.masked_group", "case.jointly_influential")
-# A verdict must stand when alpha, and each cut-off, is moved by these factors.
+# A verdict must stand when alpha, and each cut-off, is moved by these factors. They are choices: wide enough for a
+# student's rounding or a printed table. Leverage gets less, since its values crowd together.
 ALPHA_MARGIN, CUTOFF_MARGIN, LEVERAGE_MARGIN = 2.0, 1.1, 1.02
 
 
 def only_for(questions: Sequence[Question], spec: Spec, has_lessons: bool) -> Spec:
-    """Without the stages that cannot bear on these questions or on a lesson, since many draws are analysed."""
+    """The spec without the stages that cannot bear on these questions or a lesson, since many draws are analysed."""
     needed: set[str] = {"fit", *(JUDGED_TOGETHER if has_lessons else ())}
     for path in (question.path for question in questions if question.path):
         if path.root == "cases" or (path.root == "findings" and (path.row or "").removeprefix("case.") in FLAGS):
@@ -33,7 +35,7 @@ def only_for(questions: Sequence[Question], spec: Spec, has_lessons: bool) -> Sp
 
 
 def check_lessons(planted: Sequence[Planted], analysis: Analysis, key: AnswerKey) -> None:
-    """Raises InputError, saying what is not there."""
+    """Checks that the report shows all that was planted. Raises InputError, saying what is not there."""
     cutoffs = cutoffs_for(analysis.model.fit, analysis.spec.thresholds, analysis.spec.alpha)
     for plant in planted:
         if plant.lesson == "outlier":
@@ -74,7 +76,7 @@ def _check_influential(plant: Planted, analysis: Analysis, key: AnswerKey, cutof
 
 
 def _is_plain_to_see(plant: Planted, analysis: Analysis) -> bool:
-    """A warning, or the symptom of a warning that names its remedy; and not the doing of a few cases."""
+    """Whether the fault is a warning, or the symptom of a warning that names its remedy."""
     for finding in analysis.findings:
         if finding.code == CODES[plant.lesson] and (plant.term is None or plant.term in finding.terms):
             lead = finding.cause if finding.cause and finding.cause.code.startswith("transform.") else finding
@@ -84,7 +86,7 @@ def _is_plain_to_see(plant: Planted, analysis: Analysis) -> bool:
 
 
 def _fails_customary_test(plant: Planted, key: AnswerKey) -> bool:
-    """The report tries several tests. When the fault stands alone, the one that students run must show it too."""
+    """Whether the test that students run shows the fault. The report tries several others."""
     name = "breusch_pagan" if plant.term is None else f"curvature:{plant.term}"
     p_values = [test["p_value"] for test in key.results["assumptions"]["tests"] if test["name"] == name]
     return all(p is not None and p < key.alpha / ALPHA_MARGIN for p in p_values)
@@ -93,7 +95,10 @@ def _fails_customary_test(plant: Planted, key: AnswerKey) -> bool:
 def check_verdicts(
     questions: Sequence[Question], analysis: Analysis, key: AnswerKey, margin: float, predictors_vary: bool
 ) -> None:
-    """`margin` scales the usual margins, from 1 down to 0. Raises InputError naming the question at fault."""
+    """Checks that no marked verdict is near its threshold.
+
+    `margin` scales the usual margins, from 1 down to 0. Raises InputError naming the question at fault.
+    """
     right_answers = {question.id: question.right_answer(key) for question in questions}
     if not margin:
         return
@@ -130,7 +135,10 @@ def _is_near_tie(question: Question, key: AnswerKey, margin: float) -> bool:
 
 
 def _moved_thresholds(analysis: Analysis, shift: float, predictors_vary: bool) -> Spec:
-    """A positive shift flags more. What rests on the predictors alone stays, unless drawing again could change it."""
+    """The spec with its thresholds moved: a positive shift flags more.
+
+    What rests on the predictors alone stays, unless drawing again could change it.
+    """
     spec, factor = analysis.spec, CUTOFF_MARGIN**-shift
     thresholds, cutoffs = spec.thresholds, cutoffs_for(analysis.model.fit, spec.thresholds, spec.alpha)
     names = ("outlier_cutoff", "deviance_change", *(("vif_note", "vif_warning") if predictors_vary else ()))
