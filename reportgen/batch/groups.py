@@ -11,6 +11,7 @@ from reportgen.batch.sources import retitled
 from reportgen.data.notes import ReadingNote
 from reportgen.data.table import Column, Factor, Table
 from reportgen.errors import excerpt
+from reportgen.model.scope import condition_truth, excluded_cases
 from reportgen.spec.analysis import Spec
 
 
@@ -51,10 +52,14 @@ def split(spec: Spec, table: Table) -> GroupedTable:
     order = np.argsort(column.codes, kind="stable")
     ends = np.cumsum(np.bincount(column.codes + 1, minlength=len(column.levels) + 1))
     ungrouped, *members = np.split(order, ends[:-1])
-    rows = {level: own for level, own in zip(column.levels, members, strict=True) if len(own)}
+    is_wanted = condition_truth(spec, table) == 1
+    if not is_wanted.any():
+        raise spec.origin.error("No case meets data.where.", "data", "where")
+    rows = {level: own for level, own in zip(column.levels, members, strict=True) if is_wanted[own].any()}
     if not rows:
         raise spec.origin.error(f"No case has a value for {excerpt(spec.by)}. Name a column of groups.", "by")
-    return GroupedTable(spec, table, rows, table.cases[ungrouped])
+    numbered = spec.with_data(exclude=excluded_cases(spec, table))
+    return GroupedTable(numbered, table, rows, table.cases[ungrouped[is_wanted[ungrouped]]])
 
 
 def _own_column(column: Column, rows: Indices, cases: set[int]) -> Column:

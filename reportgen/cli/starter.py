@@ -67,7 +67,7 @@ def _commented(path: str, label: str | None, formula: str, family: str, response
         (f"  path: {_scalar(path)}", ""),
         (f"  label: {_scalar(label)}" if label else "  # label: name", "the column that names the cases"),
         ("  # missing: [-99]", "codes that mean no value"),
-        ("  # exclude: [3]", "cases to leave out, by data row"),
+        ("  # exclude: [3]", "cases to leave out, by data row or by label"),
         ("  # variables:", "the words and units that the report uses"),
         (f"  #   {key}: {{label: My response, unit: kg}}", ""),
         ("model:", ""),

@@ -7,16 +7,25 @@ from typing import Any
 import numpy as np
 
 from reportgen.arrays import Indices, Matrix, Vector
-from reportgen.data.table import Column, Factor
+from reportgen.data.dates import date_text
+from reportgen.data.table import Column, Factor, Numeric
 from reportgen.errors import InputError, excerpt, listed, suggestion
+from reportgen.formula.comparisons import COMPARISON, among, by_case, compare, joined
 from reportgen.formula.functions import ELEMENTWISE, bound_arguments, switch
 from reportgen.formula.limits import MOST_COLUMNS, MOST_DEGREE
+from reportgen.formula.literals import (
+    days_of,
+    is_logical,
+    level_values,
+    members,
+)
 from reportgen.formula.syntax import (
     Binary,
     Call,
     Logical,
     Name,
     Node,
+    Not,
     Number,
     Parenthesized,
     Quoted,
@@ -24,7 +33,9 @@ from reportgen.formula.syntax import (
     children,
     column_names,
     constant,
+    is_call,
     number_text,
+    unwrapped,
 )
 from reportgen.stats.polynomials import OrthogonalPolynomials, orthogonal_polynomials
 
@@ -39,14 +50,6 @@ ARITHMETIC: dict[str, Callable[..., Any]] = {
     "/": np.divide,
     "^": np.power,
 }
-COMPARISON: dict[str, Callable[..., Any]] = {
-    "<": np.less,
-    ">": np.greater,
-    "<=": np.less_equal,
-    ">=": np.greater_equal,
-    "==": np.equal,
-    "!=": np.not_equal,
-}
 
 
 @dataclass(frozen=True)
@@ -56,33 +59,63 @@ class Learned:
     polynomials: dict[Node, OrthogonalPolynomials] = field(default_factory=dict)
     scales: dict[Node, tuple[float, float]] = field(default_factory=dict)
     factor_values: dict[Node, Vector] = field(default_factory=dict)
+    dates: set[Node] = field(default_factory=set)
 
 
 @dataclass(frozen=True)
 class Evaluator:
-    """`cases` numbers the rows for error messages; `noun` says what they are."""
+    """Computes expressions on columns. `cases` numbers the rows for error messages; `noun` says what they are.
+
+    With `keeps_missing`, a missing or undefined value passes through as R's NA does. Otherwise it is refused.
+    """
 
     columns: Mapping[str, Column]
     cases: Indices
     learned: Learned = field(default_factory=Learned)
     noun: str = "case"
+    keeps_missing: bool = False
+    levels_must_exist: bool = True
 
     def value(self, node: Node) -> Value:
         with np.errstate(all="ignore"):
             value = self._value(node)
-        if not isinstance(value, Factor) and not (value.min() > -LARGEST and value.max() < LARGEST):
-            raise self._undefined(node, value)
-        return value
+        if isinstance(value, Factor) or self.keeps_missing or (value.min() > -LARGEST and value.max() < LARGEST):
+            return value
+        raise self._undefined(node, value)
 
     def numbers(self, node: Node) -> Vector:
         value = self.value(node)
         if isinstance(value, Factor):
-            if value.levels == LOGICAL:
-                return value.codes.astype(float)
+            if is_logical(value):
+                return by_case(level_values(value), value)
             raise InputError(f"{excerpt(node)} must be numeric here, but it holds categories: {listed(value.levels)}.")
         if value.ndim > 1:
             raise InputError(f"{excerpt(node)} gives several columns, so it can only be a term of its own.")
         return value
+
+    def truth(self, node: Node) -> Vector:
+        """1 where a condition holds, 0 where it fails and NaN where it is open. A column of 0 and 1 is one too."""
+        value = self.value(node)
+        if isinstance(value, Factor):
+            spelled = level_values(value)
+            value = by_case(np.where(np.isnan(spelled), np.inf, spelled), value)
+        if value.ndim > 1 or not ((value == 0) | (value == 1) | np.isnan(value)).all():
+            raise InputError(f"{excerpt(node)} is neither true nor false. Compare it with a value, using == or >.")
+        return value
+
+    def is_date(self, node: Node) -> bool:
+        """Whether the expression is a date: a column of dates, as.Date(), or either of them moved by some days."""
+        match node := unwrapped(node):
+            case Name(name):
+                column = self.columns.get(name)
+                if isinstance(column, Numeric) and column.is_date:
+                    self.learned.dates.add(node)
+                return node in self.learned.dates
+            case Binary("+", left, right):
+                return self.is_date(left) != self.is_date(right)
+            case Binary("-", left, right):
+                return self.is_date(left) and not self.is_date(right)
+        return is_call(node, "as.Date")
 
     def _value(self, node: Node) -> Value:
         match node:
@@ -102,23 +135,28 @@ class Evaluator:
                 second = self.numbers(right) if scalar is None else scalar
                 return np.asarray(ARITHMETIC[operator](self.numbers(left), second))
             case Binary(operator) if operator in COMPARISON:
-                return Factor(self._compare(node).astype(np.intp), LOGICAL)
+                return _logical(compare(self, node))
+            case Binary("%in%", left, right):
+                # As in R, a missing value is in no list.
+                return _logical(np.nan_to_num(among(self, left, members(right))))
+            case Binary("&" | "|" as operator, left, right):
+                return _logical(joined(operator, self.truth(left), self.truth(right)))
+            case Not(operand):
+                return _logical(1 - self.truth(operand))
+            case Call("c") | Binary(":"):
+                raise InputError(f"{excerpt(node)} is a list of values. Write x %in% {excerpt(node)}.")
             case Call(function) if function != "cbind":
                 return self._call(node, bound_arguments(node))
         raise InputError(f"{excerpt(node)} is not a number or a column. Put a column's name in backticks, not quotes.")
 
-    def _compare(self, node: Binary) -> Indices:
-        if isinstance(node.right, Quoted) and node.operator in ("==", "!="):
-            factor = self.value(node.left)
-            if not isinstance(factor, Factor) or node.right.value not in factor.levels:
-                advice = suggestion(node.right.value, factor.levels if isinstance(factor, Factor) else (), "levels")
-                raise InputError(f"{excerpt(node.left)} has no level {excerpt(node.right)}. {advice}")
-            return np.asarray(COMPARISON[node.operator](factor.codes, factor.levels.index(node.right.value)))
-        return np.asarray(COMPARISON[node.operator](self.numbers(node.left), self.numbers(node.right)))
-
     def _call(self, call: Call, arguments: dict[str, Node]) -> Value:
         if call.function in ("factor", "as.factor"):
             return self._factor(call, self.value(arguments["x"]))
+        if call.function == "is.na":
+            value = self.value(arguments["x"])
+            return _logical((value.missing if isinstance(value, Factor) else np.isnan(value)).astype(float))
+        if call.function == "as.Date":
+            return self._day(arguments["x"])
         x = self.numbers(arguments["x"])
         if call.function == "poly":
             return self._poly(call, x, arguments)
@@ -128,6 +166,13 @@ class Evaluator:
             return np.log(x) / np.log(self.numbers(arguments["base"])) if "base" in arguments else np.log(x)
         return ELEMENTWISE[call.function](x)
 
+    def _day(self, node: Node) -> Vector:
+        if isinstance(node, Quoted):
+            return np.full(len(self.cases), np.floor(days_of(node)))
+        if not self.is_date(node):
+            raise InputError(f"as.Date takes a date in quotes or a column of dates, and {excerpt(node)} is neither.")
+        return np.floor(self.numbers(node))
+
     def _factor(self, call: Call, value: Value) -> Factor:
         if isinstance(value, Factor):
             return value
@@ -135,12 +180,13 @@ class Evaluator:
         known = self.learned.factor_values.setdefault(call, np.unique(value))
         if len(known) > MOST_COLUMNS:
             raise InputError(f"{excerpt(call)} has {len(known):,} levels; the limit is {MOST_COLUMNS:,}. Is it an id?")
-        levels = tuple(map(number_text, known))
+        text_of = date_text if self.is_date(call.arguments[0]) else number_text
+        levels = tuple(map(text_of, known.tolist()))
         codes = np.minimum(np.searchsorted(known, value), len(known) - 1)
         if (strangers := np.flatnonzero(known[codes] != value)).size:
             row = strangers[0]
             raise InputError(
-                f"{excerpt(call)} has no level {number_text(value[row])} ({self.noun} {self.cases[row]}). "
+                f"{excerpt(call)} has no level {text_of(float(value[row]))} ({self.noun} {self.cases[row]}). "
                 f"Its levels are {listed(levels)}."
             )
         return Factor(codes, levels)
@@ -162,13 +208,16 @@ class Evaluator:
 
     def _scale(self, call: Call, x: Vector, arguments: dict[str, Node]) -> Vector:
         if call not in self.learned.scales:
+            known = x[~np.isnan(x)]
             centre = constant(arguments.get("center", Logical(True)))
             if centre is None:
-                centre = float(x.mean()) if _option(call, arguments, "center", default=True) else 0.0
+                centre = (
+                    float(known.sum() / max(len(known), 1)) if _option(call, arguments, "center", default=True) else 0.0
+                )
             spread = constant(arguments.get("scale", Logical(True)))
             if spread is None:
                 scaled = _option(call, arguments, "scale", default=True)
-                spread = float(np.sqrt(np.sum((x - centre) ** 2) / max(len(x) - 1, 1))) if scaled else 1.0
+                spread = float(np.sqrt(np.sum((known - centre) ** 2) / max(len(known) - 1, 1))) if scaled else 1.0
             if spread == 0:
                 raise InputError(f"{excerpt(call)} divides by zero: the column does not vary. Take it out.")
             self.learned.scales[call] = (centre, spread)
@@ -186,6 +235,10 @@ class Evaluator:
             f"{excerpt(node)} {cause} for {self.noun} {self.cases[rows[0]]}{', where ' * bool(where)}{where}{others}. "
             + (remedy if self.noun == "case" else "Choose another value.")
         )
+
+
+def _logical(truth: Vector) -> Factor:
+    return Factor(np.nan_to_num(truth, nan=-1).astype(np.intp), LOGICAL)
 
 
 def _option(call: Call, arguments: dict[str, Node], name: str, *, default: bool) -> bool:

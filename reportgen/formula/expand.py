@@ -11,6 +11,7 @@ from reportgen.formula.syntax import (
     Dot,
     Name,
     Node,
+    Not,
     Number,
     Parenthesized,
     Unary,
@@ -101,6 +102,11 @@ class _Expansion:
                 return self.combine(sign, self.expand(left), right)
             case Binary("^"):
                 return self.power(node)
+            case Binary("|"):
+                advice = "Add the groups as a factor, as in y ~ x + factor(g). For “or”, write I(a | b)."
+                raise self.error(f"({excerpt(node)}) is a random effect, which reportgen does not fit. {advice}", node)
+            case Not() | Binary("&") | Binary("%in%", _, Call("c")):
+                raise self.error(f"Put a condition inside I(), as in I({excerpt(node.source)}).", node)
             case Binary("*" | ":" | "/" | "%in%"):
                 return self.distinct(self.cross(node), node)
             case Dot():
@@ -116,11 +122,16 @@ class _Expansion:
         return frozenset({self.variables.setdefault(node, len(self.variables))})
 
     def check_variable(self, node: Node, allowed: str) -> None:
+        """Refuses what has a meaning only between terms, or only as a whole response or term."""
+        lists = [part.right for part in walk(node) if isinstance(part, Binary) and part.operator == "%in%"]
+        listed = {id(inner) for values in lists for inner in walk(values)}
         for part in walk(node):
             if isinstance(part, Dot):
                 raise self.error("“.” can stand only as a term, on the right of the ~.", part)
-            if isinstance(part, Binary) and part.operator in (":", "%in%"):
-                raise self.error(f"“{part.operator}” joins terms. To multiply two columns here, write *.", part)
+            if isinstance(part, Binary) and part.operator == ":" and id(part) not in listed:
+                raise self.error("“:” joins terms. To multiply two columns here, write *.", part)
+            if is_call(part, "is.na"):
+                raise self.error("is.na() serves in data.where. A model uses only cases with no missing value.", part)
             if is_call(part, "cbind") and not (part is node and allowed == "cbind"):
                 raise self.error("cbind(successes, failures) can only be the whole response.", part)
             if is_call(part, "offset") and not (part is node and allowed == "offset"):

@@ -29,16 +29,22 @@ PARAMETERS: dict[str, tuple[tuple[str, ...], tuple[str, ...]]] = {
     "scale": (("x",), ("center", "scale")),
     "offset": (("x",), ()),
     "cbind": (("successes", "failures"), ()),
+    "is.na": (("x",), ()),
+    "as.Date": (("x",), ()),
+    "c": (("...",), ()),
 }
 
 
 def bound_arguments(call: Call) -> dict[str, Node]:
+    """The call's arguments by the names of their parameters. Those of c() have no names."""
     needed, optional = PARAMETERS[call.function]
     usage = f"{call.function}({', '.join(needed + optional)})"
     bound = dict(call.keywords)
     for key in bound:
         if key not in optional:
             raise InputError(f"{call.function} has no option {excerpt(key)}. Write {usage}.")
+    if needed == ("...",):
+        return {}
     free = [name for name in needed + optional if name not in bound]
     if len(bound) < len(call.keywords) or not len(needed) <= len(call.arguments) <= len(free):
         raise InputError(f"{call.function} has the wrong number of arguments. Write {usage}.")

@@ -1,9 +1,11 @@
 """Tokens become a tree, with R's precedence."""
 
 import math
+import re
 
-from reportgen.errors import InputError, excerpt, suggestion
+from reportgen.errors import InputError, excerpt
 from reportgen.formula.functions import PARAMETERS, bound_arguments, switch
+from reportgen.formula.hints import unknown_function
 from reportgen.formula.limits import MOST_DEPTH
 from reportgen.formula.syntax import (
     CONSTANTS,
@@ -13,6 +15,7 @@ from reportgen.formula.syntax import (
     Logical,
     Name,
     Node,
+    Not,
     Number,
     Parenthesized,
     Quoted,
@@ -21,8 +24,13 @@ from reportgen.formula.syntax import (
 from reportgen.formula.tokens import Token, describe, pointing_error, tokenize
 
 COMPARISONS = ("<", ">", "<=", ">=", "==", "!=")
-PRECEDENCE = {**dict.fromkeys(COMPARISONS, 1), "+": 2, "-": 2, "*": 3, "/": 3, "%in%": 4, ":": 5, "^": 7}
-SUM, UNARY = 2, 6
+NOT, COMPARING, SUM, UNARY = 3, 4, 5, 9
+# As R's help page ?Syntax orders them.
+PRECEDENCE = {"|": 1, "&": 2, **dict.fromkeys(COMPARISONS, COMPARING), "+": SUM, "-": SUM, "*": 6, "/": 6}
+PRECEDENCE |= {"%in%": 7, ":": 8, "^": 10}
+# How SQL, Python and spreadsheets spell a condition's operators.
+OTHER_SPELLINGS = {"=": "==", "&&": "&", "and": "&", "||": "|", "or": "|", "in": "%in% c(…)", "is": "is.na(x)"}
+FRAME_PREFIX = re.compile(r"[\w.]+\s*\$\s*(?=[\w.`])")
 SWITCHES = ("raw", "center", "scale")
 
 Summand = tuple[str, Node]
@@ -44,17 +52,19 @@ def parse_sides(text: str) -> tuple[Node, list[Summand]]:
     return response, summands
 
 
-def parse_expression(text: str) -> Node:
-    parser = Parser(text)
+def parse_expression(text: str, subject: str = "formula") -> Node:
+    """The tree of one expression. `subject` is what errors call it."""
+    parser = Parser(text, subject)
     node = parser.expression()
     parser.expect("")
     return node
 
 
 class Parser:
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, subject: str = "formula") -> None:
         self.text = text
-        self.tokens = tokenize(text)
+        self.subject = subject
+        self.tokens = tokenize(text, subject)
         self.position = 0
         self.depth = 0
 
@@ -77,16 +87,26 @@ class Parser:
         if self.accept(operator) or (not operator and token.kind == "end"):
             return
         if token.kind == "end":
-            raise self.error(f"The formula ends where it needs a “{operator}”.", token.span)
-        advice = "Join terms with +, and put a name that has spaces or signs in backticks: `Body mass (kg)`."
+            raise self.error(f"The {self.subject} ends where it needs a “{operator}”.", token.span)
+        raise self.error(f"The {self.subject} cannot have {describe(token)} here. {self.advice(token)}", token.span)
+
+    def advice(self, token: Token) -> str:
+        """What was probably meant by a token that is out of place."""
+        if token.text == "$" and (bare := FRAME_PREFIX.sub("", self.text)) != self.text:
+            return f"Name each column alone, without its data frame: {excerpt(bare, 200)}"
+        is_condition = self.subject == "condition"
+        if (is_condition or self.depth) and (spelling := OTHER_SPELLINGS.get(token.text.lower())):
+            return f"Write {spelling}."
+        if is_condition:
+            return "Join comparisons with & or |. Put text in quotes, and a name that has spaces or signs in backticks."
         if token.text in COMPARISONS:
-            advice = "Put a comparison inside I(), as in I(x > 5)."
-        raise self.error(f"The formula cannot have {describe(token)} here. {advice}", token.span)
+            return "Put a comparison inside I(), as in I(x > 5)."
+        return "Join terms with +, and put a name that has spaces or signs in backticks: `Body mass (kg)`."
 
     def descend(self) -> None:
         self.depth += 1
         if self.depth > MOST_DEPTH:
-            raise self.error(f"The formula nests more than {MOST_DEPTH} operations deep.", self.next.span)
+            raise self.error(f"The {self.subject} nests more than {MOST_DEPTH} operations deep.", self.next.span)
 
     def span_from(self, start: int) -> tuple[int, int]:
         return start, self.tokens[self.position - 1].span[1]
@@ -96,12 +116,16 @@ class Parser:
         self.descend()
         if sign := self.accept("+", "-"):
             node: Node = Unary(sign, self.expression(UNARY), span=self.span_from(start))
+        elif self.accept("!"):
+            node = Not(self.expression(NOT), span=self.span_from(start))
         else:
             node = self.atom()
         while operator := self.accept(*(key for key, strength in PRECEDENCE.items() if strength >= weakest)):
             self.descend()
             right = self.expression(PRECEDENCE[operator] + (operator != "^"))
             node = Binary(operator, node, right, span=self.span_from(start))
+            if operator in COMPARISONS and self.next.text in COMPARISONS:
+                raise self.error("Comparisons cannot be chained. Write a < x & x < b.", self.next.span)
         self.depth = outer
         return node
 
@@ -112,7 +136,7 @@ class Parser:
             self.expect(")")
             return Parenthesized(inner, span=self.span_from(token.span[0]))
         if token.kind not in ("number", "name", "quoted", "text"):
-            raise self.error(f"The formula needs a column or a number here, not {describe(token)}.", token.span)
+            raise self.error(f"The {self.subject} needs a column or a number here, not {describe(token)}.", token.span)
         self.position += 1
         if token.kind == "number":
             if not math.isfinite(float(token.text)):
@@ -127,16 +151,8 @@ class Parser:
         return Dot(span=token.span) if token.text == "." else Name(token.text, span=token.span)
 
     def call(self, function: Token) -> Call:
-        if function.text in ("lm", "glm", "aov"):
-            raise self.error(f"Write only the formula, without {function.text}( ) around it.", function.span)
         if function.text not in PARAMETERS:
-            advice = "Write log for the natural log." if function.text == "ln" else ""
-            advice = advice or suggestion(function.text, PARAMETERS, "functions")
-            raise self.error(
-                f"{excerpt(function.text)} is not a function that a formula can use. {advice} "
-                "If it begins a column's name, put the whole name in backticks.",
-                function.span,
-            )
+            raise self.error(unknown_function(function.text, PARAMETERS, self.subject), function.span)
         arguments, keywords = [], []
         while True:
             if self.next.kind == "name" and self.tokens[self.position + 1].text == "=":
@@ -154,5 +170,6 @@ class Parser:
         try:
             bound_arguments(call)
         except InputError as error:
-            raise self.error(error.message, call.span) from None
+            advice = " To compare, write ==." if keywords and call.function == "I" else ""
+            raise self.error(error.message + advice, call.span) from None
         return call

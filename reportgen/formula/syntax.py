@@ -60,6 +60,11 @@ class Unary(Node):
 
 
 @dataclass(frozen=True)
+class Not(Node):
+    operand: Node
+
+
+@dataclass(frozen=True)
 class Binary(Node):
     operator: str
     left: Node
@@ -79,7 +84,7 @@ def is_call(node: Node, *functions: str) -> TypeGuard[Call]:
 
 def children(node: Node) -> tuple[Node, ...]:
     match node:
-        case Parenthesized(inner) | Unary(_, inner):
+        case Parenthesized(inner) | Unary(_, inner) | Not(inner):
             return (inner,)
         case Binary(_, left, right):
             return (left, right)
@@ -145,6 +150,8 @@ def deparse(node: Node, *, quoted: bool) -> str:
             return f"({show(inner)})"
         case Unary(operator, operand):
             return f"{operator}{show(operand)}"
+        case Not(operand):
+            return f"!{show(operand)}"
         case Binary(operator, left, right):
             gap = "" if operator in TIGHT_OPERATORS else " "
             return f"{show(left)}{gap}{operator}{gap}{show(right)}"

@@ -16,7 +16,7 @@ TOKEN = re.compile(
       | (?P<name>(?:[^\W\d]|\.)[\w.]*)
       | (?P<quoted>`[^`]+`)
       | (?P<text>"[^"]*"|'[^']*')
-      | (?P<operator>%in%|\*\*|[<>=!]=|[-+*/:^~(),=<>])""",
+      | (?P<operator>%in%|\*\*|[<>=!]=|&&|\|\||[-+*/:^~(),=<>&|!])""",
     re.VERBOSE,
 )
 
@@ -36,10 +36,10 @@ def pointing_error(message: str, text: str, span: tuple[int, int]) -> InputError
     return InputError(f"{message}\n    {shown}\n    {' ' * len(before)}{'^' * max(1, end - start)}")
 
 
-def tokenize(text: str) -> list[Token]:
-    """The last token is always `end`. A character with no meaning is an `unknown` token, for the parser to refuse."""
+def tokenize(text: str, subject: str = "formula") -> list[Token]:
+    """Splits the text into tokens, the last of them `end`. A character with no meaning is an `unknown` token."""
     if len(text) > MOST_CHARACTERS:
-        raise InputError(f"The formula has {len(text):,} characters; the limit is {MOST_CHARACTERS:,}.")
+        raise InputError(f"The {subject} has {len(text):,} characters; the limit is {MOST_CHARACTERS:,}.")
     # Vowel signs and accents are part of a name, though \w does not match them.
     plain = "".join("a" if unicodedata.category(char)[0] == "M" else char for char in text.translate(LOOKALIKES))
     tokens, position = [], 0

@@ -9,6 +9,7 @@ from reportgen.data.raw import EXACT_INTEGERS
 from reportgen.data.table import Column, Factor, Table
 from reportgen.marking.scheme import Scheme
 from reportgen.model.loading import load_table
+from reportgen.model.scope import excluded_cases
 from reportgen.render.exports.csv_text import csv_bytes, guard_cell, unguard_cell
 from reportgen.spec.analysis import DataSpec, Spec
 
@@ -54,7 +55,8 @@ def student_spec(scheme: Scheme, method: str) -> Spec:
         label=original.label,
         order=original.order,
         factors=factors,
-        exclude=original.exclude if method == "simulate" else (),
+        where=original.where if method == "simulate" else None,
+        exclude=excluded_cases(scheme.analysis, table) if method == "simulate" else (),
         variables=original.variables,
         encoding="utf-8",
         separator=",",

@@ -8,7 +8,8 @@ import numpy as np
 
 from reportgen.data.table import Numeric
 from reportgen.errors import InputError, excerpt, listed
-from reportgen.formula.evaluate import ARITHMETIC, COMPARISON, Evaluator
+from reportgen.formula.comparisons import COMPARISON
+from reportgen.formula.evaluate import ARITHMETIC, Evaluator
 from reportgen.formula.functions import ELEMENTWISE
 from reportgen.formula.parser import parse_expression
 from reportgen.formula.syntax import (

@@ -10,13 +10,20 @@ from reportgen.arrays import Indices, Mask, Vector
 from reportgen.data.table import Column, Factor, Numeric, Table
 from reportgen.errors import InputError, excerpt, listed
 from reportgen.formula.evaluate import Evaluator
+from reportgen.model.scope import condition_truth, excluded_cases
 from reportgen.spec.analysis import Spec
 
 
 @dataclass(frozen=True, eq=False)
 class Dropped:
-    """Case numbers. A case counts under the first reason that applies; `missing_by_column` counts every gap."""
+    """The numbers of the cases left out, each under the first reason that applies.
 
+    `outside` holds those that do not meet `data.where`, and `undecided` counts those of them for which a missing value
+    left it open. `missing_by_column` counts every gap in the cases that the spec asks for.
+    """
+
+    outside: Indices
+    undecided: int
     excluded: Indices
     missing: Indices
     zero_weight: Indices
@@ -24,7 +31,7 @@ class Dropped:
 
     @property
     def cases(self) -> Indices:
-        return np.sort(np.concatenate([self.excluded, self.missing, self.zero_weight]))
+        return np.sort(np.concatenate([self.outside, self.excluded, self.missing, self.zero_weight]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,22 +82,32 @@ class Frame:
 
 
 def select_cases(table: Table, names: tuple[str, ...], spec: Spec, no_trials: Mask | None = None) -> Frame:
-    """`no_trials` marks binomial rows with neither a success nor a failure: they weigh nothing."""
+    """The cases that can be fitted. `no_trials` marks binomial rows with no success or failure: they weigh nothing."""
     with spec.origin.blame("model", "formula"):
         gaps = {name: table.column(name).missing for name in names}
-    excluded = np.isin(table.cases, spec.data.exclude)
+    truth = condition_truth(spec, table)
+    outside = truth != 1
+    excluded = np.isin(table.cases, excluded_cases(spec, table)) & ~outside
+    unwanted = outside | excluded
     weights = None
     if spec.model.weights is not None:
         with spec.origin.blame("model", "weights"):
-            weights = _weights(table, spec.model.weights, excluded)
+            weights = _weights(table, spec.model.weights, unwanted)
         gaps[spec.model.weights] = np.isnan(weights)
 
-    missing = np.logical_or.reduce(list(gaps.values())) & ~excluded
+    missing = np.logical_or.reduce(list(gaps.values())) & ~unwanted
     weightless = np.zeros(len(table), dtype=bool) if weights is None else weights == 0
-    weightless = (weightless if no_trials is None else weightless | no_trials) & ~excluded & ~missing
-    counts = {name: count for name, gap in gaps.items() if (count := int(np.sum(gap & ~excluded)))}
-    dropped = Dropped(table.cases[excluded], table.cases[missing], table.cases[weightless], counts)
-    used = ~(excluded | missing | weightless)
+    weightless = (weightless if no_trials is None else weightless | no_trials) & ~unwanted & ~missing
+    counts = {name: count for name, gap in gaps.items() if (count := int(np.sum(gap & ~unwanted)))}
+    dropped = Dropped(
+        outside=table.cases[outside],
+        undecided=int(np.isnan(truth).sum()),
+        excluded=table.cases[excluded],
+        missing=table.cases[missing],
+        zero_weight=table.cases[weightless],
+        missing_by_column=counts,
+    )
+    used = ~(unwanted | missing | weightless)
     if not used.any():
         raise InputError(f"None of the {len(table):,} cases can be used: {reasons(dropped)}.", file=table.source.name)
     if not used.all():
@@ -101,6 +118,7 @@ def select_cases(table: Table, names: tuple[str, ...], spec: Spec, no_trials: Ma
 def reasons(dropped: Dropped) -> str:
     columns = listed(sorted(dropped.missing_by_column, key=lambda name: -dropped.missing_by_column[name]))
     counted = (
+        (dropped.outside, "outside data.where"),
         (dropped.missing, f"with a missing value (in {columns})"),
         (dropped.excluded, "excluded by the spec"),
         (dropped.zero_weight, "of zero weight"),
@@ -113,11 +131,11 @@ def _model_columns(table: Table, names: tuple[str, ...]) -> dict[str, Column]:
     return {name: kept.without_unused_levels() if isinstance(kept, Factor) else kept for name, kept in columns.items()}
 
 
-def _weights(table: Table, name: str, excluded: Mask) -> Vector:
+def _weights(table: Table, name: str, unwanted: Mask) -> Vector:
     column = table.column(name)
     if isinstance(column, Factor):
         raise InputError(f"The weights in {excerpt(name)} must be numbers, but it holds {listed(column.levels)}.")
-    if (bad := np.flatnonzero(((column.values < 0) | np.isinf(column.values)) & ~excluded)).size:
+    if (bad := np.flatnonzero(((column.values < 0) | np.isinf(column.values)) & ~unwanted)).size:
         raise InputError(
             f"A weight must be zero or more, but {excerpt(name)} is {column.values[bad[0]]:g} for case "
             f"{table.cases[bad[0]]}. Correct it, or list the case under data.exclude."

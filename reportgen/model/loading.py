@@ -1,17 +1,41 @@
 """Reads the table that a spec's model needs. It imports no statistics, so a batch with nothing to do starts fast."""
 
+from contextlib import suppress
+
 from reportgen.data.names import name_key
 from reportgen.data.read import read_table
 from reportgen.data.table import Table
-from reportgen.errors import listed
+from reportgen.errors import InputError, listed
 from reportgen.formula.expand import named_columns
+from reportgen.model.scope import condition_columns, condition_truth, excluded_cases
 from reportgen.spec.analysis import Spec
 
 
 def load_table(spec: Spec, frame: object | None = None) -> Table:
-    table = read_table(spec, _wanted_columns(spec), frame)
+    """The spec's data, with every case. A bad cell does no harm in a case that the spec leaves out."""
+    wanted = _wanted_columns(spec)
+    numbered = tuple(entry for entry in spec.data.exclude if isinstance(entry, int))
+    table = read_table(spec.with_data(exclude=numbered), wanted, frame)
+    spared = set(numbered)
+    # Labels and conditions name their cases only once the table is read. The condition may need a spared column.
+    for _ in range(2):
+        unwanted = _unwanted_cases(spec, table)
+        if unwanted == spared or (unwanted > spared and not table.unreadable):
+            break
+        again = read_table(spec.with_data(exclude=tuple(unwanted)), wanted, frame)
+        if again.source == table.source:
+            table, spared = again, unwanted
     _check_case_numbers(spec, table)
+    condition_truth(spec, table, levels_must_exist=True)
     return table
+
+
+def _unwanted_cases(spec: Spec, table: Table) -> set[int]:
+    """The cases that the spec leaves out, as far as the readable columns tell."""
+    cases = set(excluded_cases(spec, table))
+    with suppress(InputError):  # It is raised again if the next reading does not mend it.
+        cases.update(table.cases[condition_truth(spec, table) != 1].tolist())
+    return cases
 
 
 def _wanted_columns(spec: Spec) -> tuple[str, ...]:
@@ -23,7 +47,7 @@ def _wanted_columns(spec: Spec) -> tuple[str, ...]:
         with spec.origin.blame("fit", "compare", position):
             known = set(map(name_key, names))
             names += tuple(name for name in named_columns(text) if name_key(name) not in known)
-    return names
+    return tuple(dict.fromkeys(names + condition_columns(spec)))
 
 
 def free_columns(spec: Spec, table: Table) -> tuple[str, ...]:
@@ -33,8 +57,8 @@ def free_columns(spec: Spec, table: Table) -> tuple[str, ...]:
 
 
 def _check_case_numbers(spec: Spec, table: Table) -> None:
-    """Against the whole table: a batch's group holds only some of the cases that its spec may name."""
-    lists = {("data", "exclude"): spec.data.exclude, ("influence", "refit"): sum(spec.influence.refit, ())}
+    """Refuses a case that the whole table lacks. One group of a batch may well lack a case that the spec names."""
+    lists = {("data", "exclude"): excluded_cases(spec, table), ("influence", "refit"): sum(spec.influence.refit, ())}
     for key, cases in lists.items():
         if unknown := [case for case in cases if case > int(table.cases.max(initial=0))]:
             message = f"There is no case {listed(unknown)}: {table.source.name} has {len(table):,} cases."

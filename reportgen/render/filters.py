@@ -8,7 +8,7 @@ from jinja2 import pass_context
 from jinja2.runtime import Context
 from markupsafe import Markup, escape
 
-from reportgen.render import appendix, names, numbers, r_code
+from reportgen.render import appendix, names, numbers, r_code, r_syntax
 from reportgen.stages.omitted import Omitted
 
 _ORDINARY_WORDS = ("a", "case", "cases", "no", "note", "the")
@@ -84,9 +84,9 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "r_data": r_code.r_data,
     "r_covariance": r_code.r_covariance,
     "r_model": r_code.r_model,
-    "r_formula": r_code.r_formula,
-    "r_name": r_code.r_name,
-    "r_vector": r_code.r_vector,
+    "r_formula": _given("analysis", r_code.r_formula_for),
+    "r_name": r_syntax.r_name,
+    "r_vector": r_syntax.r_vector,
     "as_yaml": appendix.spec_text,
     "coded": coded,
     "worded": pass_context(lambda context, finding: context["word"](finding)),

@@ -1,75 +1,26 @@
 """The pieces of R that the teaching layout prints. Names and labels from the data are always quoted."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reportgen.data.table import Column, Factor, Numeric
-from reportgen.formula.syntax import Binary, Call, Name, Node, Parenthesized, Quoted, Unary
+from reportgen.errors import excerpt
+from reportgen.formula.condition import parse_condition
+from reportgen.formula.syntax import Call, Name
 from reportgen.formula.terms import Formula
+from reportgen.model.scope import condition_columns
+from reportgen.render.r_syntax import r_condition, r_expression, r_formula, r_name, r_string, r_vector
 
 if TYPE_CHECKING:
     from reportgen.pipeline import Analysis
 
-LINE_LENGTH = 72
 MOST_VALUES_TYPED_IN = 1200
-_SYNTACTIC = re.compile(r"[A-Za-z][A-Za-z0-9_.]*")
-_RESERVED = re.compile(r"if|else|repeat|while|function|for|in|next|break|TRUE|FALSE|NULL|Inf|NaN|NA(_\w+_)?")
 
 
-def _quoted(text: str, mark: str) -> str:
-    escaped = text.replace("\\", "\\\\").replace(mark, "\\" + mark)
-    return mark + re.sub(r"[\x00-\x1f]", lambda match: f"\\x{max(ord(match[0]), 1):02x}", escaped) + mark
-
-
-def r_string(text: str) -> str:
-    return _quoted(text, '"')
-
-
-def r_name(name: str) -> str:
-    return name if _SYNTACTIC.fullmatch(name) and not _RESERVED.fullmatch(name) else _quoted(name, "`")
-
-
-def r_vector(values: Iterable[str | float | None]) -> str:
-    parts = ["NA" if v is None or v != v else r_string(v) if isinstance(v, str) else f"{v:.15g}" for v in values]
-    return f"c({_joined(parts, ', ')})"
-
-
-def _joined(parts: list[str], separator: str) -> str:
-    """Broken into lines only between the parts, since R reads no more than 4,096 bytes of a line."""
-    lines = [""]
-    for part in parts:
-        if lines[-1] and len(lines[-1]) + len(part) > LINE_LENGTH:
-            lines.append("")
-        lines[-1] += part + separator
-    return "\n    ".join(line.rstrip(" ") for line in lines).removesuffix(separator.rstrip(" ")).rstrip(" ")
-
-
-def _in_r(node: Node) -> Node:
-    match node:
-        case Name(name):
-            return Name(r_name(name))
-        case Quoted(text):
-            return Name(r_string(text))
-        case Parenthesized(inner):
-            return Parenthesized(_in_r(inner))
-        case Unary(_, operand):
-            return replace(node, operand=_in_r(operand))
-        case Binary(_, left, right):
-            return replace(node, left=_in_r(left), right=_in_r(right))
-        case Call(function, arguments, keywords):
-            return Call(function, tuple(map(_in_r, arguments)), tuple((key, _in_r(value)) for key, value in keywords))
-    return node
-
-
-def r_formula(formula: Formula) -> str:
-    parts = [] if formula.intercept else ["0"]
-    parts += [":".join(str(_in_r(variable)) for variable in term.variables) for term in formula.terms]
-    parts += [str(_in_r(offset)) for offset in formula.offsets]
-    return f"{_in_r(formula.response)} ~ {_joined(parts, ' + ') or '1'}"
+def r_formula_for(analysis: "Analysis", formula: Formula) -> str:
+    return r_formula(formula, analysis.table.columns)
 
 
 def _values(column: Column) -> Sequence[str | float | None]:
@@ -91,13 +42,16 @@ def _is_plain_csv(analysis: "Analysis", columns: Iterable[Column]) -> bool:
 
 def _reading(analysis: "Analysis", columns: dict[str, Column]) -> Iterator[str]:
     table, frame = analysis.table, analysis.model.frame
-    if not _is_plain_csv(analysis, columns.values()) and len(frame) * len(columns) <= MOST_VALUES_TYPED_IN:
+    is_plain = _is_plain_csv(analysis, [*columns.values(), *map(table.column, condition_columns(analysis.spec))])
+    if not is_plain and len(frame) * len(columns) <= MOST_VALUES_TYPED_IN:
+        if where := analysis.spec.data.where:
+            yield f"# Only cases where {excerpt(' '.join(where.split()), 1000)}"
         yield "d <- data.frame(  # the cases used, as they were read"
         yield from (f"  {r_name(name)} = {r_vector(_values(frame.table.column(name)))}," for name in columns)
         yield f"  row.names = as.integer({r_vector(frame.cases.tolist())}), check.names = FALSE)"
         return
     file = table.source.name
-    if not _is_plain_csv(analysis, columns.values()):
+    if not is_plain:
         file = "clean.csv"
         yield "# First save all the rows as clean.csv, with plain numbers and dates as days since 1970."
     yield f'd <- read.csv({r_string(file)}, check.names = FALSE, strip.white = TRUE, na.strings = c("NA", ""))'
@@ -108,6 +62,8 @@ def _leaving_out(analysis: "Analysis") -> Iterator[str]:
     frame, by, weights = analysis.model.frame, analysis.spec.by, analysis.spec.model.weights
     if len(frame.dropped.excluded):
         yield f"d <- d[-{r_vector(frame.dropped.excluded.tolist())}, , drop = FALSE]"
+    if where := analysis.spec.data.where:
+        yield f"d <- subset(d, {r_condition(parse_condition(where), analysis.table.columns)})"
     if by is not None:
         yield f"d <- d[d${r_name(by)} %in% {r_vector(_values(frame.table.column(by).take(np.arange(1))))}, ]"
     if len(frame.dropped.missing):
@@ -116,7 +72,7 @@ def _leaving_out(analysis: "Analysis") -> Iterator[str]:
         yield f"d <- d[d${r_name(weights)} > 0, ]"
     response = analysis.model.formula.response
     if len(frame.dropped.zero_weight) and isinstance(response, Call) and response.function == "cbind":
-        yield f"d <- d[rowSums(with(d, {_in_r(response)})) > 0, ]"
+        yield f"d <- d[rowSums(with(d, {r_expression(response, frame.columns)})) > 0, ]"
 
 
 def r_data(analysis: "Analysis") -> str:
@@ -149,7 +105,7 @@ def r_covariance(analysis: "Analysis") -> str:
 
 def r_model(analysis: "Analysis") -> str:
     family, weights = analysis.model.family, analysis.spec.model.weights
-    arguments = [r_formula(analysis.model.formula), "data = d"]
+    arguments = [r_formula_for(analysis, analysis.model.formula), "data = d"]
     if weights:
         arguments.append(f"weights = {r_name(weights)}")
     if family.is_linear:

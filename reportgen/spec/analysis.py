@@ -63,7 +63,8 @@ class DataSpec(Section):
         default_factory=dict, description="Columns of categories, and their levels. The first is the reference."
     )
     missing: tuple[str, ...] = Field(default=(), description="Codes that mean no value, such as -99.")
-    exclude: tuple[CaseNumber, ...] = Field(default=(), description="Numbers of the cases to leave out.")
+    where: str | None = Field(default=None, description="The condition that a case must meet, such as age >= 18.")
+    exclude: tuple[CaseNumber | str, ...] = Field(default=(), description="Cases to leave out, by number or by label.")
     variables: dict[str, VariableSpec] = Field(default_factory=dict, description="Labels and units, by column.")
     encoding: str | None = Field(default=None, description="A text file's encoding, such as cp1252. Default: detected.")
     separator: str | None = Field(default=None, description="One character, or comma, semicolon, tab, pipe or space.")

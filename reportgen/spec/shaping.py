@@ -93,7 +93,10 @@ def _items(value: object, item_kind: Any) -> list[object]:
         return sorted(value, key=str)
     if getattr(value, "ndim", 0) and hasattr(value, "tolist"):
         return list(value.tolist())
-    if isinstance(value, str) and (item_kind is int or get_origin(item_kind) in (Literal, Annotated)):
+    if not isinstance(value, str):
+        return [value]
+    is_numbers_or_labels = get_origin(item_kind) in (Union, UnionType) and re.fullmatch(r"[0-9+.,\s]*", value)
+    if is_numbers_or_labels or item_kind is int or get_origin(item_kind) in (Literal, Annotated):
         return list(value.replace(",", " ").split())
     return [value]
 

@@ -10,6 +10,7 @@ CURLY_QUOTED = re.compile(r"(?:[“”„«]([^\n]{0,5000}?)[“”»]|[‘’�
 WINDOWS_PATH = re.compile(r'"([A-Za-z]:\\[^"\n]*|[^"\n\\]*\\[^"\n]*\.(?:[a-zA-Z0-9]{2,4}|parquet|feather|sas7bdat))"')
 DELIBERATE_ESCAPE = re.compile(r"\\(?:\\|/|x[0-9A-F]{2}|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8})")
 LONE_PUNCTUATION = re.compile(r"(?<=separator: ) *([,|])(?= *\n)|(?<=decimal: ) *(,)(?= *\n)")
+CONDITION_KEY = re.compile(r"\bwhere:\s+$")
 # Inside [ ] or { }, PyYAML ends a value at the marks in Which model?, poly(x, 2) and coefficients[TAX].
 _IN_BRACKETS = r"[^()\[\]{}\n:#]"
 FLOW_VALUE = re.compile(
@@ -36,6 +37,11 @@ def _with_plain_spaces(text: str) -> str:
 class _ForgivingLoader(yaml.BaseLoader):
     def check_plain(self) -> Any:
         return self.peek() in "`%@" or super().check_plain()
+
+    def fetch_tag(self) -> Any:
+        """In `where: !is.na(x)` the mark is R's “not”, and no YAML tag."""
+        is_negation = CONDITION_KEY.search(self.buffer[max(0, self.pointer - 100) : self.pointer])
+        return self.fetch_plain() if is_negation else super().fetch_tag()
 
     def scan_plain(self) -> Any:
         if quoted := CURLY_QUOTED.match(self.buffer, self.pointer):

@@ -39,6 +39,17 @@ from reportgen.formula.marginality import missing_lower_terms
         ("y ~ x:offset(z)", "offset cannot be part of an interaction"),
         ("y ~ cbind(x, z)", "whole response"),
         ("y ~ log(x + .)", "only as a term"),
+        ("y ~ !x", r"inside I\(\)"),
+        ("y ~ I(is.na(x))", "serves in data.where"),
+        ("y ~ x + (1 | g)", "random effect"),
+        ("y ~ I(x = 1)", "write =="),
+        ("d$y ~ log(d$x)", r"data frame: y ~ log\(x\)"),
+        ("y ~ C(x)", r"write factor\(x\)"),
+        ("y ~ np.log(x)", "Write log"),
+        ("y ~ lag(x)", "time-series lag.*column of their own"),
+        ("Surv(y, z) ~ x", "survival model.*family: poisson"),
+        ("multinom(y ~ x)", "multinomial model.*family: binomial"),
+        ("y ~ mi(x)", "imputation.*complete cases"),
         ("y ~ 0", "nothing to estimate"),
         ("y ~ I(x * 1e999)", "too large"),
     ],
@@ -90,13 +101,15 @@ def test_columns_are_known_before_the_data_are_read():
 
 
 PIECES = [*"xzgy+-*/:^(),.012 ", "I(", "log(", "poly(", "factor(", "scale(", "offset(", "cbind(", "exp(", "%in%"]
-PIECES += ["`", '"a"', "==", ">", "raw=", "center=", "TRUE", "1e9", "0.5", "~"]
+PIECES += ["`", '"a"', "==", ">", "raw=", "center=", "TRUE", "1e9", "0.5", "~", "!", "&", "|", "c(", "as.Date("]
 LEAVES = st.sampled_from(["x", "z", "g", ".", "0", "1", "2", "30", "-1", "TRUE", '"a"'])
-FUNCTIONS = st.sampled_from(["I", "log", "sqrt", "poly", "factor", "scale", "offset", "exp", "asin", ""])
+FUNCTIONS = st.sampled_from(
+    ["I", "log", "sqrt", "poly", "factor", "scale", "offset", "exp", "asin", "", "!", "c", "as.Date"]
+)
 TREES = st.recursive(
     LEAVES,
     lambda inner: (
-        st.builds("{}{}{}".format, inner, st.sampled_from([*"+-*/:^>", "==", " %in% "]), inner)
+        st.builds("{}{}{}".format, inner, st.sampled_from([*"+-*/:^>&|", "==", " %in% "]), inner)
         | st.builds("{}({})".format, FUNCTIONS, inner)
         | st.builds("{}({}, {})".format, FUNCTIONS, inner, inner)
     ),

@@ -8,7 +8,7 @@ from html import unescape
 import numpy as np
 import pytest
 
-from reportgen.render.r_code import r_name, r_vector
+from reportgen.render.r_syntax import r_name, r_vector
 from tests.analyses import DATA_SETS, rendered
 from tests.requirements import require
 

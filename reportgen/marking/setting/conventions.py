@@ -44,6 +44,8 @@ def conventions_for(spec: Spec, model: Model, questions: Sequence[Question]) -> 
 
 
 def _about_cases(spec: Spec) -> Iterator[str]:
+    if spec.data.where:
+        yield _saying("chosen", condition=spec.data.where)
     if spec.data.exclude:
         yield _saying("excluded", cases=spec.data.exclude)
     if spec.data.order:

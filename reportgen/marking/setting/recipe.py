@@ -21,7 +21,7 @@ def recipe_for(scheme: Scheme) -> Recipe:
     datasets, table = scheme.spec.datasets or DatasetsSpec(), scheme.table
     model = build_model(scheme.analysis, table)
     if datasets.method == "resample":
-        table = table.take(~np.isin(table.cases, scheme.analysis.data.exclude))
+        table = table.take(~np.isin(table.cases, np.union1d(model.frame.dropped.outside, model.frame.dropped.excluded)))
     elif datasets.size is not None:
         message = "Simulated data keep the original cases. Remove size, or use method: resample."
         raise scheme.origin.error(message, "datasets", "size")

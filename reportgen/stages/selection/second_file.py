@@ -15,6 +15,7 @@ from reportgen.formula.terms import Formula
 from reportgen.model.frame import Frame, select_cases
 from reportgen.model.model import Model
 from reportgen.model.response import Response, read_response
+from reportgen.model.scope import meeting_condition
 from reportgen.spec.analysis import DataSpec, Spec
 from reportgen.stages.omitted import Omitted
 from reportgen.stages.selection.candidates import Candidates
@@ -42,6 +43,8 @@ def validate_on_file(candidates: Candidates, chosen: Subset, spec: Spec) -> Seco
     table = _own_group(read_second_file(model.formula, spec), model, spec.by)
     if not len(table):
         return Omitted(f"{table.source.name} has no case of this group")
+    if not len(table := meeting_condition(spec, table)):
+        return Omitted(f"no case of {table.source.name} meets data.where")
     try:
         recoded, unseen = _with_fitted_levels(table, model)
         if unseen.all():
