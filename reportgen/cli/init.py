@@ -15,7 +15,7 @@ def init(
     data: Annotated[Path, typer.Argument(metavar="DATA", help="The data file.", show_default=False)],
     model: Annotated[
         str | None,
-        typer.Option("--model", "-m", metavar="FORMULA", help='Such as "y ~ x". Without it, one is proposed.'),
+        typer.Option("--model", "-m", metavar="FORMULA", help="Such as 'y ~ x'. Without it, one is proposed."),
     ] = None,
 ) -> None:
     """Write a first analysis.yaml for a data file."""

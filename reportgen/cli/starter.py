@@ -10,6 +10,7 @@ from reportgen.data.read import read_data
 from reportgen.data.table import Table
 from reportgen.errors import InputError
 from reportgen.formula.expand import named_columns, parse_formula
+from reportgen.formula.slips import check_no_term_is_lost
 from reportgen.formula.syntax import column_names
 from reportgen.model.build import build_model
 from reportgen.model.loading import load_table
@@ -29,6 +30,7 @@ class Starter:
 
 
 def read_plainly(path: str, formula: str | None) -> Table:
+    check_no_term_is_lost(formula or "")
     return read_data(DataSpec(path=path), Origin(folder=Path()), () if formula is None else named_columns(formula))
 
 

@@ -14,10 +14,10 @@ from reportgen.errors import InputError, excerpt
 from reportgen.formula.evaluate import LARGEST, Evaluator, Learned, Value
 from reportgen.formula.limits import MOST_CELLS, MOST_COLUMNS
 from reportgen.formula.syntax import Node
-from reportgen.formula.terms import Formula, Term
+from reportgen.formula.terms import INTERCEPT, Formula, Term
 from reportgen.spec.analysis import Coding
 
-INTERCEPT = "(Intercept)"
+__all__ = ["INTERCEPT", "Design", "DesignColumn", "Part", "build_design"]
 
 
 @dataclass(frozen=True)
@@ -32,14 +32,15 @@ class Part:
 
 @dataclass(frozen=True)
 class DesignColumn:
-    """The intercept has no term and no parts."""
+    """One column of the design. The intercept has no term and no parts, and may be named for a column of ones."""
 
     term: Term | None
     parts: tuple[Part, ...]
+    intercept_name: str = INTERCEPT
 
     @property
     def name(self) -> str:
-        return ":".join(f"{part.variable}{part.suffix}" for part in self.parts) or INTERCEPT
+        return ":".join(f"{part.variable}{part.suffix}" for part in self.parts) or self.intercept_name
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +78,7 @@ def build_design(formula: Formula, columns: Mapping[str, Column], cases: Indices
 
 
 def _layout(formula: Formula, values: Mapping[Node, Value], coding: Coding, n: int) -> tuple[DesignColumn, ...]:
-    layout = [DesignColumn(None, ())] if formula.intercept else []
+    layout = [DesignColumn(None, (), formula.intercept_name)] if formula.intercept else []
     owes_constant = not formula.intercept
     for position, term in enumerate(formula.terms):
         choices = []

@@ -1,11 +1,13 @@
 """A model formula: its response, terms and offsets."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
 
 from reportgen.formula.syntax import Node, column_names
+
+INTERCEPT = "(Intercept)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +52,7 @@ class Formula:
     terms: tuple[Term, ...]
     intercept: bool = True
     offsets: tuple[Node, ...] = ()
+    intercept_name: str = field(default=INTERCEPT, compare=False)
 
     def __str__(self) -> str:
         """Text that parses back to this formula, ready to paste into a spec."""
@@ -72,5 +75,5 @@ class Formula:
         return column_names(self.response, *self.variables, *self.offsets)
 
     def with_terms(self, terms: Iterable[Term]) -> Self:
-        """Main effects come before interactions, as in R."""
+        """The formula with these terms in place of its own. Main effects come before interactions, as in R."""
         return replace(self, terms=tuple(sorted(dict.fromkeys(terms), key=lambda term: len(term.variables))))

@@ -1,5 +1,7 @@
 """A spec and its table become a fitted model."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from reportgen.arrays import Mask
@@ -7,6 +9,7 @@ from reportgen.data.table import Table
 from reportgen.errors import InputError, listed
 from reportgen.formula.evaluate import Evaluator
 from reportgen.formula.expand import named_columns, parse_formula
+from reportgen.formula.restating import restated
 from reportgen.formula.syntax import column_names, is_call
 from reportgen.formula.terms import Formula
 from reportgen.model.frame import Frame, select_cases
@@ -24,7 +27,9 @@ def prepare(spec: Spec, table: Table) -> tuple[Formula, Frame]:
             if name not in table.unreadable:
                 table.column(name)
         formula = parse_formula(spec.model.formula, free_columns(spec, table))
-    return formula, select_cases(table, formula.columns, spec, _without_trials(formula, table))
+    frame = select_cases(table, formula.columns, spec, _without_trials(formula, table))
+    formula = restated(formula, frame.columns, frame.cases)
+    return formula, replace(frame, columns={name: frame.columns[name] for name in formula.columns})
 
 
 def build_model(spec: Spec, table: Table) -> Model:

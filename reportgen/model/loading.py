@@ -7,8 +7,10 @@ from reportgen.data.read import read_table
 from reportgen.data.table import Table
 from reportgen.errors import InputError, listed
 from reportgen.formula.expand import named_columns
+from reportgen.formula.slips import check_split_names
 from reportgen.model.scope import condition_columns, condition_truth, excluded_cases
 from reportgen.spec.analysis import Spec
+from reportgen.spec.origin import KeyPath
 
 
 def load_table(spec: Spec, frame: object | None = None) -> Table:
@@ -26,6 +28,9 @@ def load_table(spec: Spec, frame: object | None = None) -> Table:
         if again.source == table.source:
             table, spared = again, unwanted
     _check_case_numbers(spec, table)
+    for key, text in _formulas(spec).items():
+        with spec.origin.blame(*key):
+            check_split_names(text, table.names)
     condition_truth(spec, table, levels_must_exist=True)
     return table
 
@@ -36,6 +41,11 @@ def _unwanted_cases(spec: Spec, table: Table) -> set[int]:
     with suppress(InputError):  # It is raised again if the next reading does not mend it.
         cases.update(table.cases[condition_truth(spec, table) != 1].tolist())
     return cases
+
+
+def _formulas(spec: Spec) -> dict[KeyPath, str]:
+    compared: dict[KeyPath, str] = {("fit", "compare", at): text for at, text in enumerate(spec.fit.compare)}
+    return {("model", "formula"): spec.model.formula, **compared}
 
 
 def _wanted_columns(spec: Spec) -> tuple[str, ...]:

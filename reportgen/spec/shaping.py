@@ -4,11 +4,13 @@ import os
 import re
 from collections.abc import Mapping
 from datetime import date
+from decimal import Decimal
 from numbers import Real
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from reportgen.errors import InputError, excerpt, listed, suggestion
+from reportgen.spec.hints import FAMILY_HINTS, KEY_HINTS
 from reportgen.spec.origin import KeyPath, Origin
 from reportgen.spec.section import Section
 
@@ -71,12 +73,14 @@ def _unknown_key(name: str, value: object, kind: type[Section], key: KeyPath) ->
     for parent, field in kind.model_fields.items():
         if name in getattr(field.annotation, "model_fields", ()):
             return f"{refusal} It belongs under {parent}, as {parent}.{shown}: indent it there."
-    return f"{refusal} {suggestion(name, kind.model_fields, 'keys')}"
+    return f"{refusal} {KEY_HINTS.get(_folded(name)) or suggestion(name, kind.model_fields, 'keys')}"
 
 
 def _entries(value: object, origin: Origin, key: KeyPath) -> dict[str, object]:
     if value is None:
         return {}
+    if getattr(value, "ndim", 0) == 1 and hasattr(value, "items"):  # A row of a DataFrame.
+        value = dict(value.items())
     if not isinstance(value, Mapping):
         example = f", as in {EXAMPLES[key[-1]]}" if key and key[-1] in EXAMPLES else ""
         raise origin.error(f"{key_name(key)} must hold entries written as key: value{example}.", *key)
@@ -91,6 +95,8 @@ def _items(value: object, item_kind: Any) -> list[object]:
         return list(value)
     if isinstance(value, set | frozenset):
         return sorted(value, key=str)
+    if get_origin(item_kind) is dict and hasattr(value, "to_dict"):  # A DataFrame, or one row of it.
+        return list(value.to_dict("records")) if getattr(value, "ndim", 0) == 2 else [value]
     if getattr(value, "ndim", 0) and hasattr(value, "tolist"):
         return list(value.tolist())
     if not isinstance(value, str):
@@ -116,12 +122,22 @@ def _one_of(value: object, kinds: tuple[Any, ...], origin: Origin, key: KeyPath)
     raise refusals[-1]
 
 
+def _plain_scalar(value: Any) -> object:
+    """Python's own value for one of NumPy's. A float stays as it is, since its own digits are the shortest."""
+    if getattr(value, "ndim", None) != 0 or not hasattr(value, "dtype"):
+        return value
+    if value.dtype.kind == "M":
+        return value.astype("datetime64[us]").item()
+    return value[()] if value.dtype.kind == "f" else value.item()
+
+
 def _text(value: object, origin: Origin, key: KeyPath) -> str:
+    value = _plain_scalar(value)
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, int) and value.bit_length() > 1024:
         raise origin.error(f"{key_name(key)} is too large a number.", *key)
-    if isinstance(value, str | Real | date | os.PathLike):
+    if isinstance(value, str | Real | Decimal | date | os.PathLike):
         text = str(value)
         if re.search("[\0\ud800-\udfff]", text):
             raise origin.error(f"{key_name(key)} holds a character that is not text. Type it again.", *key)
@@ -132,16 +148,18 @@ def _text(value: object, origin: Origin, key: KeyPath) -> str:
     raise origin.error(f"{key_name(key)} takes one value, not a list or a mapping. {advice}", *key)
 
 
-def _choice(text: str, choices: tuple[object, ...], origin: Origin, key: KeyPath) -> object:
-    def folded(word: object) -> str:
-        return re.sub(r"[\s_-]", "", str(word)).casefold()
+def _folded(word: object) -> str:
+    return re.sub(r"[\s_-]", "", str(word)).casefold()
 
+
+def _choice(text: str, choices: tuple[object, ...], origin: Origin, key: KeyPath) -> object:
     for choice in choices:
-        if folded(choice) == folded(SYNONYMS.get(folded(text), text)):
+        if _folded(choice) == _folded(SYNONYMS.get(_folded(text), text)):
             return choice
     if key[-1:] == ("version",):
         raise origin.error(f"This reportgen reads version {listed(choices)}, not {excerpt(text)}. Upgrade it.", *key)
-    advice = suggestion(text, [str(choice) for choice in choices])
+    hint = FAMILY_HINTS.get(_folded(text)) if key[-1:] == ("family",) else None
+    advice = hint or suggestion(text, [str(choice) for choice in choices])
     raise origin.error(f"{key_name(key)} cannot be '{excerpt(text)}'. {advice}", *key)
 
 

@@ -63,6 +63,12 @@ def test_init_quotes_awkward_names(command, folder):
     assert reportgen.analyze("analysis.yaml").to_dict()["fit"]["formula"] == "`gain #2 {kg}` ~ `dose: mg`"
 
 
+def test_init_refuses_a_formula_from_which_the_shell_took_a_name(command, folder):
+    done = command("init", "fuel.csv", "--model", "FUEL ~ TAX +  + INC")
+    assert (done.status, (folder / "analysis.yaml").exists()) == (2, False)
+    assert "single quotes" in done.err
+
+
 def test_init_never_overwrites(command, folder):
     (folder / "analysis.yaml").write_text("mine")
     done = command("init", "fuel.csv")

@@ -46,7 +46,7 @@ from reportgen.formula.marginality import missing_lower_terms
         ("d$y ~ log(d$x)", r"data frame: y ~ log\(x\)"),
         ("y ~ C(x)", r"write factor\(x\)"),
         ("y ~ np.log(x)", "Write log"),
-        ("y ~ lag(x)", "time-series lag.*column of their own"),
+        ("y ~ lag(x)", "time-series lags.*column of their own"),
         ("Surv(y, z) ~ x", "survival model.*family: poisson"),
         ("multinom(y ~ x)", "multinomial model.*family: binomial"),
         ("y ~ mi(x)", "imputation.*complete cases"),

@@ -2,6 +2,7 @@ import pickle
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from reportgen.errors import InputError
@@ -170,3 +171,29 @@ def test_limits(load, refusal):
 def test_a_value_inside_brackets_needs_no_quotes(load, value):
     spec = load(f"{MINIMAL}report: {{author: {value} , paper: Legal}}\nfit: {{compare: [{value}, b]}} # (a, b)")
     assert (spec.report.author, spec.report.paper, spec.fit.compare) == (value, "Legal", (value, "b"))
+
+
+def test_values_from_numpy_and_pandas_serve_in_a_prediction():
+    row = {"x": np.float32(0.1), "n": np.array(2), "b": np.True_, "t": np.datetime64("2024-01-05T10:20", "ns")}
+    expected = ({"x": "0.1", "n": "2", "b": "TRUE", "t": "2024-01-05 10:20:00"},)
+    for given in (row, [row], pd.Series(row)):
+        assert load_spec({"model": "y ~ x", "fit": {"predict": given}}).fit.predict == expected
+    frame = pd.DataFrame({"x": [1.5, 2.5], "g": ["a", "b"]})
+    points = load_spec({"model": "y ~ x", "fit": {"predict": frame}}).fit.predict
+    assert points == ({"x": "1.5", "g": "a"}, {"x": "2.5", "g": "b"})
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [
+        ({"family": "logistic"}, "write family: binomial"),
+        ({"family": "Cox"}, "survival models.*family: poisson"),
+        ({"family": "multinomial"}, "multinomial models.*family: binomial"),
+        ({"lags": 2}, "time-series lags"),
+        ({"impute": "mean"}, "no imputation.*complete cases"),
+        ({"subset": "x > 1"}, "data.where"),
+    ],
+)
+def test_what_is_not_fitted_is_refused_by_name_with_the_nearest_that_is(keys, message):
+    with pytest.raises(InputError, match=message):
+        load_spec({"model": {"formula": "y ~ x", **keys}})

@@ -10,6 +10,7 @@ from reportgen.errors import InputError
 from reportgen.formula.functions import bound_arguments
 from reportgen.formula.ladder import as_variable, expression_at, rung_of
 from reportgen.formula.marginality import power_of, powers
+from reportgen.formula.restating import base_for_power
 from reportgen.formula.syntax import Call, Name, Node, Number, column_names, is_call
 from reportgen.formula.terms import Formula, Term
 from reportgen.model.model import Model
@@ -41,12 +42,12 @@ class SkewedPredictor:
 
 
 def curvature_remedies(model: Model, predictor: Predictor) -> Iterator[Remedy]:
-    yield from _added_powers(model.formula, predictor)
+    yield from _added_powers(model, predictor)
     yield from re_expressions(model, predictor, POWERS)
 
 
-def _added_powers(formula: Formula, predictor: Predictor) -> Iterator[Remedy]:
-    variable, terms = predictor.variable, (predictor.name,)
+def _added_powers(model: Model, predictor: Predictor) -> Iterator[Remedy]:
+    formula, variable, terms = model.formula, predictor.variable, (predictor.name,)
     if is_call(variable, "poly"):
         options = tuple((key, value) for key, value in bound_arguments(variable).items() if key == "raw")
         higher = Call("poly", (variable.arguments[0], Number(predictor.degree + 1)), options)
@@ -61,7 +62,10 @@ def _added_powers(formula: Formula, predictor: Predictor) -> Iterator[Remedy]:
         choices = [[power_of(base, lower) for lower in range(1, degree)]]
     else:
         reach = 2 if predictor.degree == 1 and predictor.distinct >= FEWEST_VALUES_FOR_CUBIC else 1
-        choices = [[power_of(variable, predictor.degree + k) for k in range(1, top + 1)] for top in range(1, reach + 1)]
+        choices = []
+        for top in range(predictor.degree + 1, predictor.degree + reach + 1):
+            base = base_for_power(variable, top, model.frame.evaluator()) if formula.intercept else variable
+            choices.append([power_of(base, degree) for degree in range(predictor.degree + 1, top + 1)])
     for nodes in choices:
         added = tuple(term for node in nodes if (term := Term((node,))) not in formula.terms)
         if added:
