@@ -59,15 +59,18 @@ def read_data(
     return _sparing_sound_groups(table, raw, request) if unreadable else table
 
 
-def read_text_table(path: str | PathLike[str], wanted: Sequence[str] = ()) -> TextTable:
-    """For rosters and answer sheets. Columns are spelled as `wanted` spells them, and none is given a type."""
-    request = Request(DataSpec(path=str(path)), Origin(folder=Path()), tuple(wanted), as_typed=True)
+def read_text_table(path: str | PathLike[str], wanted: Sequence[str] = (), likely: Sequence[str] = ()) -> TextTable:
+    """Reads a roster or an answer sheet. Columns are spelled as `wanted` spells them, and none is given a type.
+
+    `likely` names help to find the header too, but keep the file's spelling and may be repeated.
+    """
+    request = Request(DataSpec(path=str(path)), Origin(folder=Path()), (*wanted, *likely), as_typed=True)
     try:
         raw, source = read_source(request, None)
     except InputError as error:
         error.place = error.place if error.file else None
         raise
-    raw = _respelled(raw, request)
+    raw = _respelled(raw, replace(request, wanted=tuple(wanted)))
     raw = replace(raw, columns=[column for column in raw.columns if column.name])
     names = tuple(column.name for column in raw.columns)
     with blaming(source):

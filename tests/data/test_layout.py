@@ -223,3 +223,11 @@ def test_a_rare_separator_is_found_by_the_names(read, separator):
 
 def test_one_column_may_have_a_comma_in_its_name(read):
     assert contents(read('"y, kg"\n"1,5"\n"2,5"\n', ["y, kg"])) == {"y, kg": [1.5, 2.5]}
+
+
+@pytest.mark.parametrize("heading", ["student", "Candidate"])
+def test_headings_that_are_sentences_are_not_split_on_spaces(tmp_path, heading):
+    path = tmp_path / "answers.csv"
+    path.write_text(f"{heading},Give the slope for TAX,List the outliers you find\ns1,-34.79,case 40\ns2,-34.8,40\n")
+    table = read_text_table(path, ["student", "slope", "outliers"])
+    assert table.rows == (("s1", "-34.79", "case 40"), ("s2", "-34.8", "40"))

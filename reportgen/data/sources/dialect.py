@@ -23,6 +23,7 @@ RARE_SEPARATORS = {":": "colon", "~": "tilde", "^": "caret"}
 SEPARATOR_NAMES = {"\t": "tab", ";": "semicolon", "|": "pipe", ",": "comma", SPACES: "space"} | RARE_SEPARATORS
 SPELLED = {name: mark for mark, name in SEPARATOR_NAMES.items()} | {r"\t": "\t", "spaces": " ", "whitespace": " "}
 WORD = {SPACES: re.compile(r'"((?:[^"\\]|\\.|"")*+)"(?!\S)|(\S+)'), WIDE_SPACES: re.compile(r"()(\S+(?: \S+)*)")}
+UNREADABLE = (-1,)
 SAMPLE_CHARACTERS = 200_000
 LONGEST_CELL = 2**24
 
@@ -105,18 +106,30 @@ def likeliest_separator(head: str, request: Request) -> str:
     present = [separator for separator in SEPARATORS if separator in head]
     if not present or (present == [","] and "," in head.partition("\n")[0]):
         return ","
-    return max([*present, NO_SEPARATOR], key=lambda separator: _merit(head, separator, request))
+    merits = {separator: _merit(head, separator, request) for separator in (*present, NO_SEPARATOR)}
+    # Headings may be sentences, whose words match more of the wanted names than the headings themselves do.
+    if any(_parts_headings(separator, merit, first, request) for separator, merit in merits.items()):
+        merits = {separator: merit for separator, merit in merits.items() if separator not in WORD}
+    return max(merits, key=merits.__getitem__)
+
+
+def _parts_headings(separator: str, merit: tuple[float, ...], first: str, request: Request) -> bool:
+    """Whether a separator other than spaces makes a table, and is seen to part its header."""
+    if separator in WORD or request.data.columns or merit == UNREADABLE:
+        return False
+    named, is_table, *_ = merit
+    return bool(is_table and (named or (request.as_typed and separator in first)))
 
 
 def _merit(head: str, separator: str, request: Request) -> tuple[float, ...]:
     try:
         rows = [[cell.strip() for cell in row] for row in split_rows(head, separator, whole=False).cells]
     except InputError:
-        return (-1,)
+        return UNREADABLE
     rows = [row[:MOST_COLUMNS] for row in rows if any(row)]
     body = [row for row in rows if not row[0].startswith("#")] or rows
     if not body:
-        return (-1,)
+        return UNREADABLE
     width, count = Counter(map(len, body)).most_common(1)[0]
     if request.data.columns:
         named = float(width == len(request.data.columns))
