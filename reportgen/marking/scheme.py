@@ -14,7 +14,7 @@ from reportgen.marking.paths import AnswerPath, parse_path
 from reportgen.marking.prompts import prompt_for
 from reportgen.marking.right_answer import AnswerKind, RightAnswer, right_answer_at
 from reportgen.marking.spec import MarkingSpec, QuestionSpec
-from reportgen.marking.tolerance import Tolerance, tolerance_for
+from reportgen.marking.tolerance import QuantityScale, Tolerance, figures_to_place, scale_of, tolerance_for
 from reportgen.marking.wording import worded
 from reportgen.model.loading import load_table
 from reportgen.render.numbers import significant
@@ -44,7 +44,7 @@ class Question:
     kind: AnswerKind
     path: AnswerPath | None
     follows: Node | None
-    is_count: bool
+    scale: QuantityScale
     ask: str
 
     @property
@@ -61,19 +61,21 @@ class Question:
 
     @property
     def tolerance(self) -> Tolerance:
-        return tolerance_for(self.spec, self.is_count)
-
-    @property
-    def figures_shown(self) -> int:
-        """The significant figures of a right answer in feedback: one more than the student is asked for."""
-        return self.tolerance.figures_needed + 1
+        return tolerance_for(self.spec, self.scale)
 
     @property
     def answer_form(self) -> str:
         """What the sheet says that the answer should look like."""
-        if self.kind is AnswerKind.NUMBER and not self.is_count:
-            return worded("prompts", "as_number", figures=self.tolerance.figures_needed)
-        return worded("prompts", "as_count" if self.is_count else f"as_{self.kind}")
+        if self.kind is not AnswerKind.NUMBER:
+            return worded("prompts", f"as_{self.kind}")
+        scale = self.scale if self.scale is QuantityScale.COUNT else self.tolerance.scale
+        return worded("prompts", f"as_{scale}", figures=self.tolerance.figures_needed)
+
+    def shown(self, right_answer: RightAnswer) -> str:
+        """The right answer as feedback gives it: a number has one more figure than the student is asked for."""
+        if self.scale is QuantityScale.LIKELIHOOD:
+            return right_answer.text(max(figures_to_place(right_answer.value, 2), self.tolerance.figures_needed + 1))
+        return right_answer.text(self.tolerance.figures_needed + 1)
 
     def right_answer(self, key: AnswerKey) -> RightAnswer:
         """The right answer by this key. Raises InputError if its data leave that undefined."""
@@ -136,7 +138,7 @@ def _check_ids(spec: MarkingSpec, origin: Origin) -> None:
 
 
 def _question(written: QuestionSpec, analysis: Spec, key: AnswerKey, origin: Origin, index: int) -> Question:
-    path, is_count = None, False
+    path, scale = None, QuantityScale.MEASURE
     if written.answer in (AnswerKind.TEXT, AnswerKind.MODEL):
         kind = AnswerKind(written.answer)
     else:
@@ -147,7 +149,7 @@ def _question(written: QuestionSpec, analysis: Spec, key: AnswerKey, origin: Ori
         except InputError as error:
             message = f"Question {excerpt(written.id)} asks for {excerpt(written.answer)}. {error.message}"
             raise origin.error(message, "questions", index, "answer") from None
-        kind, is_count = right_answer.kind, type(right_answer.value) is int
+        kind, scale = right_answer.kind, scale_of(path, right_answer.value, key)
     if (written.part_marks or 0) > written.marks:
         message = f"part_marks cannot be more than the question's {written.marks:g} marks."
         raise origin.error(message, "questions", index, "part_marks")
@@ -157,9 +159,7 @@ def _question(written: QuestionSpec, analysis: Spec, key: AnswerKey, origin: Ori
             raise origin.error(message, "questions", index, name)
     with origin.blame("questions", index, "follows"):
         follows = None if written.follows is None else parse_follows(written.follows)
-    return Question(
-        written, kind, path, follows, is_count, written.ask or prompt_for(kind, path, analysis.report.words)
-    )
+    return Question(written, kind, path, follows, scale, written.ask or prompt_for(kind, path, analysis.report.words))
 
 
 def _check_is_judged(path: AnswerPath, analysis: Spec) -> None:

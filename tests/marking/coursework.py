@@ -72,5 +72,6 @@ def assert_statuses(folder, question, expected, **keys):
     """`expected` lists the answers that should get each status."""
     wanted = {text: status for status, texts in expected.items() for text in texts}
     found = verdicts(folder, question, list(wanted), **keys)
-    assert {text: answer["status"] for text, answer in found.items()} == wanted
+    misjudged = {text: answer["status"] for text, answer in found.items() if answer["status"] != wanted[text]}
+    assert not misjudged, misjudged
     return found

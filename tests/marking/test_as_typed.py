@@ -19,7 +19,7 @@ def test_what_stands_around_a_number(tmp_path):
         "-34·79",
         "-34.79*",
     ]
-    assert_statuses(tmp_path, ESTIMATE, {"correct": correct, "review": ["-34.79 (12.97)", "-34.79 * 2"]})
+    assert_statuses(tmp_path, ESTIMATE, {"correct": correct, "review": ["-34.79 (20.5)", "-34.79 * 2"]})
     assert_statuses(tmp_path, {"answer": "fit.r_squared"}, {"correct": ["67.9 per cent"]})
 
 

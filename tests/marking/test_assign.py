@@ -174,7 +174,7 @@ def test_the_example_shows_what_its_readme_says(tmp_path, monkeypatch):
         assert execute(command) == 0
     marks = marks_in(tmp_path / "example")
     statuses = {each["student"]: [answer["status"] for answer in each["answers"]] for each in marks["students"]}
-    assert statuses["0137"] == statuses["0248"] == ["correct"] * 9 + ["review"] * 2
+    assert statuses["0137"] == statuses["0248"] == ["correct"] * 10 + ["review"]
     assert statuses["0359"][:3] == ["correct", "wrong", "follow_through"]
     assert (statuses["0396"].count("slip"), statuses["0396"].count("partial")) == (3, 1)
     assert [(each["student"], each["fits"]) for each in marks["likenesses"]] == [("0618", "0137")]

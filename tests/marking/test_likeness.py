@@ -5,9 +5,13 @@ from reportgen.marking.grading.marks import MarkedAnswer, MarkStatus, Ruling, Sc
 from reportgen.marking.right_answer import AnswerKind
 from reportgen.marking.scheme import Question
 from reportgen.marking.spec import QuestionSpec
+from reportgen.marking.tolerance import QuantityScale
 
 CENTRES, SPREADS = np.array([-35, 13, 0.6, 70, 4.5, 377]), np.array([13, 1.4, 0.06, 7, 0.3, 180])
-QUESTIONS = [Question(QuestionSpec(id=name, answer=""), AnswerKind.NUMBER, None, None, False, "") for name in "abcdef"]
+QUESTIONS = [
+    Question(QuestionSpec(id=name, answer=""), AnswerKind.NUMBER, None, None, QuantityScale.MEASURE, "")
+    for name in "abcdef"
+]
 
 
 def likenesses(true, given):

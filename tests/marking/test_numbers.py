@@ -17,7 +17,7 @@ def test_a_number_is_read_as_typed(tmp_path):
         "correct": ["-34.79", "-34,79", "−34.8", "-35", "-3.479e1", "-3.479 × 10^1", "b1 = -34.79", "-34.79 gallons."],
         "wrong": ["34.79", "-30", "-34", "-35.1", "0", "-34.5"],
         "blank": ["", "-", "  "],
-        "review": ["about -35", "-34.79 or 12", "nan", "inf", "1e999", "(34.79)", "=1+1", "-34.79 thousand", "<-34"],
+        "review": ["minus -35", "-34.79 or 12", "nan", "inf", "1e999", "(34.79)", "=1+1", "-34.79 thousand", "<-34"],
     }
     found = assert_statuses(tmp_path, {"answer": SLOPE["answer"]}, expected, analysis=units)
     assert found["34.79"]["note"] == "The size is right, but the sign is not."
@@ -83,7 +83,7 @@ def test_an_error_is_penalized_once(tmp_path):
         "recovers": ("-34.79", "25", "-2.68", "0.17", "yes"),
         "errs-again": ("-34.79", "25", "-1.6", "0.0103", "no"),
         "divides-by-zero": ("-34.79", "0", "5", "", "no"),
-        "unreadable": ("-34.79", "about 25", "-1.39", "", ""),
+        "unreadable": ("-34.79", "25 or so", "-1.39", "", ""),
         "ambiguous": ("-34.79", "1,250", "-27.8", "", ""),
     }
     names = ("student", "slope", "se", "t", "p", "sig")

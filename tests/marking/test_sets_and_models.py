@@ -70,10 +70,10 @@ def test_an_influential_outlier_is_still_an_outlier(tmp_path):
     assert_statuses(tmp_path, question, {"correct": ["yes"]}, analysis={"thresholds": {"influence_cutoff": 0.2}})
 
 
-def test_a_model_is_fitted_and_never_marked(tmp_path):
+def test_a_model_of_the_students_own_is_fitted_for_the_marker(tmp_path):
     # Less FUEL ~ TAX + DLIC + INC, R's AIC and BIC are 1.43 and 3.30 with ROAD. For log(FUEL) on the same terms,
     # AIC(m) + 2 * sum(log(FUEL)) is 13.03 less.
-    full, logged, same = "FUEL ~ TAX + DLIC + INC + ROAD", "log(FUEL) ~ TAX + DLIC + INC", "INC, TAX, DLIC"
+    full, logged, same = "FUEL ~ TAX + DLIC + INC + ROAD", "log(FUEL) ~ TAX + DLIC + INC", "INC, TAX"
     odd = ["FUEL ~ TAXES", "FUEL ~ system('ls')", "FUEL ~ STATE", "~", "FUEL ~ " + "(" * 500]
     typed = [full, logged, same, "m <- lm(FUEL ~ TAX:DLIC, data = d)", "ROAD ~ INC", *odd]
     found = verdicts(tmp_path, {"answer": "model"}, typed, analysis=ALL_STAGES)
@@ -83,7 +83,7 @@ def test_a_model_is_fitted_and_never_marked(tmp_path):
     assert "Case 40 is an outlier" in evidence[full]
     assert "Its AIC is 13.0 lower" in evidence[logged]
     assert "It respects marginality" in evidence[same]
-    assert "This model is the recommended one" in evidence[same]
+    assert "This one lacks DLIC" in evidence[same]
     assert "It breaks marginality" in evidence[typed[3]]
     assert "cannot be compared" in evidence["ROAD ~ INC"]
     assert all(found[text]["note"].startswith("This model could not be fitted") for text in odd)

@@ -9,12 +9,14 @@ from reportgen.marking.grading.judge_number import Followed, followed, judge_num
 from reportgen.marking.grading.judge_set import judge_cases, judge_terms
 from reportgen.marking.grading.marks import MarkedAnswer, MarkStatus, Ruling, explained, note
 from reportgen.marking.grading.student_work import StudentWork
-from reportgen.marking.grading.typed_numbers import BLANKS, Readings, read_yes_no
+from reportgen.marking.grading.typed_numbers import BLANKS, Readings
+from reportgen.marking.grading.typed_verdicts import read_yes_no
 from reportgen.marking.key import AnswerKey
 from reportgen.marking.lookup import look_up
 from reportgen.marking.paths import AnswerPath
 from reportgen.marking.right_answer import AnswerKind, RightAnswer
 from reportgen.marking.scheme import Question
+from reportgen.render.exports.csv_text import unguard_cell
 from reportgen.workers.failure import failure_from
 
 
@@ -34,7 +36,7 @@ def judge_answers(
             )
         except Exception as error:  # One odd answer must not cost the class its marks.
             ruling = explained(MarkStatus.REVIEW, "no_answer", cause=failure_from(error).reason)
-        right = right_answer.text(question.figures_shown) if right_answer else ""
+        right = question.shown(right_answer) if right_answer else ""
         marks.append(MarkedAnswer(question.id, text, ruling, _marks_for(question, ruling.status), right_answer, right))
     return tuple(marks)
 
@@ -49,6 +51,7 @@ def _judge(
     question: Question, text: str, right_answer: RightAnswer, work: StudentWork, earlier: dict[str, Readings]
 ) -> Ruling:
     """The ruling on one answer. A numeric one is added to `earlier`."""
+    text = unguard_cell(text)
     if text in BLANKS:
         # Some platforms export an unanswered question as a dash, and some students write one for "none".
         return explained(MarkStatus.REVIEW, "dash") if text and right_answer.value == () else Ruling(MarkStatus.BLANK)
@@ -71,7 +74,8 @@ def _judge(
 
 
 def _judge_yes_no(question: Question, text: str, true: bool, key: AnswerKey, follow: Followed) -> Ruling:
-    given = read_yes_no(text)
+    assert question.path is not None
+    given = read_yes_no(text, question.path)
     if given is None:
         return explained(MarkStatus.REVIEW, "unreadable", expected="yes or no")
     if given == true:
@@ -80,7 +84,6 @@ def _judge_yes_no(question: Question, text: str, true: bool, key: AnswerKey, fol
         return explained(MarkStatus.FOLLOW_THROUGH, "verdict_follows", rule=str(question.follows))
     if given in follow.doubtful:
         return explained(MarkStatus.REVIEW, "may_follow", rule=str(question.follows))
-    assert question.path is not None
     return _wrong_verdict(question.path, key)
 
 

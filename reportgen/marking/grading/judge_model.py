@@ -1,4 +1,4 @@
-"""A student's own model: fitted to their data, and laid before the marker with no mark."""
+"""A student's own model: fitted to their data, and compared with the recommended one."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -20,6 +20,7 @@ from reportgen.spec.analysis import FitSpec, InfluenceSpec, Spec, Stage
 
 STAGES: tuple[Stage, ...] = ("fit", "assumptions", "influence", "transformation")
 MOST_FINDINGS = 5  # A choice: what a marker can take in at a glance.
+SAME_FIT = 1e-7  # A choice: above what an iterative fit leaves unsettled, and far below any term's effect.
 STEP = 1e-6  # Near the cube root of machine epsilon, which is best for a central difference.
 
 
@@ -32,19 +33,27 @@ class CriterionGap:
 
 
 def judge_model(text: str, recommended: str | None, work: StudentWork) -> Ruling:
+    """Full marks for the recommended model, however it is written. Any other goes to the marker, with its checks."""
     try:
         spec = _spec_for(work.spec, _with_response(typed_formula(text, work.key.columns), work.spec))
+        own = build_model(spec, work.table)
+        best = build_model(_spec_for(spec, recommended), work.table) if recommended else None
+        if best and _is_same_model(own, best):
+            return explained(MarkStatus.CORRECT, "is_recommended")
         key = work.key_under(spec)
     except InputError as error:
         return explained(MarkStatus.REVIEW, "not_fitted", cause=error.message.splitlines()[0])
     fit = key.results["fit"]
-    evidence = (*_checks(key), *([_comparison(spec, recommended, work)] if recommended else ()))
-    return Ruling(
-        MarkStatus.REVIEW,
-        "fitted",
-        note("fitted_by_deviance" if fit["adj_r_squared"] is None else "fitted", fit=fit),
-        evidence,
-    )
+    fitted = note("fitted_by_deviance" if fit["adj_r_squared"] is None else "fitted", fit=fit)
+    return Ruling(MarkStatus.REVIEW, "fitted", fitted, (*_checks(key), *([_comparison(own, best)] if best else ())))
+
+
+def _is_same_model(own: Model, best: Model) -> bool:
+    """Whether the two fit the same response alike with as many coefficients, as poly(x, 2) and x + I(x^2) do."""
+    if len(own.design.names) != len(best.design.names) or not np.array_equal(own.frame.cases, best.frame.cases):
+        return False
+    pairs = ((own.response.values, best.response.values), (own.fit.mu, best.fit.mu))
+    return all(np.abs(first - second).max() <= SAME_FIT * np.ptp(best.response.values) for first, second in pairs)
 
 
 def _with_response(text: str, spec: Spec) -> str:
@@ -70,24 +79,18 @@ def _checks(key: AnswerKey) -> Iterator[str]:
     yield note("checks", headlines=failed[:MOST_FINDINGS], more=max(len(failed) - MOST_FINDINGS, 0))
 
 
-def _comparison(spec: Spec, recommended: str, work: StudentWork) -> str:
-    own, best = (build_model(each, work.table) for each in (spec, _spec_for(spec, recommended)))
+def _comparison(own: Model, best: Model) -> str:
     lacks = [term.label for term in best.formula.terms if term not in own.formula.terms]
     adds = [term.label for term in own.formula.terms if term not in best.formula.terms]
     is_rescaled = own.formula.response != best.formula.response
     differences = [note("other_response")] if is_rescaled else []
     differences += [note(name, terms=terms) for name, terms in (("lacks", lacks), ("adds", adds)) if terms]
-    if not differences and (own.formula.intercept, own.formula.offsets) == (
-        best.formula.intercept,
-        best.formula.offsets,
-    ):
-        return note("is_recommended")
     if gaps := _criteria_gaps(own, best):
         aic, bic = (CriterionGap(abs(gap), "higher" if gap > 0 else "lower") for gap in gaps)
         criteria = note("criteria", aic=aic, bic=bic, is_rescaled=is_rescaled)
     else:
         criteria = note("incomparable" if np.array_equal(own.frame.cases, best.frame.cases) else "other_cases")
-    return note("comparison", recommended=recommended, differences=differences, criteria=criteria)
+    return note("comparison", recommended=str(best.formula), differences=differences, criteria=criteria)
 
 
 def _criteria_gaps(own: Model, best: Model) -> tuple[float, ...] | None:

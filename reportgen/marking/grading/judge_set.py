@@ -8,6 +8,7 @@ from reportgen.errors import InputError
 from reportgen.marking.glossary import FLAGS
 from reportgen.marking.grading.marks import MarkStatus, Ruling, explained
 from reportgen.marking.grading.student_work import StudentWork
+from reportgen.marking.grading.term_names import TermNames
 from reportgen.marking.grading.typed_sets import cases_by_label, read_cases, read_terms
 from reportgen.marking.key import AnswerKey
 from reportgen.marking.lookup import flagged_cases
@@ -37,13 +38,29 @@ def judge_cases(question: Question, text: str, true: tuple[int, ...], key: Answe
 
 
 def judge_terms(question: Question, text: str, true: tuple[str, ...], work: StudentWork) -> Ruling:
+    """The ruling on a list of terms. A factor may be named by its dummies, and its dummies by the factor."""
     titles = {variable.label: name for name, variable in work.spec.data.variables.items() if variable.label}
-    spelled = read_terms(text, work.key, titles, slash_parts=not any(":" in term for term in work.key.terms))
-    if spelled is None:
+    names = TermNames(work.key, titles)
+    given = read_terms(text, names, slash_parts=not any(":" in term for term in work.key.terms))
+    if given is None:
         return explained(MarkStatus.REVIEW, "unreadable", expected="a list of terms")
-    names = {spelling(name): name for name in (*work.key.columns, *work.key.terms, *true)}
-    given = {names.get(term, term) for term in spelled}
-    return Ruling(MarkStatus.CORRECT) if given == set(true) else _mismatch(question, given, set(true))
+    wanted, incomplete = set(map(spelling, true)), set()
+    asks_for_coefficients = (
+        any(step.name.endswith("coefficients") for step in question.path.steps) if question.path else False
+    )
+    for term, dummies in names.dummies.items():
+        if asks_for_coefficients:
+            # The factor's name stands for whichever of its dummies are wanted, unless they are named as well.
+            if term in given and dummies & wanted:
+                given = given - {term} | (dummies & given or dummies & wanted)
+        elif dummies & given:
+            incomplete |= set() if term in given or dummies <= given else {term}
+            given = given - dummies | {term}
+    if given != wanted:
+        return _mismatch(question, names.shown(given), names.shown(wanted))
+    if incomplete:
+        return explained(MarkStatus.REVIEW, "some_dummies", terms=sorted(names.shown(incomplete)))
+    return Ruling(MarkStatus.CORRECT)
 
 
 def _mismatch(question: Question, given: Set[Any], true: Set[Any], **details: object) -> Ruling:

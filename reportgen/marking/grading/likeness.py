@@ -16,7 +16,7 @@ from reportgen.marking.grading.marks import MarkedAnswer, MarkStatus, Script
 from reportgen.marking.grading.typed_numbers import read_number
 from reportgen.marking.right_answer import AnswerKind
 from reportgen.marking.scheme import Question
-from reportgen.marking.tolerance import USUAL_TOLERANCE
+from reportgen.marking.tolerance import USUAL_TOLERANCE, QuantityScale
 
 # The number of students, in the whole class, whom chance alone may be expected to put on the list.
 # A choice: one innocent student in fifty classes.
@@ -42,7 +42,9 @@ def find_likenesses(
     columns = {name: np.array([right_answers[student].get(name, np.nan) for student in students]) for name in numeric}
     for script in scripts:
         astray = [mark for mark in script.answers if mark.id in numeric and mark.status is not MarkStatus.CORRECT]
-        fits = {mark.id: found for mark in astray if (found := _fits(mark, columns[mark.id])) is not None}
+        fits = {
+            mark.id: found for mark in astray if (found := _fits(mark, numeric[mark.id], columns[mark.id])) is not None
+        }
         if not fits or len(students) < 2:
             continue
         # Chance has this many tries: any student, any classmate, and any choice among the answers.
@@ -58,15 +60,19 @@ def find_likenesses(
             yield Likeness(script.student, students[other], tuple(name for name in fits if fits[name][0][other]))
 
 
-def _fits(mark: MarkedAnswer, right_answers: Vector) -> tuple[Mask, Vector] | None:
+def _fits(mark: MarkedAnswer, question: Question, right_answers: Vector) -> tuple[Mask, Vector] | None:
     """Whose right answer this is, to the figures typed; and the chance of coming as close to each by accident."""
-    readings, known = read_number(mark.given), right_answers[np.isfinite(right_answers)]
+    readings, known = (
+        read_number(mark.given, field=question.path.field if question.path else ""),
+        right_answers[np.isfinite(right_answers)],
+    )
     if not readings.fair or len(known) < 2 or not (spread := float(known.std(ddof=1))):
         return None
     given = min(readings.fair, key=lambda value: float(np.abs(known - value).min()))
     half_unit = readings.unit * abs(given / readings.fair[0] if readings.fair[0] else 1) / 2
     distances = np.abs(right_answers - given)
-    fitting = distances <= max(half_unit * (1 + 1e-9), USUAL_TOLERANCE * abs(given))
+    share = 0 if question.scale is QuantityScale.LIKELIHOOD else USUAL_TOLERANCE
+    fitting = distances <= max(half_unit * (1 + 1e-9), share * abs(given))
     reach = np.maximum(np.where(fitting, distances, 0), max(half_unit, 1e-12 * spread))
     # The peak of a normal density; but where right answers crowd, as p-values do near zero, their own share.
     ordered = np.sort(known)

@@ -27,15 +27,36 @@ LOGARITHMS = (("log", "log10", "log10_for_ln"), ("log10", "log", "ln_for_log10")
 
 def slips(path: AnswerPath, true: float, work: StudentWork) -> Iterator[tuple[str, float]]:
     """Each known slip's name and number. The cheap ones come first: a logarithm's takes another fit."""
-    if path.field in TWINS:
-        twin, name = TWINS[path.field]
-        row = parse_path("cases[largest studentized].case") if "outlier_test" in str(path) else path
-        yield from _slip_at(name, row.with_field(twin), work.key)
+    yield from twin_slips(path, work.key)
     if path.field in DEVIATIONS:
         yield "variance_for_sd", true**2
     if path.field in VARIANCES:
         yield "sd_for_variance", math.sqrt(true)
+    if path.field in ("aic", "bic"):
+        yield from _criterion_slips(path, true, work.key)
     yield from _logarithm_slips(path, work)
+
+
+def twin_slips(path: AnswerPath, key: AnswerKey) -> Iterator[tuple[str, float]]:
+    """The slip of giving the field that is mistaken for this one, if there is such a field."""
+    if path.field in TWINS:
+        twin, name = TWINS[path.field]
+        row = parse_path("cases[largest studentized].case") if "outlier_test" in str(path) else path
+        yield from _slip_at(name, row.with_field(twin), key)
+
+
+def _criterion_slips(path: AnswerPath, true: float, key: AnswerKey) -> Iterator[tuple[str, float]]:
+    """A least-squares AIC or BIC by the other conventions, which differ from R's `AIC` by constants."""
+    fit = key.results.get("fit") or {}
+    if fit.get("r_squared") is None or fit[path.field] is None or not fit["deviance"]:
+        return
+    penalty = 2 if path.field == "aic" else math.log(fit["n"])
+    extracted = fit["n"] * math.log(fit["deviance"] / fit["n"]) + penalty * fit["rank"]
+    if path.root == "fit":
+        yield "extracted_for_full", extracted
+        yield "variance_not_counted", true - penalty
+    else:
+        yield "full_for_extracted", true + fit[path.field] - extracted
 
 
 def _slip_at(name: str, path: AnswerPath, key: AnswerKey) -> Iterator[tuple[str, float]]:

@@ -1,17 +1,15 @@
-"""A number, a bound or a yes or no, as a student typed it."""
+"""A number or a bound, as a student typed it."""
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from reportgen.data.numbers import ASCII_TWINS, LONGEST, parse_number
+from reportgen.marking.grading.typed_statements import statement_of
 
 BLANKS = ("", "-", "–", "—")
-YES = ("yes", "y", "true", "t", "1")
-NO = ("no", "n", "false", "f", "0")
 _NAME = r"(?:[^\W\d][\w²^()\[\] .'\u0302-]{0,30}?)?"
 _LEAD_IN = re.compile(rf"(?:{_NAME} ?[=≈:]|~) ?")
-_BOUND = re.compile(rf"{_NAME} ?(?:<=?|≤) ?(.+)")
 _QUOTED = re.compile(r"[\"'“$](.+)[\"'”$]")
 # The precision, R's significance stars, degrees of freedom, or a comma.
 _TAIL = re.compile(r"(?<=[0-9%])(?: \(?(?:to )?[0-9] ?(?:d\.? ?p|s\.? ?f|sig\.? figs?)\.?\)?| ?\*{1,3}| d\.?f|[,;])$")
@@ -24,16 +22,33 @@ class Readings:
     """The numbers in a typed answer.
 
     `fair` are what the text can mean: 1,234 has two. `doubtful` are what it may have been meant to mean. `unit` is the
-    place of the last figure typed, in the first fair reading.
+    place of the last figure typed, in the first fair reading. A `bound` is "<" or ">" and its limit. A number that is
+    not `is_plain` stood among words that were not understood.
     """
 
     fair: tuple[float, ...] = ()
     doubtful: tuple[float, ...] = ()
     unit: float = 0
+    is_percent: bool = False
+    is_plain: bool = True
+    bound: tuple[str, float] | None = None
 
 
-def read_number(text: str, units: Iterable[str] = ()) -> Readings:
-    plain = _bare(text, units) if len(text) <= LONGEST else ""
+def read_number(text: str, units: Iterable[str] = (), field: str = "") -> Readings:
+    """The readings of an answer. Where it states several numbers, `field` says which of them was asked for."""
+    if len(text) > LONGEST:
+        return Readings()
+    tidy = _tidied(text, units)
+    alone = _readings(_bare(tidy))
+    if alone.fair or _bare(tidy).startswith("(") or (statement := statement_of(tidy, field)) is None:
+        return alone
+    stated = _readings(statement.number)
+    if statement.relation == "=":
+        return replace(stated, is_plain=statement.is_plain)
+    return replace(alone, bound=(statement.relation, min(stated.fair))) if stated.fair else alone
+
+
+def _readings(plain: str) -> Readings:
     if fraction := _FRACTION.fullmatch(plain):
         return Readings((int(fraction[1]) / int(fraction[2]),))
     point, comma = parse_number(plain, "."), parse_number(plain, ",")
@@ -49,31 +64,24 @@ def read_number(text: str, units: Iterable[str] = ()) -> Readings:
     mantissa, _, power = first.digits.lower().partition("e")
     unit = float(f"1e{int(power or 0) - len(mantissa.partition('.')[2])}")
     if first.percent:
-        return Readings(tuple(value / 100 for value in fair), values, unit / 100)
+        return Readings(tuple(value / 100 for value in fair), values, unit / 100, is_percent=True)
     return Readings(fair, doubtful, unit)
 
 
-def _bare(text: str, units: Iterable[str]) -> str:
-    """The number without "t =" in front, or a full stop or one of the data's own units behind."""
+def _tidied(text: str, units: Iterable[str]) -> str:
+    """The text without its quotation marks, its full stop or one of the data's own units behind."""
     plain = " ".join(text.translate(ASCII_TWINS).split()).removesuffix(".")
     if quoted := _QUOTED.fullmatch(plain):
         plain = quoted[1].strip()
-    plain = _TAIL.sub("", re.sub(" per ?cent$", "%", plain))
-    if lead_in := _LEAD_IN.match(plain):
-        plain = plain[lead_in.end() :]
+    plain = re.sub(r"(?<=\d) per ?cent\b", "%", plain)
     for unit in sorted(units, key=len, reverse=True):
         if unit != "%" and plain.casefold().endswith(unit.casefold()):
-            plain = plain[: -len(unit)].strip()
-            break
+            return plain[: -len(unit)].strip()
     return plain
 
 
-def read_upper_bound(text: str) -> float | None:
-    """The 0.001 of "p < 0.001"."""
-    bound = _BOUND.fullmatch(text.strip()) if len(text) <= LONGEST else None
-    return next(iter(read_number(bound[1]).fair), None) if bound else None
-
-
-def read_yes_no(text: str) -> bool | None:
-    word = text.strip(" .!").casefold()
-    return True if word in YES else False if word in NO else None
+def _bare(text: str) -> str:
+    """The number without "t =" in front, or its precision or stars behind."""
+    plain = _TAIL.sub("", text)
+    lead_in = _LEAD_IN.match(plain)
+    return plain[lead_in.end() :] if lead_in else plain

@@ -8,6 +8,7 @@ from contextlib import suppress
 from reportgen.data.numbers import ASCII_TWINS
 from reportgen.errors import InputError
 from reportgen.formula.expand import parse_formula
+from reportgen.marking.grading.term_names import TermNames
 from reportgen.marking.grading.typed_formulas import typed_formula
 from reportgen.marking.key import AnswerKey
 from reportgen.marking.paths import spelling, split_outside_brackets
@@ -28,13 +29,28 @@ _CASE_WORD = re.compile(
 _NUMBER = re.compile(r"([0-9]{1,9})(?:\.0)?")
 _RANGE = re.compile(r"([0-9]{1,9}) ?(?:-|:|to) ?([0-9]{1,9})")
 _GLOSSED = re.compile(r"([^()]+)\((.+)\)")
-_INTERCEPTS = ("(intercept)", "intercept", "constant", "1")
+_INTERCEPTS = ("(intercept)", "intercept", "constant", "const", "_cons", "1")
+# The sentence around a list: "The outliers are ...", or "... are significant".
+_QUALITY = r"(?:statistically )?(?:significant|influential|selected|chosen|high[ -]leverage)"
+_LEAD_IN = re.compile(
+    rf"^(?:only |(?:the )?(?:only )?(?:{_QUALITY} )?(?:{_NOUN}|model|answer)(?: (?:is|are):?|:) (?:only )?)",
+    re.IGNORECASE,
+)
+_CLOSE = re.compile(
+    rf" (?:only|(?:is|are) (?:all |both |an? |the (?:only )?)?(?:{_QUALITY}(?: {_NOUN})?|outliers?)"
+    r"(?: at (?:the )?[0-9.]+%?(?: level)?)?)$",
+    re.IGNORECASE,
+)
 
 
 def _unwrapped(text: str) -> str:
     plain = " ".join(text.translate(ASCII_TWINS).replace("\n", ",").split()).removesuffix(".")
     wrapped = _WRAPPED.fullmatch(plain)
     return "".join(filter(None, wrapped.groups())).strip() if wrapped else plain
+
+
+def _out_of_sentence(text: str) -> str:
+    return _CLOSE.sub("", _LEAD_IN.sub("", text))
 
 
 def _pieces(text: str, separators: str) -> list[str]:
@@ -57,7 +73,7 @@ def read_cases(text: str, labels: Mapping[str, list[int]], labels_first: bool = 
     plain = _unwrapped(text)
     if _NOTHING.fullmatch(plain) and plain.casefold() not in labels:
         return set()
-    pieces = [plain] if plain.casefold() in labels else _pieces(plain, ",;&|")
+    pieces = [plain] if plain.casefold() in labels else _pieces(_out_of_sentence(plain), ",;&|")
     return _union(_cases_in(piece, labels, labels_first) for piece in pieces) or None
 
 
@@ -98,41 +114,37 @@ def _glossed_case(first: str, second: str, labels: Mapping[str, list[int]]) -> s
     return None
 
 
-def read_terms(text: str, key: AnswerKey, titles: Mapping[str, str], slash_parts: bool = False) -> set[str] | None:
-    """The terms named, each by its `spelling`.
-
-    `titles` gives the column that each of the spec's variable labels stands for. A slash nests one term in another, as
-    in R, unless `slash_parts`.
-    """
+def read_terms(text: str, names: TermNames, slash_parts: bool = False) -> set[str] | None:
+    """The terms named, each by its `spelling`. A slash nests one term in another, as in R, unless `slash_parts`."""
     if len(text) > LONGEST:
         return None
-    coefficients = [row["term"] for row in (key.results.get("fit") or {}).get("coefficients", ())]
-    names = {spelling(name): spelling(name) for name in (*key.columns, *key.terms, *coefficients)}
-    names = {spelling(title): spelling(name) for title, name in titles.items()} | names
-    known = {spelling(name.casefold()): spelled for name, spelled in names.items()} | names
-    plain = _unwrapped(typed_formula(text, key.columns)).rpartition("~")[2].strip()
-    if _NOTHING.fullmatch(plain) and spelling(plain) not in known and not set(plain.split()) & set(key.columns):
+    plain = _unwrapped(typed_formula(text, names.columns)).rpartition("~")[2].strip()
+    if _NOTHING.fullmatch(plain) and not names.named(plain) and not set(plain.split()) & set(names.columns):
         return set()
     terms: set[str] = set()
-    pieces = [plain] if spelling(plain) in known else _pieces(plain, ",;&+|" + "/" * slash_parts)
+    pieces = [plain] if names.named(plain) else _pieces(_out_of_sentence(plain), ",;&+|" + "/" * slash_parts)
     for piece in pieces:
-        if (found := _terms_in(piece, known, key.columns)) is None:
+        if (found := _terms_in(piece, names)) is None:
             return None
         terms |= found
     return terms if pieces else None
 
 
-def _terms_in(piece: str, known: Mapping[str, str], columns: list[str]) -> set[str] | None:
-    def named(text: str) -> str | None:
-        return known.get(spelling(text)) or known.get(spelling(text.casefold()))
-
-    if piece.casefold() in _INTERCEPTS and piece not in columns:
+def _terms_in(piece: str, names: TermNames) -> set[str] | None:
+    if piece.casefold().removeprefix("the ") in _INTERCEPTS and piece not in names.columns:
         return set()
-    for parts in ([piece], piece.split()):
-        if parts and all(found := [named(part) for part in parts]):
+    for parts in ([piece], piece.split(), _glossed_term(piece, names)):
+        if parts and all(found := [names.named(part) for part in parts]):
             return set(filter(None, found))
     with suppress(InputError):
         formula = parse_formula(f"`the response` ~ {piece}")
-        if formula.terms and "-" not in piece and all(map(named, formula.predictor_columns)):
-            return {named(term.label) or spelling(term.label) for term in formula.terms}
+        if formula.terms and "-" not in piece and all(map(names.named, formula.predictor_columns)):
+            return {names.named(term.label) or spelling(term.label) for term in formula.terms}
     return None
+
+
+def _glossed_term(piece: str, names: TermNames) -> list[str]:
+    """The dummies of "type (prof and wc)", or the term of "TAX (p = 0.01)"."""
+    if not (glossed := _GLOSSED.fullmatch(piece)) or not names.named(term := glossed[1].strip()):
+        return []
+    return [term] if re.match(r"p ?[=<]", glossed[2]) else [term + level for level in _pieces(glossed[2], ",;&/")]
