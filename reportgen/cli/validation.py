@@ -15,7 +15,6 @@ from reportgen.spec.analysis import Spec
 from reportgen.stages.fit.hypothesis_parser import parse_hypothesis
 from reportgen.stages.fit.new_cases import read_new_case
 from reportgen.stages.selection.stage import check_selection_spec
-from reportgen.stats.families import family_named
 
 
 @dataclass(frozen=True)
@@ -27,7 +26,7 @@ class Checked:
 def check_model(spec: Spec, table: Table) -> Checked:
     formula, frame = prepare(spec, table)
     with spec.origin.blame("model", "formula"):
-        build_response(formula.response, frame, family_named(spec.model.family, spec.model.link), spec.model.event)
+        build_response(formula.response, frame, spec.model)
         design = build_design(formula, frame.columns, frame.cases, spec.model.coding)
     if len(design.names) >= len(frame):
         build_model(spec, table)  # Whether so few cases will do depends on the design's rank.

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from reportgen.findings.finding import Finding, Severity
+from reportgen.omitted import Omitted
 from reportgen.stages.assumptions.check import Topic
 from reportgen.stages.assumptions.counts import is_underdispersed
 from reportgen.stages.assumptions.curvature import Curvature
 from reportgen.stages.judgement.stage import Judgement
 from reportgen.stages.judgement.standings import Reason, Standing, cause_standing
-from reportgen.stages.omitted import Omitted
 from reportgen.stages.results import Results
 
 CODES = {

@@ -5,10 +5,10 @@ from enum import StrEnum
 
 from reportgen.findings.finding import Finding, Severity
 from reportgen.findings.weighing import ABOUT_INFLUENCE
+from reportgen.omitted import Omitted
 from reportgen.stages.assumptions.check import Topic
 from reportgen.stages.judgement.case_checks import TABULATED
 from reportgen.stages.judgement.standings import Reason, Standing
-from reportgen.stages.omitted import Omitted
 from reportgen.stages.results import Results
 
 NOT_RUN = Omitted("the spec leaves out its stage")

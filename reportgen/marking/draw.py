@@ -16,7 +16,6 @@ from reportgen.marking.lessons import check_lessons, check_verdicts, only_for
 from reportgen.marking.plants import Planted
 from reportgen.marking.response_columns import possible_rows, response_columns, with_response
 from reportgen.marking.scheme import Question
-from reportgen.marking.simulate import draw_response, has_whole_trials, is_whole
 from reportgen.marking.spec import DatasetsSpec
 from reportgen.model.build import build_model
 from reportgen.model.model import Model
@@ -25,6 +24,7 @@ from reportgen.render.rendering import Rendering
 from reportgen.spec.analysis import Spec
 from reportgen.stages.influence.flags import cutoffs_for
 from reportgen.stats.families import Support
+from reportgen.stats.sampling import draw_response, has_whole_trials, is_whole
 
 MOST_DRAWS = 300
 MOST_TRIES_FOR_A_VALUE = 200

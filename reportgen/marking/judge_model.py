@@ -82,7 +82,7 @@ def _criteria_gaps(own: Model, best: Model) -> tuple[float, ...] | None:
             return None
         jacobians = _log_jacobian(own) - _log_jacobian(best)
     penalties = (2, float(np.log(own.fit.n)))
-    gaps = [own.fit.information_criterion(k) - best.fit.information_criterion(k) - 2 * jacobians for k in penalties]
+    gaps = [own.information_criterion(k) - best.information_criterion(k) - 2 * jacobians for k in penalties]
     return tuple(gaps) if np.isfinite(gaps).all() else None
 
 

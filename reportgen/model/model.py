@@ -9,12 +9,15 @@ from reportgen.arrays import Indices, Mask, Matrix, Vector
 from reportgen.errors import InputError
 from reportgen.formula.design import Design, build_design
 from reportgen.formula.terms import Formula
+from reportgen.kinds.catalogue import kind_for
+from reportgen.kinds.kind import Assumption, ModelKind
+from reportgen.kinds.response import Response
 from reportgen.model.frame import Frame, reasons
-from reportgen.model.response import Response, build_response
+from reportgen.model.response import build_response
 from reportgen.spec.analysis import ModelSpec, RobustErrors
 from reportgen.stats.families import Family, family_named
 from reportgen.stats.fitted import Fit, Problem
-from reportgen.stats.irls import NoValidFit, fit_problem
+from reportgen.stats.irls import TOLERANCE, NoValidFit
 from reportgen.stats.robust import robust_covariance
 from reportgen.stats.separation import Separation, find_separation
 from reportgen.stats.serial import newey_west_covariance
@@ -22,8 +25,12 @@ from reportgen.stats.serial import newey_west_covariance
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Each refit raises InputError when it cannot be made: too few cases, a level lost, a log of zero."""
+    """A formula fitted to some cases by one kind of model.
 
+    A refit that gives a Model raises InputError when it cannot be made: too few cases, a level lost, a log of zero.
+    """
+
+    kind: ModelKind
     options: ModelSpec
     frame: Frame
     design: Design
@@ -38,18 +45,34 @@ class Model:
     def family(self) -> Family:
         return self.fit.family
 
+    @property
+    def log_likelihood(self) -> float:
+        return self.kind.log_likelihood(self.fit)
+
+    @property
+    def parameter_count(self) -> int:
+        return self.kind.parameter_count(self.fit)
+
+    def information_criterion(self, penalty: float) -> float:
+        """R's AIC(k = penalty), which counts every estimated parameter."""
+        return -2 * self.log_likelihood + penalty * self.parameter_count
+
+    @cached_property
+    def assumptions(self) -> frozenset[Assumption]:
+        return self.kind.assumptions(self.family, self.response)
+
     @cached_property
     def separation(self) -> Separation | None:
         return find_separation(self.fit)
 
     @property
     def has_estimates(self) -> bool:
-        """A separated fit cannot converge, yet what stays finite in it is sound."""
+        """Whether any estimate can be quoted. A separated fit cannot converge, yet what stays finite in it is sound."""
         return self.fit.converged or self.separation is not None
 
     @property
     def has_counts(self) -> bool:
-        """Of events or of successes. Unlike yes-or-no outcomes, they can vary more than their family allows."""
+        """Whether the response counts events or successes, which can vary more than their family allows."""
         return self.family.distribution.is_discrete and not self.response.is_binary
 
     @property
@@ -59,10 +82,17 @@ class Model:
 
     @cached_property
     def covariance(self) -> Matrix:
-        """Of the kept coefficients; robust when the spec asks for it."""
+        """The covariance of the kept coefficients; robust when the spec asks for it."""
         if self.options.errors == "HAC" and (order := self.frame.order) is not None:
             return newey_west_covariance(self.fit, order)
         return robust_covariance(self.fit, self.options.errors) if self.options.errors else self.fit.covariance
+
+    def refit(self, problem: Problem, start: Vector | None = None, tolerance: float = TOLERANCE) -> Fit | None:
+        """This kind of model on other arrays, such as some of its rows or columns. None when no fit is valid."""
+        try:
+            return self.kind.fit(problem, start, tolerance)
+        except NoValidFit:
+            return None
 
     def with_errors(self, errors: RobustErrors | None) -> "Model":
         return replace(self, options=self.options.model_copy(update={"errors": errors}))
@@ -70,10 +100,11 @@ class Model:
     def with_formula(self, formula: Formula) -> "Model":
         """Another formula on the same cases. It may use only the frame's columns."""
         respelled = replace(self.formula, response=formula.response)
-        if self.family.is_linear and formula == respelled:
-            # Only the response changes, so the design and its basis serve again.
+        if formula == respelled and formula.response != self.formula.response:
+            # Only the response changes, so the design serves again, and its basis too if the weights are the same.
             model = _fit_design(replace(self.design, formula=respelled), self.frame, self.options)
-            return replace(model, fit=replace(model.fit, known_q=self.fit.q))
+            same_weights = np.array_equal(model.fit.root_weights, self.fit.root_weights)
+            return replace(model, fit=replace(model.fit, known_q=self.fit.q)) if same_weights else model
         start = self.fit.eta if self.is_regular and formula.response == self.formula.response else None
         return fit_model(formula, self.frame, self.options, start)
 
@@ -89,7 +120,7 @@ class Model:
         return self.with_family(self.family.quasi)
 
     def on_rows(self, rows: Indices | Mask) -> "Model":
-        """As R would refit it: poly() and scale() learn from these rows, and an emptied level is gone."""
+        """The model on these rows, as R would refit it: poly() and scale() learn afresh, and an emptied level goes."""
         start = self.fit.eta[rows] if self.is_regular else None
         return fit_model(self.formula, self.frame.take(rows), self.options, start)
 
@@ -104,10 +135,10 @@ def fit_model(formula: Formula, frame: Frame, options: ModelSpec, start: Vector 
 
 
 def _fit_design(design: Design, frame: Frame, options: ModelSpec, start: Vector | None = None) -> Model:
-    family = family_named(options.family, options.link)
-    response = build_response(design.formula.response, frame, family, options.event)
+    kind, family = kind_for(options), family_named(options.family, options.link)
+    response = build_response(design.formula.response, frame, options)
     try:
-        fit = fit_problem(Problem(design.matrix, response.values, response.weights, design.offset, family), start)
+        fit = kind.fit(Problem(design.matrix, response.values, response.weights, design.offset, family), start)
     except NoValidFit:
         raise InputError(
             f"With the {family.link_name} link, no coefficients keep every fitted mean in the {family.name} "
@@ -117,7 +148,7 @@ def _fit_design(design: Design, frame: Frame, options: ModelSpec, start: Vector 
         raise InputError("Every predictor is zero in every case used, so there is nothing to estimate.")
     if fit.df_residual < family.estimates_dispersion or (fit.df_residual == 0 and fit.rank < len(design.names)):
         raise _too_few_cases(design, frame)
-    return Model(options, frame, design, response, fit)
+    return Model(kind, options, frame, design, response, fit)
 
 
 def _too_few_cases(design: Design, frame: Frame) -> InputError:

@@ -1,141 +1,23 @@
-"""The response as the family needs it, refused by case when it lies outside the family's range."""
-
-from dataclasses import dataclass
+"""Reads a model's response from its cases."""
 
 import numpy as np
 
-from reportgen.arrays import Mask, Vector
-from reportgen.data.table import Factor
-from reportgen.errors import InputError, excerpt, listed, suggestion
-from reportgen.formula.evaluate import Evaluator
-from reportgen.formula.syntax import Call, Node, is_call
+from reportgen.formula.syntax import Node
+from reportgen.kinds.catalogue import kind_for
+from reportgen.kinds.response import Response, one_outcome
 from reportgen.model.frame import Frame
-from reportgen.stats.families import Family, Support
-
-WHOLE_TOLERANCE = 1e-6
+from reportgen.spec.analysis import ModelSpec
 
 
-@dataclass(frozen=True, eq=False)
-class Response:
-    """For a binomial, `values` is the share of trials that gave `event`; `other` names the other outcome."""
-
-    values: Vector
-    weights: Vector
-    event: str | None = None
-    other: str | None = None
-
-    @property
-    def is_binary(self) -> bool:
-        return self.event is not None and bool(((self.values == 0) | (self.values == 1)).all())
-
-    @property
-    def is_tabulated(self) -> bool:
-        """Yes-or-no outcomes with weights: a row stands for several cases, and cannot be judged as one."""
-        return self.is_binary and bool((self.weights != 1).any())
-
-
-def build_response(node: Node, frame: Frame, family: Family, event: str | None) -> Response:
-    """Of cases that are to be fitted."""
-    response = read_response(node, frame, family, event)
-    if response.other is not None and np.ptp(response.values) == 0:
-        raise _one_outcome(node, response.event if response.values[0] else response.other)
-    return response
-
-
-def read_response(node: Node, frame: Frame, family: Family, event: str | None) -> Response:
-    """Cases that are only to be predicted may all have the same outcome."""
-    evaluator = frame.evaluator()
+def read_response(node: Node, frame: Frame, options: ModelSpec) -> Response:
+    """The response of any cases. Those that are only to be predicted may all have the same outcome."""
     weights = np.ones(len(frame)) if frame.weights is None else frame.weights
-    if family.support is Support.PROPORTION:
-        return _binomial(node, evaluator, weights, family, event)
-    if is_call(node, "cbind"):
-        raise InputError("cbind(successes, failures) is a binomial response. Add family: binomial under model.")
-    value = evaluator.value(node)
-    if isinstance(value, Factor):
-        advice = "Add family: binomial under model." if len(value.levels) == 2 else "Choose a numeric response."
-        raise InputError(f"The response {excerpt(node)} holds categories ({listed(value.levels)}). {advice}")
-    y = evaluator.numbers(node)
-    if family.support is Support.COUNT:
-        _refuse(y < 0, y, node, evaluator, "A count cannot be negative")
-        if family.has_likelihood:
-            advice = "For a rate, model the count with offset(log(exposure)); otherwise use family: quasipoisson."
-            _refuse(_fractional(y), y, node, evaluator, "A Poisson count must be a whole number", advice)
-    if family.support is Support.POSITIVE:
-        _refuse(y <= 0, y, node, evaluator, "A gamma response must be above zero")
-    return Response(y, weights)
+    return kind_for(options).read_response(node, frame.evaluator(), weights, options)
 
 
-def _binomial(node: Node, evaluator: Evaluator, weights: Vector, family: Family, event: str | None) -> Response:
-    if is_call(node, "cbind"):
-        if event is not None:
-            raise InputError("With cbind(successes, failures) the event is the first count. Remove model.event.")
-        return _grouped(node, evaluator, weights, family)
-    value = evaluator.value(node)
-    if isinstance(value, Factor):
-        return _labelled(node, value, evaluator, weights, event)
-    y = evaluator.numbers(node)
-    advice = "Code it as 0 and 1, list its two values under data.factors, or write cbind(successes, failures)."
-    _refuse((y < 0) | (y > 1), y, node, evaluator, "A binomial response must lie between 0 and 1", advice)
-    if ((y == 0) | (y == 1)).all():
-        return _labelled(node, Factor(y.astype(np.intp), ("0", "1")), evaluator, weights, event)
-    if event is not None:
-        raise InputError(f"{excerpt(node)} is a proportion, so it has no label to choose. Remove model.event.")
-    if family.has_likelihood:
-        advice = "Give the numbers of trials as model.weights, write cbind(successes, failures), or use quasibinomial."
-        rule = "A binomial proportion must be a whole number of successes out of its trials"
-        # Proportions are often stored to two or three places.
-        _refuse(np.abs(y * weights - np.round(y * weights)) > 0.006 * weights, y, node, evaluator, rule, advice)
-    return Response(y, weights, str(node))
-
-
-def _grouped(node: Call, evaluator: Evaluator, weights: Vector, family: Family) -> Response:
-    successes, failures = (evaluator.numbers(argument) for argument in node.arguments)
-    rules = ("A count of successes cannot be negative", "There cannot be more successes than trials")
-    for counts, argument, rule in zip((successes, failures), node.arguments, rules, strict=True):
-        _refuse(counts < 0, counts, argument, evaluator, rule)
-        if family.has_likelihood:
-            _refuse(_fractional(counts), counts, argument, evaluator, "A count must be a whole number")
-    trials = successes + failures
-    _refuse(trials == 0, trials, node, evaluator, "Each case needs at least one trial")
-    return Response(successes / trials, weights * trials, str(node.arguments[0]))
-
-
-def _labelled(node: Node, factor: Factor, evaluator: Evaluator, weights: Vector, event: str | None) -> Response:
-    counts = np.bincount(factor.codes, minlength=len(factor.levels))
-    if len(factor.levels) > 2:
-        rarest = int(np.argmin(counts))
-        raise InputError(
-            f"A binomial response has two labels, but {excerpt(node)} has {len(counts)}: {listed(factor.levels)}. "
-            f"The rarest, {excerpt(factor.levels[rarest])}, is first at case "
-            f"{evaluator.cases[np.argmax(factor.codes == rarest)]}. Correct it, or list it under data.missing."
-        )
-    if len(factor.levels) < 2:
-        raise _one_outcome(node, factor.levels[0])
-    folded = [level.casefold() for level in factor.levels]
-    if event is not None and event.strip().casefold() not in folded:
-        advice = suggestion(event, factor.levels, "labels")
-        raise InputError(f"model.event is {excerpt(event)}, but {excerpt(node)} has no such label. {advice}")
-    chosen = 1 if event is None else folded.index(event.strip().casefold())
-    return Response((factor.codes == chosen).astype(float), weights, factor.levels[chosen], factor.levels[1 - chosen])
-
-
-def _one_outcome(node: Node, label: str | None) -> InputError:
-    return InputError(f"{excerpt(node)} is {excerpt(label)} in every case used. A binomial model needs both outcomes.")
-
-
-def _fractional(values: Vector) -> Mask:
-    return np.asarray(np.abs(values - np.round(values)) > WHOLE_TOLERANCE)
-
-
-def _refuse(
-    bad: Mask,
-    values: Vector,
-    node: Node,
-    evaluator: Evaluator,
-    rule: str,
-    advice: str = "Correct the value, or list the case under data.exclude.",
-) -> None:
-    if (rows := np.flatnonzero(bad)).size:
-        others = f" (and {len(rows) - 1:,} more break the rule)" if len(rows) > 1 else ""
-        place = f"case {evaluator.cases[rows[0]]}"
-        raise InputError(f"{rule}, but {excerpt(node)} is {values[rows[0]]:g} for {place}{others}. {advice}")
+def build_response(node: Node, frame: Frame, options: ModelSpec) -> Response:
+    """The response of cases that are to be fitted, which must show both outcomes if it is yes-or-no."""
+    response = read_response(node, frame, options)
+    if response.other is not None and np.ptp(response.values) == 0:
+        raise one_outcome(node, response.event if response.values[0] else response.other)
+    return response

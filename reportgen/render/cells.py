@@ -9,8 +9,8 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from jinja2 import Undefined
 
+from reportgen.omitted import Omitted
 from reportgen.render import numbers
-from reportgen.stages.omitted import Omitted
 
 Kind = Literal["auto", "text", "fixed", "percent", "p", "interval"]
 

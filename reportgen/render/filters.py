@@ -8,8 +8,8 @@ from jinja2 import pass_context
 from jinja2.runtime import Context
 from markupsafe import Markup, escape
 
+from reportgen.omitted import Omitted
 from reportgen.render import appendix, names, numbers, r_code
-from reportgen.stages.omitted import Omitted
 
 _ORDINARY_WORDS = ("a", "case", "cases", "no", "note", "the")
 

@@ -152,9 +152,4 @@ def r_model(analysis: "Analysis") -> str:
     arguments = [r_formula(analysis.model.formula), "data = d"]
     if weights:
         arguments.append(f"weights = {r_name(weights)}")
-    if family.is_linear:
-        return f"lm({', '.join(arguments)})"
-    maker = "Gamma" if family.name == "gamma" else family.name
-    return (
-        f'glm({", ".join(arguments)},\n    family = {maker}(link = "{family.link_name}"), epsilon = 1e-12, maxit = 100)'
-    )
+    return analysis.model.kind.r_call(", ".join(arguments), family)

@@ -15,6 +15,7 @@ from reportgen.render.paper import pdf_job
 from reportgen.render.pdf import Pdf, submit
 from reportgen.render.screen import inline_artwork, notebook_fragment
 from reportgen.render.sentences import WordedFinding, Wording
+from reportgen.sections.sections import Sections
 from reportgen.spec.analysis import STAGES
 
 if TYPE_CHECKING:
@@ -90,6 +91,7 @@ class Rendering:
         names = analysis_names(self.analysis) | {
             "findings": self.findings,
             "results": cache(self.results),
+            "sections": Sections(self.analysis),
             "word": self._wording,
             "changes": self._changes,
             "layout": "full",

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 from reportgen.data.table import Table
 from reportgen.model.model import Model
+from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
 from reportgen.stages.assumptions.stage import AssumptionsResult
 from reportgen.stages.eda.stage import EdaResult
 from reportgen.stages.fit.stage import FitResult
 from reportgen.stages.influence.stage import InfluenceResult
 from reportgen.stages.judgement.stage import Judgement
-from reportgen.stages.omitted import Omitted
 from reportgen.stages.selection.stage import SelectionResult
 from reportgen.stages.transformation.stage import TransformationResult
 

@@ -154,7 +154,3 @@ class Fit:
         if not self.family.has_likelihood:
             return math.nan
         return self.family.distribution.log_likelihood(self.problem.y, self.mu, self.problem.weights, self.deviance)
-
-    def information_criterion(self, penalty: float) -> float:
-        """R's AIC(k = penalty), which counts an estimated dispersion as a parameter."""
-        return -2 * self.log_likelihood + penalty * (self.rank + self.family.estimates_dispersion)

@@ -13,7 +13,7 @@ from reportgen.marking import draw
 from reportgen.marking.recipe import recipe_for
 from reportgen.marking.response_columns import decimals_of, response_columns
 from reportgen.marking.scheme import load_scheme
-from reportgen.marking.simulate import draw_response
+from reportgen.stats.sampling import draw_response
 from tests.analyses import DATA_SETS, fitted
 from tests.marking.coursework import FUEL, write_marking
 

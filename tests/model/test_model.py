@@ -33,7 +33,7 @@ def test_each_family_and_link_fits_as_in_r(setting, link, expected):
     source, formula, family = setting
     model = fitted(source, {"formula": formula, "family": family, "link": link})
     row, fit = coefficient_table(model, 0.05)[1], model.fit
-    assert (row.estimate, row.std_error, fit.deviance, fit.information_criterion(2)) == pytest.approx(
+    assert (row.estimate, row.std_error, fit.deviance, model.information_criterion(2)) == pytest.approx(
         expected, rel=1e-5
     )
 

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 from scipy.spatial.distance import cdist
 
-from reportgen.stages.omitted import Omitted
+from reportgen.omitted import Omitted
 from reportgen.stats.multivariate import data_ellipse
 from tests.analyses import analysed, rendered
 

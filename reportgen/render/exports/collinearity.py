@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from reportgen.omitted import Omitted
 from reportgen.stages.assumptions.collinearity import Collinearity
-from reportgen.stages.omitted import Omitted
 
 
 def collinearity_rows(collinearity: Collinearity | Omitted) -> list[dict[str, Any]]:

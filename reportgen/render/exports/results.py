@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from reportgen.omitted import Omitted
 from reportgen.render.exports.records import fields_of
 from reportgen.render.exports.strict_json import plain
 from reportgen.render.exports.verdict import export_verdict
 from reportgen.render.sentences import WordedFinding
 from reportgen.spec.analysis import STAGES
-from reportgen.stages.omitted import Omitted
 from reportgen.version import __version__
 
 if TYPE_CHECKING:

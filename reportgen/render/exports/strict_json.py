@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from reportgen.stages.omitted import Omitted
+from reportgen.omitted import Omitted
 
 
 def plain(value: Any) -> Any:

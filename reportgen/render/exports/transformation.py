@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
+from reportgen.omitted import Omitted
 from reportgen.stages.judgement.trial import Trial
-from reportgen.stages.omitted import Omitted
 from reportgen.stages.transformation.response import BoxCox
 
 if TYPE_CHECKING:

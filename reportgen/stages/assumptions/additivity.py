@@ -7,9 +7,9 @@ from reportgen.arrays import Matrix
 from reportgen.formula.marginality import term_powers
 from reportgen.formula.syntax import Node
 from reportgen.formula.terms import Term
+from reportgen.omitted import Omitted
 from reportgen.stages.assumptions.check import Check, addition_matters, addition_test
 from reportgen.stages.assumptions.subject import Subject, strongest
-from reportgen.stages.omitted import Omitted
 from reportgen.stats.added_columns import Addition, standardized
 from reportgen.stats.multiplicity import bonferroni
 

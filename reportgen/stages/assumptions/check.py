@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
-from reportgen.stages.omitted import Omitted
+from reportgen.omitted import Omitted
 from reportgen.stats.added_columns import Addition
 from reportgen.stats.fitted import Fit
 

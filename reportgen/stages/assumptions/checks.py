@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from reportgen.model.model import Model
+from reportgen.omitted import Omitted
 from reportgen.stages.assumptions.additivity import check_additivity
 from reportgen.stages.assumptions.check import FEWEST_DF, TOO_FEW, Check, Checks, Topic
 from reportgen.stages.assumptions.counts import check_dispersion, check_zeros
@@ -16,7 +17,6 @@ from reportgen.stages.assumptions.normality import check_normality
 from reportgen.stages.assumptions.offset import check_offset
 from reportgen.stages.assumptions.subject import Subject
 from reportgen.stages.assumptions.variance import check_variance
-from reportgen.stages.omitted import Omitted
 
 # Rounding errs by half a unit at most, and the fitted values err a little too.
 ROUNDING_REACH = 0.7

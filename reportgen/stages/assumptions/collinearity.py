@@ -10,8 +10,8 @@ from reportgen.data.table import Factor
 from reportgen.formula.marginality import missing_lower_terms, rests_on, term_powers
 from reportgen.formula.terms import Term
 from reportgen.model.model import Model
+from reportgen.omitted import Omitted
 from reportgen.spec.thresholds import Thresholds
-from reportgen.stages.omitted import Omitted
 from reportgen.stats.inflation import dual_basis, generalized_vifs, log_inflation, orthogonal_to, partial_overlaps
 
 MOST_PARTNERS = 6

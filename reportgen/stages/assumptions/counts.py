@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reportgen.omitted import Omitted
 from reportgen.stages.assumptions.check import Check, Test
 from reportgen.stages.assumptions.subject import Subject
-from reportgen.stages.omitted import Omitted
 from reportgen.stats.families import Support
 from reportgen.stats.overdispersion import excess_zeros, farrington_p_value, pearson_p_value, zero_probabilities
 

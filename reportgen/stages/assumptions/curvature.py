@@ -6,9 +6,9 @@ import numpy as np
 
 from reportgen.arrays import Matrix
 from reportgen.data.table import Factor
+from reportgen.omitted import Omitted
 from reportgen.stages.assumptions.check import Check, Test, addition_matters, addition_test
 from reportgen.stages.assumptions.subject import Predictor, Subject
-from reportgen.stages.omitted import Omitted
 from reportgen.stats.added_columns import Addition
 
 # A symmetric S has no even part, so the next two powers are also tried together, with this share of the error rate.

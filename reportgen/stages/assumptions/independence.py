@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from reportgen.omitted import Omitted
 from reportgen.stages.assumptions.check import FEWEST_DF, Check, Test
 from reportgen.stages.assumptions.subject import Subject
-from reportgen.stages.omitted import Omitted
 from reportgen.stats.serial import durbin_watson, durbin_watson_p_value, lag_one_correlation
 
 # It leaves standard errors about a tenth too small.

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 from reportgen.model.replicates import predictor_groups
+from reportgen.omitted import Omitted
 from reportgen.stages.assumptions.check import SHARE_THAT_MATTERS, Check, Test
 from reportgen.stages.assumptions.subject import Subject
-from reportgen.stages.omitted import Omitted
 from reportgen.stats.distributions import f_p_value
 from reportgen.stats.summaries import group_means
 

@@ -1,8 +1,8 @@
 """Is a GLM linear on the scale of its link? Pregibon's (1980) test adds the square of the linear predictor."""
 
+from reportgen.omitted import Omitted
 from reportgen.stages.assumptions.check import Check, addition_matters, addition_test
 from reportgen.stages.assumptions.subject import Subject
-from reportgen.stages.omitted import Omitted
 from reportgen.stats.added_columns import standardized
 
 

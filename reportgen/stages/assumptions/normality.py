@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reportgen.omitted import Omitted
 from reportgen.stages.assumptions.check import Check, Test
 from reportgen.stages.assumptions.subject import Subject
-from reportgen.stages.omitted import Omitted
 from reportgen.stats.normality import SHAPIRO_WILK_LIMIT, jarque_bera, shapiro_wilk, skewness_and_kurtosis
 
 SKEWNESS_THAT_MATTERS = 0.5

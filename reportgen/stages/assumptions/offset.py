@@ -7,9 +7,9 @@ from reportgen.formula.ladder import as_variable
 from reportgen.formula.syntax import Call, children, unwrapped
 from reportgen.formula.terms import Term
 from reportgen.model.model import Model
+from reportgen.omitted import Omitted
 from reportgen.stages.assumptions.check import Check, Topic, addition_matters, addition_test
 from reportgen.stages.assumptions.subject import Subject
-from reportgen.stages.omitted import Omitted
 from reportgen.stages.remedy import Kind, Remedy
 
 

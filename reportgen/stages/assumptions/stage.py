@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from reportgen.model.model import Model
+from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
 from reportgen.stages.assumptions.check import HINT, Checks, Test, Topic
 from reportgen.stages.assumptions.checks import run_checks, why_unchecked
@@ -11,7 +12,6 @@ from reportgen.stages.assumptions.collinearity import Collinearity, measure_coll
 from reportgen.stages.assumptions.independence import durbin_watson_in_file_order
 from reportgen.stages.assumptions.left_out import LeftOut, find_left_out
 from reportgen.stages.assumptions.subject import Predictor, Subject
-from reportgen.stages.omitted import Omitted
 
 MOST_PLOTTED = 7
 MOST_PARTIAL = 6

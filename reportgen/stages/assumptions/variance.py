@@ -6,9 +6,9 @@ import numpy as np
 
 from reportgen.arrays import Vector
 from reportgen.data.table import Factor
+from reportgen.omitted import Omitted
 from reportgen.stages.assumptions.check import Check, Test
 from reportgen.stages.assumptions.subject import Subject
-from reportgen.stages.omitted import Omitted
 from reportgen.stats.multiplicity import bonferroni
 from reportgen.stats.summaries import group_means
 from reportgen.stats.unequal_variance import SpreadTest, breusch_pagan, spread_by_group, spread_trend

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from reportgen.arrays import Indices, Matrix, Vector
+from reportgen.omitted import Omitted
 from reportgen.stages.eda.variables import Variable
-from reportgen.stages.omitted import Omitted
 from reportgen.stats.distributions import chi_squared_quantile
 from reportgen.stats.multivariate import chance_beyond, chance_of_at_least, largest_squared_distance, squared_distances
 

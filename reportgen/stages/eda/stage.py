@@ -7,6 +7,7 @@ import numpy as np
 
 from reportgen.arrays import Matrix
 from reportgen.model.model import Model
+from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
 from reportgen.stages.eda.distances import Distances, measure_distances
 from reportgen.stages.eda.groups import Crossing, Grouping, crossings, group_by, replicated_predictors, worth_showing
@@ -14,7 +15,6 @@ from reportgen.stages.eda.layout import Layout, layout_of
 from reportgen.stages.eda.outcome import Outcome, outcome_of
 from reportgen.stages.eda.relations import Relations, relate
 from reportgen.stages.eda.variables import Categories, Variable, numeric_variables, predictor_factors
-from reportgen.stages.omitted import Omitted
 from reportgen.stats.multivariate import correlation_root
 
 MOST_SUMMARIES = 21

@@ -79,7 +79,7 @@ def summarize(inference: Inference) -> Summary:
             adjusted = 1 - (1 - explained) * (fit.n - formula.intercept) / fit.df_residual
     aic = bic = None
     if fit.family.has_likelihood and not fit.is_exact:
-        aic, bic = fit.information_criterion(2), fit.information_criterion(math.log(fit.n))
+        aic, bic = map(inference.model.information_criterion, (2, math.log(fit.n)))
     return Summary(test, fit.deviance, null_deviance, explained, adjusted, aic, bic)
 
 

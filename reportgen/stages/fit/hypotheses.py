@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reportgen.errors import InputError, excerpt
+from reportgen.omitted import Omitted
 from reportgen.stages.fit.hypothesis_parser import Alternative, Restrictions, parse_hypothesis
 from reportgen.stages.fit.inference import Inference
-from reportgen.stages.omitted import Omitted
 from reportgen.stats.distributions import chi_squared_p_value, t_critical, t_p_value
 from reportgen.stats.restrictions import independent_rows
 

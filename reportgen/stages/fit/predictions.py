@@ -9,12 +9,12 @@ import numpy as np
 from reportgen.arrays import Matrix, Vector
 from reportgen.data.table import Column, Factor, Numeric
 from reportgen.model.model import Model
+from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
 from reportgen.stages.fit.inference import Inference
 from reportgen.stages.fit.new_cases import NewCase, read_new_case
 from reportgen.stages.fit.original_scale import OriginalScale, original_scale
 from reportgen.stages.fit.predictors import numeric_setting
-from reportgen.stages.omitted import Omitted
 from reportgen.stats.distributions import t_critical
 from reportgen.stats.qr import least_squares
 

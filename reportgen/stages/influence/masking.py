@@ -6,8 +6,8 @@ import numpy as np
 
 from reportgen.arrays import Indices, Vector
 from reportgen.model.model import Model
+from reportgen.omitted import Omitted
 from reportgen.stages.influence.flags import Flags
-from reportgen.stages.omitted import Omitted
 from reportgen.stats.masking import SAMPLE_SIZE, find_group
 
 FEWEST_DF = 6

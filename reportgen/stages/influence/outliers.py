@@ -6,9 +6,9 @@ import numpy as np
 
 from reportgen.arrays import Vector
 from reportgen.model.model import Model
+from reportgen.omitted import Omitted
 from reportgen.stages.influence.diagnostics import Diagnostics
 from reportgen.stages.influence.flags import Cutoffs, Flags, flags_for, influence_sizes, tested_residuals
-from reportgen.stages.omitted import Omitted
 from reportgen.stats.deletion import bonferroni_p_values
 from reportgen.stats.distributions import chi_squared_p_value
 from reportgen.stats.extra_spread import deleted_dispersion, rescaled_residuals, variance_inflation

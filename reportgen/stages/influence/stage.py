@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from reportgen.model.model import Model
+from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
 from reportgen.stages.influence.curves import Curves, fitted_curves
 from reportgen.stages.influence.deletions import Deletions, make_deletions
@@ -17,7 +18,6 @@ from reportgen.stages.influence.refits import Refit
 from reportgen.stages.influence.refitter import Refitter
 from reportgen.stages.influence.screening import Screening, screen_cases
 from reportgen.stages.influence.verdicts import CaseVerdicts
-from reportgen.stages.omitted import Omitted
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from reportgen.model.model import Model
+from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
 from reportgen.stages.assumptions.check import Check, Test
 from reportgen.stages.influence.flags import flag_cases
 from reportgen.stages.influence.masking import MaskedGroup, find_masked_group, group_search
 from reportgen.stages.influence.outliers import extra_spread, judged_residuals
-from reportgen.stages.omitted import Omitted
 from reportgen.stats.deletion import bonferroni_p_values, studentized_residuals
 from reportgen.stats.distributions import t_critical
 

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from reportgen.errors import InputError
 from reportgen.model.model import Model
+from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
 from reportgen.stages.assumptions.check import Checks, Topic
 from reportgen.stages.assumptions.stage import AssumptionsResult
@@ -19,7 +20,6 @@ from reportgen.stages.judgement.examination import Examination
 from reportgen.stages.judgement.standings import CASE_TOPICS, Standing, explained_topics, standings
 from reportgen.stages.judgement.survival import Survival, survival
 from reportgen.stages.judgement.trial import Trial, try_remedy
-from reportgen.stages.omitted import Omitted
 from reportgen.stages.remedy import Kind, Remedy
 from reportgen.stages.transformation.response import check_scale
 from reportgen.stages.transformation.stage import TransformationResult

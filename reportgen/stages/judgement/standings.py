@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
+from reportgen.omitted import Omitted
 from reportgen.stages.assumptions.check import HINT, Check, Test, Topic
 from reportgen.stages.judgement.allowance import covered_topics
 from reportgen.stages.judgement.examination import Examination
 from reportgen.stages.judgement.trial import Trial
-from reportgen.stages.omitted import Omitted
 from reportgen.stages.remedy import Kind
 from reportgen.stages.transformation.power_law import check_scale_with_logs
 

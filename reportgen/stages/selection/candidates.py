@@ -76,7 +76,7 @@ class Candidates:
         fit, yardstick = self.model.fit, _yardstick(self.fits, self.problem, np.ones(self.model.fit.n, dtype=bool))
         if fit.family.is_linear or not fit.family.has_likelihood:
             return yardstick
-        return yardstick.matched_to(fit.deviance, fit.information_criterion(2) - 2 * fit.rank)
+        return yardstick.matched_to(fit.deviance, self.model.information_criterion(2) - 2 * fit.rank)
 
     def without_fold(self, folds: Folds, fold: int) -> tuple[Fits, Yardstick]:
         used = folds.labels != fold

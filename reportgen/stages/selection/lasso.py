@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reportgen.arrays import Indices, Matrix, Vector
-from reportgen.stages.omitted import Omitted
+from reportgen.omitted import Omitted
 from reportgen.stages.selection.candidates import Candidates
 from reportgen.stats.families import Support
 from reportgen.stats.fitted import Problem

@@ -12,11 +12,12 @@ from reportgen.errors import InputError, excerpt, listed
 from reportgen.formula.evaluate import Evaluator
 from reportgen.formula.syntax import Call, Name, number_text
 from reportgen.formula.terms import Formula
+from reportgen.kinds.response import Response
 from reportgen.model.frame import Frame, select_cases
 from reportgen.model.model import Model
-from reportgen.model.response import Response, read_response
+from reportgen.model.response import read_response
+from reportgen.omitted import Omitted
 from reportgen.spec.analysis import DataSpec, Spec
-from reportgen.stages.omitted import Omitted
 from reportgen.stages.selection.candidates import Candidates
 from reportgen.stages.selection.validation import Validation, fitted_rmse, summarized
 from reportgen.stats.families import Support
@@ -134,7 +135,7 @@ def _problem(candidates: Candidates, frame: Frame) -> Problem:
 
 def _response(model: Model, frame: Frame) -> Response:
     node = model.formula.response
-    response = read_response(node, frame, model.family, model.options.event)
+    response = read_response(node, frame, model.options)
     if model.family.support is Support.PROPORTION:
         return response
     # A response such as scale(y) must keep the fitted data's centre and spread.

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from reportgen.arrays import Indices, Matrix
+from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
-from reportgen.stages.omitted import Omitted
 from reportgen.stages.selection.candidates import Candidates
 from reportgen.stages.selection.ranking import Subsets
 from reportgen.stages.selection.searches import stepping_criterion

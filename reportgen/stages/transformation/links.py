@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from reportgen.errors import InputError
 from reportgen.model.model import Model
+from reportgen.omitted import Omitted
 from reportgen.stages.assumptions.check import Topic
-from reportgen.stages.omitted import Omitted
 from reportgen.stages.remedy import Kind, Remedy
 from reportgen.stats.families import Family, Support
 

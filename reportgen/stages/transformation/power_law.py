@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from reportgen.errors import InputError
 from reportgen.model.model import Model
+from reportgen.omitted import Omitted
 from reportgen.stages.assumptions.check import Check
 from reportgen.stages.assumptions.subject import predictors_of, strongest
-from reportgen.stages.omitted import Omitted
 from reportgen.stages.remedy import Remedy
 from reportgen.stages.transformation.predictors import re_expressions
 from reportgen.stages.transformation.response import BoxCox, box_cox, check_scale, power_remedy

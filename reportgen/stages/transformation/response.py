@@ -10,10 +10,10 @@ from reportgen.arrays import Vector
 from reportgen.formula.ladder import LADDER, Rung, expression_at, rung_of
 from reportgen.formula.syntax import Binary, Call, Name, Node, Number
 from reportgen.model.model import Model
+from reportgen.omitted import Omitted
 from reportgen.stages.assumptions.check import Check, Test, Topic
 from reportgen.stages.assumptions.checks import why_unchecked
 from reportgen.stages.assumptions.subject import Subject
-from reportgen.stages.omitted import Omitted
 from reportgen.stages.remedy import Kind, Remedy
 from reportgen.stats.box_cox import LIMIT, PowerProfile
 from reportgen.stats.distributions import chi_squared_p_value, chi_squared_quantile

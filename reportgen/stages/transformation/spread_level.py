@@ -9,7 +9,7 @@ from reportgen.formula.ladder import LADDER, rung_of
 from reportgen.formula.syntax import Node
 from reportgen.model.model import Model
 from reportgen.model.replicates import predictor_groups
-from reportgen.stages.omitted import Omitted
+from reportgen.omitted import Omitted
 from reportgen.stats.distributions import t_critical
 from reportgen.stats.families import LINEAR
 from reportgen.stats.fitted import Problem

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 from reportgen.formula.ladder import Rung
 from reportgen.model.model import Model
+from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
 from reportgen.stages.assumptions.checks import why_unchecked
 from reportgen.stages.assumptions.subject import Subject
-from reportgen.stages.omitted import Omitted
 from reportgen.stages.transformation.links import LinkFit, compare_links
 from reportgen.stages.transformation.predictors import SkewedPredictor, skewed_predictors
 from reportgen.stages.transformation.response import BoxCox, box_cox, could_be_count, could_be_proportion

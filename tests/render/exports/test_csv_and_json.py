@@ -7,9 +7,9 @@ import pytest
 
 from reportgen.data.table import Factor
 from reportgen.findings.finding import Severity
+from reportgen.omitted import Omitted
 from reportgen.render.exports import csv_text
 from reportgen.render.exports.strict_json import json_bytes
-from reportgen.stages.omitted import Omitted
 
 
 @pytest.mark.parametrize("arrow_from", [0, 10**9], ids=["pyarrow", "plain"])

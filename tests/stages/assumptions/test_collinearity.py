@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from reportgen.model.build import build_model
+from reportgen.omitted import Omitted
 from reportgen.render.plain_text import visible_text
 from reportgen.stages.assumptions.collinearity import measure_collinearity
-from reportgen.stages.omitted import Omitted
 from tests.analyses import rendered, spec_and_table
 
 SHIPS = "incidents ~ type + factor(year) + period + offset(log(service))"

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from reportgen.errors import InputError
-from reportgen.stages.omitted import Omitted
+from reportgen.omitted import Omitted
 from tests.selections import FUEL, HALD, correlated, selected
 
 

@@ -1,0 +1,83 @@
+"""The questions that every kind of model answers, and the capabilities that a kind may opt into."""
+
+from abc import ABC, abstractmethod
+from enum import Enum, auto
+from typing import ClassVar
+
+import numpy as np
+
+from reportgen.arrays import Matrix, Vector
+from reportgen.formula.evaluate import Evaluator
+from reportgen.formula.syntax import Node
+from reportgen.kinds.response import Response
+from reportgen.spec.analysis import ModelSpec
+from reportgen.stats.families import Family
+from reportgen.stats.fitted import Fit, Problem
+from reportgen.stats.irls import TOLERANCE
+from reportgen.stats.sampling import draw_response
+
+
+class Assumption(Enum):
+    """What a model takes for granted. A check runs only where the assumption that it tests is made."""
+
+    LINEAR_PREDICTOR = auto()  # The terms, as they are written, give the mean on the link's scale.
+    LINK = auto()
+    NORMAL_ERRORS = auto()
+    CONSTANT_DISPERSION = auto()
+    FIXED_DISPERSION = auto()  # The mean fixes the variance.
+    COUNT_DISTRIBUTION = auto()
+    INDEPENDENCE = auto()
+    NO_OUTLIERS = auto()
+
+
+class ModelKind(ABC):
+    """One way of fitting a model. It holds no state, and its prose is in templates/kinds/<name>/.
+
+    A capability is Omitted unless the kind provides it, so nothing unsuitable runs by default.
+    """
+
+    name: ClassVar[str]
+
+    @abstractmethod
+    def accepts(self, options: ModelSpec) -> bool:
+        """Whether the spec asks for a model of this kind."""
+
+    @abstractmethod
+    def read_response(self, node: Node, evaluator: Evaluator, weights: Vector, options: ModelSpec) -> Response:
+        """The response, with an InputError that names any case outside its range."""
+
+    @abstractmethod
+    def fit(self, problem: Problem, start: Vector | None = None, tolerance: float = TOLERANCE) -> Fit:
+        """Estimates every parameter afresh, or raises NoValidFit. `start` is the linear predictor of a nearby fit."""
+
+    @abstractmethod
+    def assumptions(self, family: Family, response: Response) -> frozenset[Assumption]:
+        """What can be checked of this model."""
+
+    @abstractmethod
+    def r_call(self, arguments: str, family: Family) -> str:
+        """The R code that fits the model. `arguments` holds the formula, the data and any weights."""
+
+    def predict(self, fit: Fit, x: Matrix, offset: Vector) -> Vector:
+        """The mean response at these rows of the design."""
+        return fit.family.link.inverse(x[:, fit.kept] @ fit.estimates + offset)
+
+    def simulate(self, fit: Fit, rng: np.random.Generator) -> Vector:
+        """A new response for each case, drawn from the fitted model."""
+        return draw_response(rng, fit, fit.mu, np.ones(fit.n))
+
+    def log_likelihood(self, fit: Fit) -> float:
+        """The log-likelihood with all its constants, so that families can be compared. NaN where there is none."""
+        return fit.log_likelihood
+
+    def parameter_count(self, fit: Fit) -> int:
+        """The coefficients, and every other parameter that was estimated."""
+        return fit.rank + fit.family.estimates_dispersion
+
+    # Capabilities of the fit stage.
+
+    # Capabilities of the checks and remedies.
+
+    # Capabilities of the influence stage.
+
+    # Capabilities of the selection stage.
