@@ -1,34 +1,21 @@
-"""A table's columns, and their values as text that lines up on the decimal point."""
+"""A table's values, as text that lines up on the decimal point."""
 
 import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from jinja2 import Undefined
 
 from reportgen.omitted import Omitted
 from reportgen.render import numbers
-
-Kind = Literal["auto", "text", "fixed", "percent", "p", "interval"]
+from reportgen.sections.column import Column
 
 DASH = "–"
 FIGURE_SPACE = "\u2007"
 PUNCTUATION_SPACE = "\u2008"
 _NUMBER = re.compile(r"([<>≤≥]\s?)?[-+−]?(\d[\d,]*|∞)(?P<tail>(\.\d+)?%?)(?P<power>\u00a0×\u00a010\S+)?")
-
-
-@dataclass(frozen=True)
-class Column:
-    """`source` is a field of each row, a pair of fields, the column's own values, or None for rows that are lists."""
-
-    header: str
-    source: Any = None
-    kind: Kind = "auto"
-    digits: int = 3
-    group: str | None = None
 
 
 class Cell(NamedTuple):

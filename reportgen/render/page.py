@@ -9,13 +9,13 @@ from jinja2 import Environment
 from markupsafe import Markup
 
 from reportgen.render.appendix import software_versions
-from reportgen.render.cells import Column
 from reportgen.render.drawing import Figure
 from reportgen.render.drawing.layout import Drawing, draw
 from reportgen.render.environment import blaming_user_templates, built_in_environment
 from reportgen.render.filters import coded
 from reportgen.render.sentences import WordedFinding
 from reportgen.render.tables import MOST_ROWS, set_table
+from reportgen.sections.column import Column
 from reportgen.version import __version__
 
 # Text from data is escaped, so it can never pass for one of these comments.

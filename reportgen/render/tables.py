@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 
 from markupsafe import Markup
 
-from reportgen.render.cells import Cell, Column, format_column
+from reportgen.render.cells import Cell, format_column
 from reportgen.render.drawing.svg import text_width
+from reportgen.sections.column import Column
 
 MOST_ROWS = 40
 MOST_LINES_UNBROKEN = 12

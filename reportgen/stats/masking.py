@@ -47,7 +47,7 @@ SHARE_OF_LEVEL_IF_MIXED_IN = 0.02
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
+class OutlyingGroup:
     """`deviations` are every row's residual from the fit without the group, over that fit's σ."""
 
     rows: Indices
@@ -61,12 +61,12 @@ class _Found:
     p_value: float
 
 
-def find_group(fit: Fit, level: float) -> Group | None:
+def find_group(fit: Fit, level: float) -> OutlyingGroup | None:
     """Of the separated groups with a p-value under `level`, the one that leaves the others fitted best."""
     found = _best(fit, level) if fit.n <= SAMPLE_SIZE else _best_by_sample(fit, level)
     if found is None:
         return None
-    return Group(np.flatnonzero(found.split.members), found.split.deviations, found.p_value)
+    return OutlyingGroup(np.flatnonzero(found.split.members), found.split.deviations, found.p_value)
 
 
 def _best(fit: Fit, level: float, candidates: list[Split] | None = None) -> _Found | None:

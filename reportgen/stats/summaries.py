@@ -9,7 +9,7 @@ from reportgen.arrays import Indices, Vector
 
 
 @dataclass(frozen=True)
-class Summary:
+class Descriptives:
     """The quartiles are R's default (type 7). The skewness is the moment coefficient."""
 
     mean: float
@@ -23,11 +23,11 @@ class Summary:
     distinct: int
 
 
-def summarize(values: Vector) -> Summary:
+def summarize(values: Vector) -> Descriptives:
     ordered, n = np.sort(values), len(values)
     low, high = float(ordered[0]), float(ordered[-1])
     if low == high:
-        return Summary(low, 0.0 if n > 1 else math.nan, low, low, low, low, low, 0.0, 1)
+        return Descriptives(low, 0.0 if n > 1 else math.nan, low, low, low, low, low, 0.0, 1)
     places = (n - 1) * np.array([0.25, 0.5, 0.75])
     below = places.astype(np.intp)
     q1, median, q3 = (ordered[below] + (places - below) * (ordered[below + 1] - ordered[below])).tolist()
@@ -40,7 +40,7 @@ def summarize(values: Vector) -> Summary:
     squares = ordered * ordered
     total = float(squares.sum())
     skewness = math.sqrt(n) * float(squares @ ordered) / total**1.5
-    return Summary(mean * unit, math.sqrt(total / (n - 1)) * unit, low, q1, median, q3, high, skewness, distinct)
+    return Descriptives(mean * unit, math.sqrt(total / (n - 1)) * unit, low, q1, median, q3, high, skewness, distinct)
 
 
 def group_means(values: Vector, weights: Vector, groups: Indices, count: int) -> Vector:

@@ -2,11 +2,12 @@ import numpy as np
 import pytest
 from jinja2 import UndefinedError
 
-from reportgen.render.cells import Column, format_column
+from reportgen.render.cells import format_column
 from reportgen.render.environment import built_in_environment
 from reportgen.render.page import Page
 from reportgen.render.plain_text import visible_text
 from reportgen.render.tables import set_table
+from reportgen.sections.column import Column
 
 
 def render(source, **names):

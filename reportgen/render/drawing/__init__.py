@@ -1,7 +1,8 @@
 """Declarative charts, written straight to compact SVG."""
 
-from reportgen.render.drawing.areas import Band, Bars, Boxes, Text, Tiles, histogram
-from reportgen.render.drawing.chart import Axis, Figure, Mark, Panel
+from reportgen.render.drawing.areas import Band, Bars, Boxes, PanelText, Tiles, histogram
+from reportgen.render.drawing.axis import Axis
+from reportgen.render.drawing.chart import Figure, Mark, Panel
 from reportgen.render.drawing.lines import Intervals, Line, Rule, Stems
 from reportgen.render.drawing.palette import Style
 from reportgen.render.drawing.points import Cases, Points
@@ -17,11 +18,11 @@ __all__ = [
     "Line",
     "Mark",
     "Panel",
+    "PanelText",
     "Points",
     "Rule",
     "Stems",
     "Style",
-    "Text",
     "Tiles",
     "histogram",
 ]

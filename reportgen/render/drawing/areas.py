@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from reportgen.arrays import Vector
 from reportgen.render.drawing import svg
-from reportgen.render.drawing.canvas import Canvas, Key
+from reportgen.render.drawing.canvas import Canvas, LegendKey
 from reportgen.render.drawing.chart import Extent
 from reportgen.render.drawing.lines import thinned
 from reportgen.render.drawing.palette import INK, Style, pen_for
@@ -48,7 +48,7 @@ class Band:
         pen = pen_for(self.style)
         outline = svg.repeated("L%.1f %.1f", across, down).replace("L", "M", 1)
         canvas.add(svg.fill(outline, pen.tint, ' fill-opacity=".75"'))
-        canvas.add_key(self.label, Key("area", pen))
+        canvas.add_key(self.label, LegendKey("area", pen))
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +74,7 @@ class Bars:
         outline = _rectangles(canvas, ends, sides) if self.horizontal else _rectangles(canvas, sides, ends)
         pen = pen_for(self.style)
         canvas.add(svg.fill(outline, pen.tint, f' stroke="{pen.colour}" stroke-width=".7"'))
-        canvas.add_key(self.label, Key("area", pen))
+        canvas.add_key(self.label, LegendKey("area", pen))
 
 
 def histogram(values: ArrayLike, style: Style = "main", density: bool = False) -> Bars:
@@ -169,7 +169,7 @@ class Tiles:
 
 
 @dataclass(frozen=True)
-class Text:
+class PanelText:
     """Placed by fractions of the panel, from its bottom left corner."""
 
     text: str

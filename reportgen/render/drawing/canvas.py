@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reportgen.arrays import Mask, Vector
-from reportgen.render.drawing.chart import Axis
+from reportgen.render.drawing.axis import Axis
 from reportgen.render.drawing.palette import Pen
-from reportgen.render.drawing.scales import Scale
+from reportgen.render.drawing.scales import PixelScale
 
 
 class Box(NamedTuple):
@@ -19,7 +19,7 @@ class Box(NamedTuple):
     bottom: float
 
 
-class Key(NamedTuple):
+class LegendKey(NamedTuple):
     """An entry in the legend."""
 
     kind: Literal["marker", "line", "area"]
@@ -39,14 +39,14 @@ class Tag(NamedTuple):
 class Canvas:
     """`occupied` and `flagged` hold the pixels of what has been drawn, which tags try to avoid."""
 
-    x: Scale
-    y: Scale
+    x: PixelScale
+    y: PixelScale
     axes: tuple[Axis, Axis]
     elements: list[str] = field(default_factory=list)
     tags: list[Tag] = field(default_factory=list)
     occupied: list[tuple[Vector, Vector]] = field(default_factory=list)
     flagged: list[tuple[Vector, Vector]] = field(default_factory=list)
-    keys: dict[str, list[Key]] = field(default_factory=dict)
+    keys: dict[str, list[LegendKey]] = field(default_factory=dict)
     shows_density: bool = False
 
     @property
@@ -57,7 +57,7 @@ class Canvas:
     def add(self, *elements: str) -> None:
         self.elements += elements
 
-    def add_key(self, label: str | None, key: Key) -> None:
+    def add_key(self, label: str | None, key: LegendKey) -> None:
         if label:
             self.keys.setdefault(label, []).append(key)
 

@@ -1,35 +1,24 @@
 """What a figure is made of."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Protocol, TypeAlias
+from typing import Protocol, TypeAlias
 
 from numpy.typing import ArrayLike
 
-if TYPE_CHECKING:
-    from reportgen.render.drawing.canvas import Canvas
+from reportgen.render.drawing.axis import Axis
+from reportgen.render.drawing.canvas import Canvas
 
 Extent: TypeAlias = tuple[ArrayLike, ArrayLike]
 
 
 class Mark(Protocol):
+    """Something drawn in a panel: points, a line, a band."""
+
     def extent(self) -> Extent:
         """The x values and the y values that the axes must reach."""
 
-    def draw(self, canvas: "Canvas") -> None: ...
-
-
-@dataclass(frozen=True)
-class Axis:
-    """Category i sits at position i; on a vertical axis the first is on top. Dates are days since 1970."""
-
-    title: str = ""
-    categories: Sequence[str] | None = None
-    limits: tuple[float | None, float | None] | None = None
-    include: Sequence[float] = ()
-    integer: bool = False
-    dates: bool = False
-    ticks: Mapping[float, str] | None = None
+    def draw(self, canvas: Canvas) -> None: ...
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from reportgen.render.drawing import svg
-from reportgen.render.drawing.canvas import Box, Canvas, Key
+from reportgen.render.drawing.canvas import Box, Canvas, LegendKey
 from reportgen.render.drawing.chart import Figure, Panel
 from reportgen.render.drawing.palette import FRAME
 from reportgen.render.drawing.panel import (
@@ -48,7 +48,7 @@ class Drawing:
 
     panels: tuple[Picture, ...]
     columns: int
-    keys: Mapping[str, Sequence[Key]]
+    keys: Mapping[str, Sequence[LegendKey]]
     shows_density: bool
 
     @cached_property
@@ -96,7 +96,7 @@ def _spans(figure: Figure) -> list[tuple[Span, Span]]:
     return list(zip(*sides, strict=True))
 
 
-def _swatch(key: Key, x: float, y: float) -> str:
+def _swatch(key: LegendKey, x: float, y: float) -> str:
     if key.kind == "marker":
         return svg.markers(x + 10, y, key.pen)
     if key.kind == "line":
@@ -104,7 +104,7 @@ def _swatch(key: Key, x: float, y: float) -> str:
     return svg.fill(f"M{x:.1f} {y - 4}h20v8h-20z", key.pen.tint)
 
 
-def draw_legend(entries: Mapping[str, Sequence[Key]], width: float) -> Picture | None:
+def draw_legend(entries: Mapping[str, Sequence[LegendKey]], width: float) -> Picture | None:
     body, x, y, reach = "", 0.0, 8, 0.0
     for label, keys in entries.items():
         text = svg.fitted(label, width - 40)

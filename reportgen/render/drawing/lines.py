@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from reportgen.arrays import Indices, Vector
 from reportgen.render.drawing import svg
-from reportgen.render.drawing.canvas import Canvas, Key, Tag
+from reportgen.render.drawing.canvas import Canvas, LegendKey, Tag
 from reportgen.render.drawing.chart import Extent
 from reportgen.render.drawing.palette import AXIS, DASHED, Style, pen_for
 from reportgen.render.drawing.scales import FAR_OUTSIDE, floats
@@ -70,7 +70,7 @@ class Line:
         pen = pen._replace(dash=DASHED) if self.dashed else pen
         is_muted = self.style == "muted"
         canvas.add(svg.stroke(outline, pen.colour, 0.9 if is_muted else 1.5, pen.dash, ' stroke-linejoin="round"'))
-        canvas.add_key(self.label, Key("line", pen))
+        canvas.add_key(self.label, LegendKey("line", pen))
         stride = len(across) // 30 + 1
         canvas.occupied.append((across[::stride], down[::stride]))
         if self.tag and len(across):
@@ -163,4 +163,4 @@ class Intervals:
             centres = canvas.visible(self.positions, self.estimates)
         canvas.add(svg.stroke(outline, pen.colour, 1.3), svg.markers(*centres, pen, 5.5))
         canvas.occupied.append(centres)
-        canvas.add_key(self.label, Key("marker", pen))
+        canvas.add_key(self.label, LegendKey("marker", pen))

@@ -3,10 +3,11 @@
 import math
 
 from reportgen.render.drawing import svg
+from reportgen.render.drawing.axis import Axis
 from reportgen.render.drawing.canvas import Box, Canvas
-from reportgen.render.drawing.chart import Axis, Panel
+from reportgen.render.drawing.chart import Panel
 from reportgen.render.drawing.palette import AXIS, GRID
-from reportgen.render.drawing.scales import Scale, Span, Ticks, ticks_of
+from reportgen.render.drawing.scales import PixelScale, Span, Ticks, ticks_of
 from reportgen.render.drawing.tags import draw_tags
 
 LINE = 12
@@ -19,7 +20,7 @@ LONGEST_SLANTED = 70
 
 def canvas_in(box: Box, axes: tuple[Axis, Axis], spans: tuple[Span, Span]) -> Canvas:
     ends = (box.bottom, box.top) if axes[1].categories is None else (box.top, box.bottom)
-    return Canvas(Scale(spans[0], box.left, box.right), Scale(spans[1], *ends), axes)
+    return Canvas(PixelScale(spans[0], box.left, box.right), PixelScale(spans[1], *ends), axes)
 
 
 def draw_marks(canvas: Canvas, panel: Panel) -> None:
@@ -32,7 +33,7 @@ def widest(ticks: Ticks) -> float:
     return max((svg.text_width(label) for _, label in ticks), default=0)
 
 
-def _spaced(ticks: Ticks, scale: Scale, room: float) -> Ticks:
+def _spaced(ticks: Ticks, scale: PixelScale, room: float) -> Ticks:
     """Those ticks that are at least `room` pixels from the last one kept."""
     kept: Ticks = []
     for value, label in ticks:

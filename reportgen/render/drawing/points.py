@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 
 from reportgen.arrays import Vector
 from reportgen.render.drawing import svg
-from reportgen.render.drawing.canvas import Canvas, Key, Tag
-from reportgen.render.drawing.chart import Axis, Extent
+from reportgen.render.drawing.axis import Axis
+from reportgen.render.drawing.canvas import Canvas, LegendKey, Tag
+from reportgen.render.drawing.chart import Extent
 from reportgen.render.drawing.palette import DENSITY, FLAG, MOST_SERIES, Pen, Style, pen_for
 from reportgen.render.drawing.scales import floats
 from reportgen.render.numbers import capital_first, significant
@@ -88,7 +89,7 @@ class Points:
             across, down = _distinct(across, down, max(diameter / 2, 1))
         canvas.add(svg.markers(across, down, pen, diameter))
         canvas.occupied.append((across, down))
-        canvas.add_key(label, Key("marker", pen))
+        canvas.add_key(label, LegendKey("marker", pen))
 
 
 def _reading(axis: Axis, value: float, fallback: str) -> str:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from reportgen.arrays import Vector
-from reportgen.render.drawing.chart import Axis
+from reportgen.render.drawing.axis import Axis
 from reportgen.render.numbers import fixed, trimmed
 
 Span: TypeAlias = tuple[float, float]
@@ -25,7 +25,7 @@ def floats(values: ArrayLike) -> Vector:
 
 
 @dataclass(frozen=True)
-class Scale:
+class PixelScale:
     span: Span
     start: float
     end: float

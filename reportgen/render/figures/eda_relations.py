@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from reportgen.render.drawing import Axis, Figure, Line, Panel, Points, Rule, Stems, Text, Tiles, histogram
+from reportgen.render.drawing import Axis, Figure, Line, Panel, PanelText, Points, Rule, Stems, Tiles, histogram
 from reportgen.render.drawing.chart import Mark
 from reportgen.render.figures.cases import named_cases
 from reportgen.render.names import variable_label, variable_title
@@ -92,10 +92,10 @@ def scatter_matrix(analysis: "Analysis") -> Figure:
             if row > column:
                 panels.append(_scatterplot(analysis, x, y))
             elif row == column:
-                panels.append(Panel([Text(variable_label(analysis, x.name), bold=True)]))
+                panels.append(Panel([PanelText(variable_label(analysis, x.name), bold=True)]))
             else:
                 r = relations.between(x, y)
-                panels.append(Panel([Text(f"r = {fixed(r)}", bold=abs(r) >= STRONG_CORRELATION)]))
+                panels.append(Panel([PanelText(f"r = {fixed(r)}", bold=abs(r) >= STRONG_CORRELATION)]))
     return Figure(panels, len(variables), height=min(360 // len(variables), 85), matrix=True)
 
 

@@ -8,7 +8,7 @@ from reportgen.arrays import Indices, Vector
 from reportgen.data.table import Factor, Numeric
 from reportgen.formula.syntax import Name, column_names, is_call, number_text, walk
 from reportgen.model.model import Model
-from reportgen.stats.summaries import Summary, summarize
+from reportgen.stats.summaries import Descriptives, summarize
 
 STRONG_SKEWNESS = 1.0
 
@@ -23,7 +23,7 @@ class Variable:
 
     name: str
     values: Vector
-    summary: Summary
+    summary: Descriptives
     missing: int
     is_date: bool
     is_predictor: bool

@@ -15,10 +15,10 @@ from reportgen.render.drawing import (
     Intervals,
     Line,
     Panel,
+    PanelText,
     Points,
     Rule,
     Stems,
-    Text,
     Tiles,
     histogram,
 )
@@ -152,7 +152,7 @@ def test_series_differ_without_colour():
 
 def test_text_stays_text():
     name = '<b a="$x$">&\x00'
-    marks = [Points([0], [0], label=name), Cases([0], [0], [name], [name]), Text(name), Tiles([[0.5]], [[name]])]
+    marks = [Points([0], [0], label=name), Cases([0], [0], [name], [name]), PanelText(name), Tiles([[0.5]], [[name]])]
     drawn = draw(Figure([Panel(marks, Axis(name, [name]), name, name)])).whole()
     assert not elements(drawn, "b")
     assert {text.text.strip() for text in elements(drawn, "text")} >= {name[:-1]}
