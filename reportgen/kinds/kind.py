@@ -9,8 +9,11 @@ import numpy as np
 from reportgen.arrays import Matrix, Vector
 from reportgen.formula.evaluate import Evaluator
 from reportgen.formula.syntax import Node
+from reportgen.kinds.inference import Decomposition, NormalErrors, Profiler
 from reportgen.kinds.response import Response
+from reportgen.omitted import Omitted
 from reportgen.spec.analysis import ModelSpec
+from reportgen.stats.covariance import Covariance
 from reportgen.stats.families import Family
 from reportgen.stats.fitted import Fit, Problem
 from reportgen.stats.irls import TOLERANCE
@@ -75,6 +78,22 @@ class ModelKind(ABC):
         return fit.rank + fit.family.estimates_dispersion
 
     # Capabilities of the fit stage.
+
+    def covariance(self, fit: Fit) -> Covariance:
+        """The covariance of the coefficients if the model is right."""
+        return Covariance(fit.covariance, fit.df_tests)
+
+    def decomposition(self, fit: Fit, is_regular: bool) -> Decomposition | Omitted:
+        """Tests from the change in deviance. Without it every test is Wald's."""
+        return Omitted("this kind of model has no deviance to share among its terms")
+
+    def profiler(self) -> Profiler | Omitted:
+        """Profile-likelihood intervals. Without them every interval is Wald's."""
+        return Omitted("this kind of model does not profile its likelihood")
+
+    def normal_errors(self, fit: Fit) -> NormalErrors | Omitted:
+        """Exact tests, prediction intervals, and estimates on the scale of an untransformed response."""
+        return Omitted("the model does not have normal errors about its mean")
 
     # Capabilities of the checks and remedies.
 

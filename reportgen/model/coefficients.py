@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from reportgen.model.model import Model
-from reportgen.stats.distributions import t_critical, t_two_sided
+from reportgen.stats.distributions import t_critical, t_p_value
 
 
 @dataclass(frozen=True)
 class Coefficient:
-    """None marks what does not exist: everything when aliased or infinite, and the test when the fit is exact."""
+    """One row of the table. None marks what does not exist: all if aliased or infinite, and an exact fit's test."""
 
     term: str
     estimate: float | None = None
@@ -24,20 +24,20 @@ class Coefficient:
 
 def coefficient_table(model: Model, alpha: float) -> tuple[Coefficient, ...]:
     """One row for each design column. The errors are robust when the model's are."""
-    fit = model.fit
-    errors = np.sqrt(np.diag(model.covariance).clip(min=0))
-    with np.errstate(all="ignore"):
-        statistics = fit.estimates / errors
-    p_values = t_two_sided(statistics, fit.df_tests)
-    margins = t_critical(alpha, fit.df_tests) * errors
+    fit, covariance = model.fit, model.covariance
+    errors = np.sqrt(np.diag(covariance.matrix).clip(min=0))
+    dfs = [covariance.df(unit[None]) for unit in np.eye(fit.rank)]
+    critical = {df: t_critical(alpha, df) for df in set(dfs)}
     infinite = set(model.separation.columns.tolist()) if model.separation else set()
 
     rows = [Coefficient(name, infinite=column in infinite) for column, name in enumerate(model.design.names)]
     for k, column in enumerate(fit.kept.tolist()):
         if column in infinite:
             continue
-        estimate, testable = float(fit.estimates[k]), not fit.is_exact and errors[k] > 0
-        statistic, p_value = (float(statistics[k]), float(p_values[k])) if testable else (None, None)
-        limits = (estimate - float(margins[k]), estimate + float(margins[k]))
-        rows[column] = Coefficient(rows[column].term, estimate, float(errors[k]), statistic, p_value, *limits)
+        estimate, error = float(fit.estimates[k]), float(errors[k])
+        statistic = estimate / error if not fit.is_exact and error > 0 else None
+        p_value = None if statistic is None else t_p_value(statistic, dfs[k])
+        margin = critical[dfs[k]] * error
+        limits = (estimate - margin, estimate + margin)
+        rows[column] = Coefficient(rows[column].term, estimate, error, statistic, p_value, *limits)
     return tuple(rows)

@@ -5,16 +5,19 @@ from functools import cached_property
 
 import numpy as np
 
-from reportgen.arrays import Indices, Mask, Matrix, Vector
+from reportgen.arrays import Indices, Mask, Vector
 from reportgen.errors import InputError
 from reportgen.formula.design import Design, build_design
 from reportgen.formula.terms import Formula
 from reportgen.kinds.catalogue import kind_for
+from reportgen.kinds.inference import NormalErrors
 from reportgen.kinds.kind import Assumption, ModelKind
 from reportgen.kinds.response import Response
 from reportgen.model.frame import Frame, reasons
 from reportgen.model.response import build_response
+from reportgen.omitted import Omitted
 from reportgen.spec.analysis import ModelSpec, RobustErrors
+from reportgen.stats.covariance import Covariance
 from reportgen.stats.families import Family, family_named
 from reportgen.stats.fitted import Fit, Problem
 from reportgen.stats.irls import TOLERANCE, NoValidFit
@@ -81,11 +84,19 @@ class Model:
         return self.fit.converged and not self.fit.is_exact and self.separation is None
 
     @cached_property
-    def covariance(self) -> Matrix:
-        """The covariance of the kept coefficients; robust when the spec asks for it."""
-        if self.options.errors == "HAC" and (order := self.frame.order) is not None:
-            return newey_west_covariance(self.fit, order)
-        return robust_covariance(self.fit, self.options.errors) if self.options.errors else self.fit.covariance
+    def covariance(self) -> Covariance:
+        """The covariance behind every test and interval; robust when the spec asks for it."""
+        fit, errors = self.fit, self.options.errors
+        if errors == "HAC" and (order := self.frame.order) is not None:
+            matrix = newey_west_covariance(fit, order)
+            return Covariance(matrix, fit.df_tests, errors, allows_unequal_variance=True, allows_correlation=True)
+        if errors:
+            return Covariance(robust_covariance(fit, errors), fit.df_tests, errors, allows_unequal_variance=True)
+        return self.kind.covariance(fit)
+
+    @property
+    def normal_errors(self) -> NormalErrors | Omitted:
+        return self.kind.normal_errors(self.fit)
 
     def refit(self, problem: Problem, start: Vector | None = None, tolerance: float = TOLERANCE) -> Fit | None:
         """This kind of model on other arrays, such as some of its rows or columns. None when no fit is valid."""

@@ -126,6 +126,11 @@ class Family:
         return LINKS[self.link_name]
 
     @property
+    def title(self) -> str:
+        """The family's name within a sentence."""
+        return self.name.replace("quasi", "quasi-").replace("poisson", "Poisson").replace("gaussian", "Gaussian")
+
+    @property
     def support(self) -> Support:
         return self.distribution.support
 

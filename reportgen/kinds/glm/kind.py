@@ -3,13 +3,16 @@
 from reportgen.arrays import Vector
 from reportgen.formula.evaluate import Evaluator
 from reportgen.formula.syntax import Node
+from reportgen.kinds.glm.deviances import Deviances
 from reportgen.kinds.glm.response import read_response
+from reportgen.kinds.inference import Profiler
 from reportgen.kinds.kind import Assumption, ModelKind
 from reportgen.kinds.response import Response
 from reportgen.spec.analysis import ModelSpec
 from reportgen.stats.families import LINEAR, Family, family_named
 from reportgen.stats.fitted import Fit, Problem
 from reportgen.stats.irls import TOLERANCE, fit_problem
+from reportgen.stats.profile import profile_limits
 
 
 class GlmKind(ModelKind):
@@ -39,6 +42,12 @@ class GlmKind(ModelKind):
         return f'glm({arguments},\n    family = {maker}(link = "{family.link_name}"), epsilon = 1e-12, maxit = 100)'
 
     # Capabilities of the fit stage.
+
+    def decomposition(self, fit: Fit, is_regular: bool) -> Deviances:
+        return Deviances(fit, is_regular)
+
+    def profiler(self) -> Profiler:
+        return profile_limits
 
     # Capabilities of the checks and remedies.
 

@@ -3,7 +3,9 @@
 from reportgen.arrays import Vector
 from reportgen.formula.evaluate import Evaluator
 from reportgen.formula.syntax import Node
+from reportgen.kinds.inference import NormalErrors
 from reportgen.kinds.kind import Assumption, ModelKind
+from reportgen.kinds.linear.sums_of_squares import SumsOfSquares
 from reportgen.kinds.response import Response, numeric_response
 from reportgen.spec.analysis import ModelSpec
 from reportgen.stats.families import LINEAR, Family, family_named
@@ -38,6 +40,12 @@ class LinearKind(ModelKind):
         return f"lm({arguments})"
 
     # Capabilities of the fit stage.
+
+    def decomposition(self, fit: Fit, is_regular: bool) -> SumsOfSquares:
+        return SumsOfSquares(fit)
+
+    def normal_errors(self, fit: Fit) -> NormalErrors:
+        return NormalErrors(fit.dispersion)
 
     # Capabilities of the checks and remedies.
 

@@ -3,9 +3,8 @@
 from typing import TYPE_CHECKING, Any
 
 from reportgen.render.exports.records import ESTIMATE, fields_of
-from reportgen.stages.fit.anova import TermTest
-from reportgen.stages.fit.comparisons import Comparison
-from reportgen.stages.fit.inference import Test
+from reportgen.stages.fit.comparisons import NestedComparison
+from reportgen.stages.fit.inference import RestrictionTest
 from reportgen.stages.fit.predictions import Forecast, Prediction
 from reportgen.stages.fit.stage import FitResult
 
@@ -13,11 +12,11 @@ if TYPE_CHECKING:
     from reportgen.pipeline import Analysis
 
 
-def _test(test: Test | TermTest, change: str) -> dict[str, Any]:
+def _test(test: RestrictionTest, change: str) -> dict[str, Any]:
     return {"df": test.df, change: test.change, "statistic": test.statistic, "p_value": test.p_value}
 
 
-def _comparison(comparison: Comparison, change: str) -> dict[str, Any]:
+def _comparison(comparison: NestedComparison, change: str) -> dict[str, Any]:
     return fields_of(comparison, "formula", "n") | _test(comparison.test, change)
 
 
@@ -36,7 +35,7 @@ def _prediction(prediction: Prediction) -> dict[str, Any]:
 
 
 def _summary(result: FitResult) -> dict[str, Any]:
-    model, summary, linear = result.model, result.summary, result.model.family.is_linear
+    model, summary = result.model, result.summary
     return {
         "formula": str(model.formula),
         "family": model.family.name,
@@ -44,9 +43,9 @@ def _summary(result: FitResult) -> dict[str, Any]:
         "event": model.response.event,
         "errors": model.options.errors,
         **fields_of(model.fit, "converged", "n", "rank", "df_residual", "dispersion"),
-        "sigma": model.fit.sigma if linear else None,
-        "r_squared": summary.explained if linear else None,
-        "f_statistic": summary.test.statistic if model.family.estimates_dispersion else None,
+        "sigma": model.fit.sigma if model.normal_errors else None,
+        "r_squared": summary.explained if summary.adj_r_squared is not None else None,
+        "f_statistic": summary.test.statistic if summary.test.distribution == "f" else None,
         "p_value": summary.test.p_value,
         **fields_of(summary, "adj_r_squared", "aic", "bic", "deviance", "null_deviance"),
     }
@@ -55,7 +54,8 @@ def _summary(result: FitResult) -> dict[str, Any]:
 def export_fit(analysis: "Analysis") -> dict[str, Any]:
     result = analysis.fit
     assert isinstance(result, FitResult)
-    change = "sum_sq" if result.model.family.is_linear else "deviance"
+    decomposition = result.inference.decomposition
+    change = decomposition.names.field if decomposition else "deviance"
     return _summary(result) | {
         "coefficients": [fields_of(row, "term", *ESTIMATE) for row in result.coefficients],
         "anova": [{"term": row.term} | _test(row, change) for row in result.anova],

@@ -13,12 +13,13 @@ from reportgen.render.names import variable_label, variable_title
 from reportgen.render.numbers import trimmed
 from reportgen.stages.fit.curves import MOST_LEVELS, Curve, EffectCurves
 from reportgen.stages.fit.predictors import values_of
-from reportgen.stages.fit.scale import Scale
+from reportgen.stages.fit.scale import EffectScale
 from reportgen.stages.fit.stage import FitResult
 
 if TYPE_CHECKING:
     from reportgen.pipeline import Analysis
 
+# Choices of layout: the share of a level's slot that its groups spread over, and a panel's height.
 DODGE = 0.5
 PANEL_HEIGHT = 175
 
@@ -50,13 +51,13 @@ def effects(analysis: "Analysis") -> Figure | None:
     result = _result(analysis)
     if not result.effect_curves:
         return None
-    panels = [_effect_panel(analysis, panel, result.reading.scale) for panel in result.effect_curves]
+    panels = [_effect_panel(analysis, panel, result.interpretation.scale) for panel in result.effect_curves]
     columns = len(panels) if len(panels) <= 4 else 3
     titled = [replace(panel, y="") if position % columns else panel for position, panel in enumerate(panels)]
     return Figure(titled, columns=columns, height=PANEL_HEIGHT, share_y=True)
 
 
-def _effect_panel(analysis: "Analysis", panel: EffectCurves, scale: Scale) -> Panel:
+def _effect_panel(analysis: "Analysis", panel: EffectCurves, scale: EffectScale) -> Panel:
     predictor, marks = panel.predictor, _observations(analysis, panel, scale)
     styles: list[Style] = list(range(len(panel.curves))) if panel.moderator else ["main"]
     labels = [_curve_label(analysis, curve) for curve in panel.curves]
@@ -84,8 +85,8 @@ def _curve_label(analysis: "Analysis", curve: Curve) -> str | None:
     return f"{variable_label(analysis, at.name)}: {at.text or trimmed(at.value)}" if at else None
 
 
-def _observations(analysis: "Analysis", panel: EffectCurves, scale: Scale) -> list[Mark]:
-    """Only where the panel shows every predictor: otherwise the cases would not scatter about its curves."""
+def _observations(analysis: "Analysis", panel: EffectCurves, scale: EffectScale) -> list[Mark]:
+    """The cases as points, where the panel shows every predictor: otherwise they would not scatter about its curves."""
     if not panel.covers_model:
         return []
     frame, moderator = analysis.model.frame, panel.moderator
@@ -97,6 +98,6 @@ def _observations(analysis: "Analysis", panel: EffectCurves, scale: Scale) -> li
     return [Points(x[rows], y[rows], style=series) for series, rows in enumerate(members)]
 
 
-def _natural_response(analysis: "Analysis", scale: Scale) -> Vector:
+def _natural_response(analysis: "Analysis", scale: EffectScale) -> Vector:
     model = analysis.model
     return scale.original(model.response.values) if scale.original else model.response.values

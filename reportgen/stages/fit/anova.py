@@ -9,32 +9,29 @@ import numpy as np
 from reportgen.arrays import Matrix
 from reportgen.formula.terms import Term
 from reportgen.model.model import Model
-from reportgen.stages.fit.inference import Inference, Test
+from reportgen.stages.fit.inference import Inference, RestrictionTest
 
-# A share of the total beyond which the two tables are said to differ.
+# The two tables differ when some term's change does by this share of the total: a choice, just above rounding.
 ORDER_TOLERANCE = 1e-6
+# They differ slightly when no verdict changes and the largest gap is under this share of that term's change (a choice).
 SLIGHT = 0.05
 
 
-@dataclass(frozen=True)
-class TermTest:
-    """`change` is a sum of squares or a deviance. `statistic` is F, or χ² when the dispersion is known."""
+@dataclass(frozen=True, kw_only=True)
+class TermTest(RestrictionTest):
+    """The test that one term's coefficients are all zero."""
 
     term: str
-    df: int
-    change: float | None
-    statistic: float | None
-    p_value: float | None
 
 
 @dataclass(frozen=True)
-class Summary:
-    """`test` sets the model against the null: the intercept and offset, where it has them.
+class FitSummary:
+    """How well the whole model fits. `test` sets it against the null: the intercept and offset, where it has them.
 
     In a linear model the deviances are the residual and total sums of squares, and `explained` is R².
     """
 
-    test: Test
+    test: RestrictionTest
     deviance: float
     null_deviance: float | None
     explained: float | None
@@ -49,49 +46,51 @@ def rows_without(inference: Inference, terms: Iterable[Term]) -> Matrix:
 
 
 def type_two(inference: Inference) -> tuple[TermTest, ...]:
-    """Each term after all others but the interactions that contain it, as car::Anova (Fox and Weisberg 2019)."""
+    """Tests each term after all others but the interactions that contain it, as car::Anova (Fox and Weisberg 2019)."""
     terms, tests = inference.model.formula.terms, []
     for term in terms:
         higher = [other for other in terms if other.contains(term)]
         test = inference.test(rows_without(inference, [term, *higher]), rows_without(inference, higher))
-        tests.append(TermTest(term.label, **vars(test)))
+        tests.append(TermTest(term=term.label, **vars(test)))
     return tuple(tests)
 
 
 def sequential(inference: Inference) -> tuple[TermTest, ...]:
-    """Each term after those written before it."""
+    """Tests each term after those written before it."""
     columns, identity = inference.model.design.term_columns, np.eye(inference.fit.rank)
     if not columns:
         return ()
     blocks = [identity[np.isin(inference.fit.kept, own)][::-1] for own in reversed(columns.values())]
     tests = reversed(inference.tests_in_turn(blocks))
-    return tuple(TermTest(term.label, **vars(test)) for term, test in zip(columns, tests, strict=True))
+    return tuple(TermTest(term=term.label, **vars(test)) for term, test in zip(columns, tests, strict=True))
 
 
-def summarize(inference: Inference) -> Summary:
+def summarize(inference: Inference) -> FitSummary:
     fit, formula = inference.fit, inference.model.formula
     test = inference.test(np.eye(fit.rank)[formula.intercept :][::-1])
     null_deviance = fit.deviance if not test.df else None if test.change is None else fit.deviance + test.change
     explained = adjusted = None
     if null_deviance and not response_is_constant(inference.model):
         explained = (test.change or 0.0) / null_deviance
-        if fit.family.is_linear:
-            adjusted = 1 - (1 - explained) * (fit.n - formula.intercept) / fit.df_residual
+        if inference.decomposition:
+            adjusted = inference.decomposition.adjusted(explained, formula.intercept)
     aic = bic = None
-    if fit.family.has_likelihood and not fit.is_exact:
+    if not fit.is_exact and not math.isnan(inference.model.log_likelihood):
         aic, bic = map(inference.model.information_criterion, (2, math.log(fit.n)))
-    return Summary(test, fit.deviance, null_deviance, explained, adjusted, aic, bic)
+    return FitSummary(test, fit.deviance, null_deviance, explained, adjusted, aic, bic)
 
 
 def response_is_constant(model: Model) -> bool:
-    values = model.response.values - model.design.offset * model.family.is_linear
-    steady_offset = model.family.is_linear or np.ptp(model.design.offset) == 0
+    """Whether the intercept and offset alone reproduce the response."""
+    is_additive = bool(model.normal_errors)
+    values = model.response.values - model.design.offset * is_additive
+    steady_offset = is_additive or np.ptp(model.design.offset) == 0
     return bool(model.formula.intercept and steady_offset and np.ptp(values) <= 1e-14 * np.abs(values).max())
 
 
 @dataclass(frozen=True)
 class OrderDependence:
-    """`changed` holds the terms that are significant in only one of the tables; `largest` moves most."""
+    """How the sequential and Type II tables differ: `largest` moves most, and `changed` are significant in only one."""
 
     largest: tuple[TermTest, TermTest]
     changed: tuple[str, ...]

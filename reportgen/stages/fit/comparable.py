@@ -10,12 +10,13 @@ from reportgen.formula.terms import Term
 from reportgen.model.coefficients import Coefficient
 from reportgen.model.model import Model
 
+# A choice: as many rows as one figure holds legibly.
 MOST_PLOTTED = 15
 
 
 @dataclass(frozen=True)
 class ComparableCoefficient:
-    """Per standard deviation of its column if `is_scaled`. `is_lower` says that another term rests on its own."""
+    """A coefficient, per standard deviation of its column if `is_scaled`. If `is_lower`, another term rests on it."""
 
     term: str
     estimate: float
@@ -32,7 +33,7 @@ class ComparableCoefficient:
 def comparable_coefficients(
     model: Model, coefficients: Sequence[Coefficient], lower_terms: Collection[Term]
 ) -> tuple[ComparableCoefficient, ...]:
-    """Those with the largest test statistics, in the design's order and without the intercept."""
+    """The coefficients with the largest test statistics, in the design's order and without the intercept."""
     design, found = model.design, []
     tested = [k for k, row in enumerate(coefficients) if row.statistic is not None and design.columns[k].term]
     for k in sorted(sorted(tested, key=lambda k: -abs(coefficients[k].statistic or 0.0))[:MOST_PLOTTED]):

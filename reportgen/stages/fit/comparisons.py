@@ -11,26 +11,29 @@ from reportgen.formula.terms import Formula
 from reportgen.model.loading import free_columns
 from reportgen.model.model import Model, fit_model
 from reportgen.spec.analysis import Spec
-from reportgen.stages.fit.inference import Inference, Test
+from reportgen.stages.fit.inference import Inference, RestrictionTest
 from reportgen.stats.restrictions import in_kept_columns, rows_excluding
 
+# The share of a column that may lie outside the larger model: R's tolerance for an aliased column.
 NESTED_TOLERANCE = 1e-7
 
 
 @dataclass(frozen=True)
-class Comparison:
-    """`extra_terms` are those that only the larger model has. `cases_lost` lack a column that only `formula` uses."""
+class NestedComparison:
+    """The model against another `formula`.
+
+    `extra_terms` are those that only the larger has. `cases_lost` lack a column that only `formula` uses.
+    """
 
     formula: str
     is_larger: bool
     extra_terms: tuple[str, ...]
     n: int
     cases_lost: int
-    df_residual: int
-    test: Test
+    test: RestrictionTest
 
 
-def compare(model: Model, text: str, spec: Spec) -> Comparison:
+def compare(model: Model, text: str, spec: Spec) -> NestedComparison:
     formula = parse_formula(text, free_columns(spec, model.frame.table))
     if formula.response != model.formula.response:
         raise InputError(
@@ -48,23 +51,23 @@ def compare(model: Model, text: str, spec: Spec) -> Comparison:
             f"{excerpt(text)} gives the same fit as the model, so there is nothing to test. Add or drop a term."
         )
     extra = tuple(term.label for term in larger.formula.terms if term not in smaller.formula.terms)
-    return Comparison(text, is_larger, extra, own.fit.n, model.fit.n - own.fit.n, larger.fit.df_residual, test)
+    return NestedComparison(text, is_larger, extra, own.fit.n, model.fit.n - own.fit.n, test)
 
 
-def nested_test(smaller: Model, larger: Model) -> Test | None:
-    """Partial F or likelihood ratio, or Wald under robust errors. None if the models are not nested."""
+def nested_test(smaller: Model, larger: Model) -> RestrictionTest | None:
+    """Tests the smaller model against the larger, as terms are tested. None if they are not nested."""
     shift = smaller.design.offset - larger.design.offset
     columns = np.column_stack([smaller.design.matrix[:, smaller.fit.kept], shift])
     combinations, unexplained = in_kept_columns(larger.fit, columns)
     if unexplained.max() > NESTED_TOLERANCE:
         return None
-    inference, df = Inference.of(larger), larger.fit.rank - smaller.fit.rank
-    change = smaller.fit.deviance - larger.fit.deviance
-    if not smaller.has_estimates:
-        return Test(df)
-    if inference.covariance is None or not df:
-        return inference.judged(df, change)
+    inference, df = Inference(larger), larger.fit.rank - smaller.fit.rank
+    if not df or not smaller.has_estimates:
+        return RestrictionTest(df)
+    change = inference.decomposition.change_from(smaller.fit) if inference.decomposition else None
     rows = rows_excluding(combinations[:, :-1], inference.lengths)
+    if not inference.tests_are_wald:
+        return inference.judged(rows, change)
     return replace(inference.wald_test(rows, rows @ combinations[:, -1]), change=change)
 
 

@@ -7,10 +7,11 @@ import numpy as np
 from reportgen.arrays import Vector
 from reportgen.errors import InputError
 from reportgen.stages.fit.effects import Effect
-from reportgen.stages.fit.predictions import critical_value, mean_limits
-from reportgen.stages.fit.predictors import Predictor, Setting, values_of
-from reportgen.stages.fit.reading import Reading
+from reportgen.stages.fit.interpretation import Interpretation
+from reportgen.stages.fit.predictions import critical_values, mean_limits
+from reportgen.stages.fit.predictors import ExplanatoryVariable, Setting, values_of
 
+# Choices: what one figure holds legibly, and enough points for a smooth curve.
 MOST_PANELS = 6
 MOST_CURVES = 5
 MOST_LEVELS = 12
@@ -19,7 +20,7 @@ POINTS = 60
 
 @dataclass(frozen=True, eq=False)
 class Curve:
-    """On the response's natural scale, with a pointwise confidence band. NaN where there is no estimate."""
+    """The fitted response on its natural scale, with a pointwise confidence band. NaN where there is no estimate."""
 
     at: Setting | None
     x: Vector
@@ -30,13 +31,13 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class EffectCurves:
-    """One curve, or one for each setting of the `moderator`. For a factor, x counts its first levels from 0.
+    """One panel: a curve, or one for each setting of the `moderator`. For a factor, x counts its levels from 0.
 
     `covers_model` says that nothing is held fixed, so that the cases can be drawn about the curves.
     """
 
-    predictor: Predictor
-    moderator: Predictor | None
+    predictor: ExplanatoryVariable
+    moderator: ExplanatoryVariable | None
     curves: tuple[Curve, ...]
     covers_model: bool
 
@@ -50,14 +51,14 @@ class EffectCurves:
         return {predictor.column for predictor in (self.predictor, self.moderator) if predictor}
 
 
-def effect_curves(reading: Reading) -> list[EffectCurves]:
-    """For the clearest predictors. Two that interact only with each other share a panel."""
+def effect_curves(interpretation: Interpretation) -> list[EffectCurves]:
+    """A panel for each of the clearest predictors. Two that interact only with each other share one."""
     panels: dict[Effect, EffectCurves] = {}
-    candidates = reading.clearest_first if len(reading.effects) > MOST_PANELS else reading.effects
+    candidates = interpretation.clearest_first if len(interpretation.effects) > MOST_PANELS else interpretation.effects
     for effect in candidates:
         if len(panels) < MOST_PANELS and not _is_shown_by_partner(effect) and (panel := _panel(effect)):
             panels[effect] = panel
-    return [panels[effect] for effect in reading.effects if effect in panels]
+    return [panels[effect] for effect in interpretation.effects if effect in panels]
 
 
 def _is_shown_by_partner(effect: Effect) -> bool:
@@ -86,8 +87,8 @@ def _panel(effect: Effect) -> EffectCurves | None:
     return EffectCurves(predictor, moderator, curves, covers_model) if drawn else None
 
 
-def _positions(effect: Effect, predictor: Predictor, at: Setting | None) -> Vector:
-    """A group's curve spans only the values that the group has."""
+def _positions(effect: Effect, predictor: ExplanatoryVariable, at: Setting | None) -> Vector:
+    """Where a curve is evaluated. A group's curve spans only the values that the group has."""
     if predictor.has_levels:
         return np.array([level.value for level in predictor.settings[:MOST_LEVELS]])
     columns = effect.grid.model.frame.columns
@@ -97,7 +98,7 @@ def _positions(effect: Effect, predictor: Predictor, at: Setting | None) -> Vect
     return np.linspace(values.min(), values.max(), POINTS)
 
 
-def _curve(effect: Effect, predictor: Predictor, at: Setting | None) -> Curve:
+def _curve(effect: Effect, predictor: ExplanatoryVariable, at: Setting | None) -> Curve:
     inference, model, values = effect.inference, effect.grid.model, _positions(effect, predictor, at)
     held = {at.column: at.value} if at else {}
     design_rows, offsets = effect.grid.rows([{**held, predictor.column: value} for value in values.tolist()])
@@ -105,7 +106,8 @@ def _curve(effect: Effect, predictor: Predictor, at: Setting | None) -> Curve:
     eta = rows @ model.fit.estimates + offsets
     if inference.aliased.size or model.separation:
         eta[[not inference.is_estimable(row) for row in design_rows]] = np.nan
-    limits = np.array(mean_limits(model, eta, critical_value(model, effect.alpha) * inference.std_errors(rows)))
+    margins = critical_values(inference, rows, effect.alpha) * inference.std_errors(rows)
+    limits = np.array(mean_limits(model, eta, margins))
     if effect.scale.original:
         limits = np.sort(effect.scale.original(limits), axis=0)
     estimate = effect.scale.natural_values(eta)

@@ -15,13 +15,14 @@ from reportgen.stages.fit.inference import Inference
 from reportgen.stats.separation import Separation
 
 # Naming the terms takes a refit or two for each, so past this many cases × terms all the infinite ones are named.
+# Both limits are choices, to bound the time.
 MOST_SEARCHED = 200_000
 MOST_CELLS_NAMED = 50
 
 
 @dataclass(frozen=True)
 class Alias:
-    """The column `name` is the sum of weight × column over `combination`. `constant` is its only value, if so."""
+    """A design column that is the sum of weight × column over `combination`. `constant` is its only value, if so."""
 
     name: str
     term: str
@@ -41,7 +42,7 @@ class PureCell:
 
 
 def find_aliases(model: Model) -> tuple[Alias, ...]:
-    inference, design = Inference(model, None), model.design
+    inference, design = Inference(model), model.design
     aliases: list[Alias] = []
     for column, weights in zip(inference.aliased.tolist(), inference.alias_combinations.T, strict=True):
         coded, values = design.columns[column], design.matrix[:, column]
@@ -73,7 +74,7 @@ def _empty_cell(model: Model, term: Term) -> tuple[tuple[str, str], ...]:
 
 
 def separating_terms(model: Model, separation: Separation) -> tuple[Term, ...]:
-    """Under separation innocent terms may have no finite estimate either. These are the ones that cause it."""
+    """The terms that cause the separation. Innocent ones may have no finite estimate either."""
     owners = {model.design.columns[column].term for column in separation.columns.tolist()}
     suspects = [term for term in model.formula.terms if term in owners]
     if len(suspects) < 2 or model.fit.n * len(suspects) > MOST_SEARCHED:

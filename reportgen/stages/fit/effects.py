@@ -16,12 +16,13 @@ from reportgen.formula.marginality import missing_lower_terms
 from reportgen.formula.syntax import Node, column_names
 from reportgen.formula.terms import Term
 from reportgen.stages.fit.anova import rows_without
-from reportgen.stages.fit.inference import Inference, Test
-from reportgen.stages.fit.moves import Move, Step, moves_of, turning_point, unit_step
-from reportgen.stages.fit.predictors import Grid, Predictor, Setting
-from reportgen.stages.fit.scale import Scale
+from reportgen.stages.fit.inference import Inference, RestrictionTest
+from reportgen.stages.fit.moves import DesignRow, Move, moves_of, turning_point, unit_step
+from reportgen.stages.fit.predictors import ExplanatoryVariable, Grid, Setting
+from reportgen.stages.fit.scale import EffectScale
 from reportgen.stats.multiplicity import bonferroni
 
+# Choices: as many comparisons as one table, and one sentence, can hold and still be read.
 MOST_CONTRASTS = 24
 MOST_IN_A_SENTENCE = 6
 MOST_CROSSED_IN_A_SENTENCE = 4
@@ -49,43 +50,44 @@ class Contrast:
 
 @dataclass(frozen=True, eq=False)
 class Effect:
-    """`test` drops every term that holds the predictor. A term such as I(a/b) has no `predictor` but is read whole."""
+    """One predictor's comparisons and tests. A term such as I(a/b) has no `predictor`, but is read whole."""
 
     inference: Inference
     grid: Grid
-    scale: Scale
+    scale: EffectScale
     alpha: float
     name: str
     terms: tuple[Term, ...]
-    predictor: Predictor | None
+    predictor: ExplanatoryVariable | None
 
     @cached_property
-    def test(self) -> Test:
+    def test(self) -> RestrictionTest:
+        """Tests dropping every term that holds the predictor."""
         rows = rows_without(self.inference, self.terms)
         test = self.inference.test(rows)
-        if test.df and test.change is None:
+        if test.df and test.change is None and self.inference.decomposition:
             # Without the terms some links have no valid fit to compare with.
             test = self.inference.wald_test(rows, np.zeros(len(rows)))
         if self.predictor and self.predictor.column in column_names(*self.grid.model.formula.offsets):
             # The column acts through the offset too, so only its contrasts show whether it matters (Bonferroni).
             p_values = [contrast.p_value for contrast in self.contrasts if contrast.p_value is not None]
-            test = Test(test.df, p_value=bonferroni(p_values) if p_values else None)
+            test = RestrictionTest(test.df, p_value=bonferroni(p_values) if p_values else None)
         return test
 
     @property
     def is_clear(self) -> bool:
-        return self.test.p_value is not None and self.test.p_value < self.alpha
+        return self.test.rejects(self.alpha)
 
     @property
-    def moderators(self) -> tuple[Predictor, ...]:
+    def moderators(self) -> tuple[ExplanatoryVariable, ...]:
         return tuple(self.grid.predictors[name] for name in self.predictor.moderators) if self.predictor else ()
 
     @cached_property
-    def interaction_test(self) -> Test:
-        """Untestable when a lower term is missing, as the interaction's columns may then carry main effects too."""
+    def interaction_test(self) -> RestrictionTest:
+        """Tests its interactions together. With a lower term missing there is no test: they may carry main effects."""
         crossed = [term for term in self.terms if len(term.columns) > 1]
         if any(missing_lower_terms(self.grid.model.formula, term) for term in crossed):
-            return Test(0)
+            return RestrictionTest(0)
         return self.inference.test(rows_without(self.inference, crossed))
 
     @property
@@ -152,7 +154,7 @@ class Effect:
 
     @property
     def _moderator_settings(self) -> list[tuple[Setting, ...]]:
-        """With several moderators, a numeric one is only low or high."""
+        """The values at which each moderator is held. Among several, a numeric one is only low or high."""
         several = len(self.moderators) > 1
         return [
             other.settings[:: max(len(other.settings) - 1, 1)] if several and not other.has_levels else other.settings
@@ -190,17 +192,17 @@ class Effect:
         levels = (move.start, move.end) if move.start and move.end else self.predictor.settings
         return not all(self.grid.covers(level, setting) for level in levels for setting in at)
 
-    def _start_and_step(self, move: Move, at: tuple[Setting, ...]) -> tuple[Step, Step]:
+    def _start_and_step(self, move: Move, at: tuple[Setting, ...]) -> tuple[DesignRow, DesignRow]:
         if self.predictor:
             return move.start_and_step(self.grid, self.predictor, {setting.column: setting.value for setting in at})
         rows, offsets = self.grid.rows([{}])
         step: Vector = np.zeros(rows.shape[1])
         step[self._own_column] = move.step
-        return Step(rows[0], float(offsets[0])), Step(step, 0.0)
+        return DesignRow(rows[0], float(offsets[0])), DesignRow(step, 0.0)
 
 
-def find_effects(inference: Inference, grid: Grid, scale: Scale, alpha: float) -> tuple[Effect, ...]:
-    """In the formula's order."""
+def find_effects(inference: Inference, grid: Grid, scale: EffectScale, alpha: float) -> tuple[Effect, ...]:
+    """An effect for each predictor, in the formula's order."""
     formula, effects = inference.model.formula, {}
     for variable in formula.variables:
         alone = Term((variable,))

@@ -8,20 +8,21 @@ from reportgen.arrays import Matrix, Vector
 from reportgen.data.table import Factor
 from reportgen.errors import InputError
 from reportgen.formula.syntax import Node, column_names
-from reportgen.stages.fit.inference import Estimate, Inference, Test
-from reportgen.stages.fit.predictors import Grid, Predictor, values_of, variables_using
+from reportgen.stages.fit.inference import CombinationEstimate, Inference, RestrictionTest
+from reportgen.stages.fit.predictors import ExplanatoryVariable, Grid, values_of, variables_using
 
+# Choices, to bound the length of the section.
 MOST_PAIRS = 2
 MOST_GROUPS = 30
 
 
 @dataclass(frozen=True)
 class GroupLine:
-    """None marks a part that cannot be estimated."""
+    """One group's intercept and slope. None marks a part that cannot be estimated."""
 
     level: str
-    intercept: Estimate | None
-    slope: Estimate | None
+    intercept: CombinationEstimate | None
+    slope: CombinationEstimate | None
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,10 @@ class GroupLines:
     factor: str
     covariate: str
     lines: tuple[GroupLine, ...]
-    same_slope: Test | None
-    same_intercept: Test | None
-    same_intercept_if_parallel: Test | None
-    same_line: Test | None
+    same_slope: RestrictionTest | None
+    same_intercept: RestrictionTest | None
+    same_intercept_if_parallel: RestrictionTest | None
+    same_line: RestrictionTest | None
     zero_is_outside: bool
 
 
@@ -51,7 +52,7 @@ def find_group_lines(inference: Inference, grid: Grid, alpha: float) -> tuple[Gr
 
 
 def _covariate_values(grid: Grid, variable: Node) -> Vector | None:
-    """None unless it is a number whose column enters in this form only, so that each group has a straight line."""
+    """A numeric variable's values, if its column enters in this form only, so that each group has a straight line."""
     value, predictor = grid.model.design.values[variable], grid.predictors[column_names(variable)[0]]
     if isinstance(value, Factor) or value.ndim > 1 or predictor.has_levels or np.ptp(value) == 0:
         return None
@@ -59,7 +60,7 @@ def _covariate_values(grid: Grid, variable: Node) -> Vector | None:
 
 
 def _group_lines(
-    inference: Inference, grid: Grid, factor: Predictor, covariate: Node, alpha: float
+    inference: Inference, grid: Grid, factor: ExplanatoryVariable, covariate: Node, alpha: float
 ) -> GroupLines | None:
     if (values := _covariate_values(grid, covariate)) is None:
         return None
@@ -68,11 +69,11 @@ def _group_lines(
     except InputError:
         return None
 
-    def estimate(row: Vector) -> Estimate | None:
+    def estimate(row: Vector) -> CombinationEstimate | None:
         usable = inference.is_estimable(row)
         return inference.estimate(row[inference.fit.kept], alpha) if usable and row.any() else None
 
-    def test(*blocks: Matrix) -> Test | None:
+    def test(*blocks: Matrix) -> RestrictionTest | None:
         if not all(inference.is_determined(row) for block in blocks for row in block):
             return None
         found = inference.tests_in_turn([block[:, inference.fit.kept] for block in blocks])[-1]
@@ -86,7 +87,7 @@ def _group_lines(
     return GroupLines(factor.name, str(covariate), lines, test(tilts), test(gaps), test(tilts, gaps), both, outside)
 
 
-def _line_rows(grid: Grid, factor: Predictor, column: str, values: Vector) -> tuple[Matrix, Matrix]:
+def _line_rows(grid: Grid, factor: ExplanatoryVariable, column: str, values: Vector) -> tuple[Matrix, Matrix]:
     """Each group's intercept and slope as design rows, from its fit at the covariate's two extremes."""
     seen, ends = values_of(grid.model.frame.columns[column]), (int(values.argmin()), int(values.argmax()))
     low, high = (

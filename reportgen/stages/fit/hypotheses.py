@@ -15,8 +15,9 @@ from reportgen.stats.restrictions import independent_rows
 
 @dataclass(frozen=True)
 class Hypothesis:
-    """One restriction is tested by t or z: it has `weights` (coefficient, multiplier), a null `value` and an estimate.
+    """One entry of fit.hypotheses, with its test.
 
+    One restriction is tested by t or z: it has `weights` (coefficient, multiplier), a null `value` and an estimate.
     Several are tested together by F or χ². A one-sided test has a one-sided interval.
     """
 
@@ -31,6 +32,7 @@ class Hypothesis:
     conf_high: float | None = None
     statistic: float | None = None
     p_value: float | None = None
+    df_residual: float = math.inf
     omitted: Omitted | None = None
 
 
@@ -40,16 +42,16 @@ def judge_hypothesis(inference: Inference, text: str, alpha: float) -> Hypothesi
     result = Hypothesis(text, claim.alternative, len(claim.rows))
     if obstacle := _obstacle(inference, claim):
         return replace(result, omitted=Omitted(obstacle))
-    # As car::linearHypothesis, a GLM's test is the large-sample one even when the dispersion is estimated.
-    df_tests = inference.fit.df_residual if inference.fit.family.is_linear else math.inf
     rows = claim.rows[:, kept]
+    df_tests = inference.contrast_df(rows)
+    result = replace(result, df_residual=df_tests)
     test = inference.wald_test(rows, claim.values)
     if test.statistic is None:
         return replace(result, omitted=Omitted("the cases that bear on it have no scatter to give a robust error"))
     if len(rows) > 1 and math.isfinite(df_tests):
         return replace(result, statistic=test.statistic, p_value=test.p_value)
     if len(rows) > 1:
-        statistic = test.statistic * (test.df if inference.fit.family.estimates_dispersion else 1)
+        statistic = test.statistic * (test.df if test.distribution == "f" else 1)
         return replace(result, statistic=statistic, p_value=chi_squared_p_value(statistic, test.df))
     weights = tuple((design.names[column], float(claim.rows[0, column])) for column in np.flatnonzero(claim.rows[0]))
     estimate, error = float(rows[0] @ inference.fit.estimates), float(inference.std_errors(rows)[0])

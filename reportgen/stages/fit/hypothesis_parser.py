@@ -31,6 +31,7 @@ SEPARATORS = (",", ";", "&", "and")
 NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 OPERATOR = re.compile(r"[<>=!]=|[-+*/()=<>≠≤≥,;&]|and\b")
 UNKNOWN_NAME = re.compile(r"`[^`]*`|[\w.:]+(?:\([^()]*\)[\w.:]*)?|.", re.DOTALL)
+# Choices, to bound the recursion and the number of spellings of an interaction.
 MOST_DEPTH = 20
 MOST_REORDERED = 3
 
@@ -64,7 +65,7 @@ def _squeezed(text: str) -> str:
 
 
 def _spellings(columns: Sequence[DesignColumn]) -> dict[str, int]:
-    """Spaces, backticks and the order within an interaction do not matter."""
+    """Each way to write a coefficient's name. Spaces, backticks and the order within an interaction do not matter."""
     spellings = {}
     for position, column in enumerate(columns):
         if len(column.parts) <= MOST_REORDERED:
@@ -75,7 +76,7 @@ def _spellings(columns: Sequence[DesignColumn]) -> dict[str, int]:
 
 
 class _Parser:
-    """A linear form is a vector: a weight for each coefficient, then a constant."""
+    """Reads a hypothesis. A linear form is a vector: a weight for each coefficient, then a constant."""
 
     def __init__(self, text: str, columns: Sequence[DesignColumn]) -> None:
         self.text, self.plain = text, text.translate(LOOKALIKES)
@@ -128,7 +129,7 @@ class _Parser:
         return claims
 
     def claim(self) -> list[tuple[Vector, Alternative]]:
-        """A combination with no relation is set against zero."""
+        """Reads one relation. A combination with no relation is set against zero."""
         sides: list[Vector] = [self.sum(0)]
         alternatives: list[Alternative] = []
         while self.at(*RELATIONS):

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
 from reportgen.arrays import Indices, Matrix, Vector
+from reportgen.kinds.inference import Decomposition
 from reportgen.model.model import Model
+from reportgen.omitted import Omitted
 from reportgen.stats.distributions import f_p_value, t_critical, t_p_value
 from reportgen.stats.fitted import Fit
-from reportgen.stats.irls import fit_problem
-from reportgen.stats.profile import deviance_rise, is_on_boundary, profile_limits
+from reportgen.stats.profile import is_on_boundary
 from reportgen.stats.restrictions import (
     column_lengths,
     departures,
@@ -23,23 +25,37 @@ from reportgen.stats.restrictions import (
     wald_shares,
 )
 
+# A choice: well above the error of the QR factorization, and far below any real dependence.
 ESTIMABLE_TOLERANCE = 1e-6
-# Beside its standard error or the dispersion, anything smaller is the rounding error of a zero.
+# Beside its standard error or the dispersion, anything smaller is the rounding error of a zero (a choice).
 NOISE = 1e-11
 
 
 @dataclass(frozen=True)
-class Test:
-    """`change` is the sum of squares or deviance at stake. `statistic` is F, or χ² when the dispersion is known."""
+class RestrictionTest:
+    """A test of `df` restrictions on the coefficients. `change` is the sum of squares or deviance at stake.
+
+    `statistic` is F on `df` and `df_residual` degrees of freedom, or χ² when the latter are infinite.
+    """
 
     df: int
     change: float | None = None
     statistic: float | None = None
     p_value: float | None = None
+    df_residual: float = math.inf
+
+    @property
+    def distribution(self) -> Literal["f", "chi_squared"]:
+        return "f" if math.isfinite(self.df_residual) else "chi_squared"
+
+    def rejects(self, alpha: float) -> bool:
+        return self.p_value is not None and self.p_value < alpha
 
 
 @dataclass(frozen=True)
-class Estimate:
+class CombinationEstimate:
+    """A linear combination of the coefficients, with its interval and its test against zero."""
+
     estimate: float
     std_error: float
     conf_low: float
@@ -49,16 +65,13 @@ class Estimate:
 
 @dataclass(frozen=True, eq=False)
 class Inference:
-    """A `row` weights the kept coefficients. Given a `covariance`, all tests and intervals are Wald's and use it."""
+    """Estimates and tests for one model. A `row` weights its kept coefficients.
+
+    They are Wald's under robust errors, and wherever the kind of model offers nothing better.
+    """
 
     model: Model
-    covariance: Matrix | None
-    _rises: dict[bytes, float] = field(default_factory=dict, repr=False)
     _limits: dict[tuple[bytes, float], tuple[float, float]] = field(default_factory=dict, repr=False)
-
-    @classmethod
-    def of(cls, model: Model) -> "Inference":
-        return cls(model, model.covariance if model.options.errors else None)
 
     @property
     def fit(self) -> Fit:
@@ -74,9 +87,24 @@ class Inference:
         no_scatter = self.fit.family.estimates_dispersion and separation is not None and separation.is_complete
         return self.has_estimates and not self.fit.is_exact and not no_scatter
 
+    @cached_property
+    def decomposition(self) -> Decomposition | Omitted:
+        return self.model.kind.decomposition(self.fit, self.model.is_regular)
+
     @property
-    def uses_likelihood(self) -> bool:
-        return self.covariance is None and not self.fit.family.is_linear
+    def tests_are_wald(self) -> bool:
+        return bool(self.model.covariance.errors) or not self.decomposition
+
+    @property
+    def uses_profiles(self) -> bool:
+        return not self.model.covariance.errors and bool(self.model.kind.profiler())
+
+    def contrast_df(self, rows: Matrix) -> float:
+        """The degrees of freedom of a hypothesis or a prediction.
+
+        Without normal errors they take the dispersion as known, as car::linearHypothesis and predict.glm do.
+        """
+        return self.model.covariance.df(rows, known_dispersion=not self.model.normal_errors)
 
     @cached_property
     def lengths(self) -> Vector:
@@ -126,20 +154,21 @@ class Inference:
         return null_space(self.fit.problem.x[~self.model.separation.rows][:, self.fit.kept] / self.lengths)
 
     @cached_property
-    def _finite_fit(self) -> Fit:
-        """Separated cases add nothing to the deviance in the limit, so the others alone decide what is finite."""
+    def _finite_fit(self) -> Fit | None:
+        """The fit to the cases that are not separated. The others add nothing to the deviance in the limit."""
         if self.model.separation is None:
             return self.fit
-        return fit_problem(self.fit.problem.rows(~self.model.separation.rows).columns(self.fit.kept))
+        return self.model.refit(self.fit.problem.rows(~self.model.separation.rows).columns(self.fit.kept))
 
     @cached_property
     def _effects_covariance(self) -> Matrix:
-        if self.covariance is None:
+        """The covariance of Rβ, in which nearly collinear columns lose no accuracy."""
+        if (matrix := self.model.covariance.matrix) is self.fit.covariance:
             return self.fit.dispersion * np.eye(self.fit.rank)
-        return self.fit.triangle.r @ self.covariance @ self.fit.triangle.r.T
+        return self.fit.triangle.r @ matrix @ self.fit.triangle.r.T
 
     def std_errors(self, rows: Matrix) -> Vector:
-        """A robust one is zero where the cases that bear on it have no scatter."""
+        """The standard error of each row·β. A robust one is zero where the cases that bear on it have no scatter."""
         directions = rows @ self.fit.triangle.r_inverse
         variances: Vector = np.einsum("ij,ij->i", directions @ self._effects_covariance, directions)
         return np.sqrt(
@@ -152,72 +181,81 @@ class Inference:
         error = self.fit.sigma * np.linalg.norm(row @ self.fit.triangle.r_inverse)
         return 0.0 if abs(value) <= error * (100 if self.fit.is_exact else 100 * NOISE) else value
 
-    def estimate(self, row: Vector, alpha: float, shift: float = 0.0) -> Estimate:
-        """Of row·β + shift, with the kind of interval that the table of coefficients has."""
+    def estimate(self, row: Vector, alpha: float, shift: float = 0.0) -> CombinationEstimate:
+        """Estimates row·β + shift, with the kind of interval that the table of coefficients has."""
         value, error = self.value(row), float(self.std_errors(row[None])[0])
-        margin = t_critical(alpha, self.fit.df_tests) * error
+        df = self.model.covariance.df(row[None])
+        margin = t_critical(alpha, df) * error
         testable = self.can_test and error > 0
-        low, high = self.profile(row, alpha) if testable and self.uses_likelihood else (value - margin, value + margin)
-        p_value = t_p_value((value + shift) / error, self.fit.df_tests) if testable else None
-        return Estimate(value + shift, error, low + shift, high + shift, p_value)
+        low, high = self.profile(row, alpha) if testable and self.uses_profiles else (value - margin, value + margin)
+        p_value = t_p_value((value + shift) / error, df) if testable else None
+        return CombinationEstimate(value + shift, error, low + shift, high + shift, p_value)
 
     def profile(self, row: Vector, alpha: float) -> tuple[float, float]:
-        """As in R, the cut-off is the normal one even when the dispersion is estimated."""
+        """The profile-likelihood interval of row·β, or Wald's if there is none.
+
+        As in R, the cut-off is the normal one even when the dispersion is estimated.
+        """
         scale = float(row[np.argmax(np.abs(row))])
         unit = row / scale + 0.0
+        critical = t_critical(alpha, self.model.covariance.df(row[None], known_dispersion=True))
         if (key := (unit.tobytes(), alpha)) not in self._limits:
-            fit, rise = self._finite_fit, t_critical(alpha, math.inf) ** 2 * self.fit.dispersion
-            own = unit if fit is self.fit else unit[fit.kept]
-            self._limits[key] = (math.nan, math.nan) if is_on_boundary(fit) else profile_limits(fit, own, rise)
+            self._limits[key] = self._profile_limits(unit, critical**2 * self.fit.dispersion)
         low, high = (scale * limit for limit in self._limits[key][:: 1 if scale > 0 else -1])
         if math.isnan(low) or math.isnan(high):
-            value, margin = row @ self.fit.estimates, t_critical(alpha, math.inf) * self.std_errors(row[None])[0]
+            value, margin = row @ self.fit.estimates, critical * self.std_errors(row[None])[0]
             return float(value - margin), float(value + margin)
         return low, high
+
+    def _profile_limits(self, row: Vector, rise: float) -> tuple[float, float]:
+        fit, profiler = self._finite_fit, self.model.kind.profiler()
+        if fit is None or isinstance(profiler, Omitted) or is_on_boundary(fit):
+            return math.nan, math.nan
+        return profiler(fit, row if fit is self.fit else row[fit.kept], rise)
 
     @property
     def profile_failed(self) -> bool:
         """Whether Wald's interval has had to stand in for some profile."""
         return any(math.isnan(limit) for limits in self._limits.values() for limit in limits)
 
-    def test(self, rows: Matrix, given: Matrix | None = None) -> Test:
-        """Of L·β = 0, in the model that the `given` restrictions leave."""
+    def test(self, rows: Matrix, given: Matrix | None = None) -> RestrictionTest:
+        """Tests L·β = 0, in the model that the `given` restrictions leave."""
         return self.tests_in_turn([rows] if given is None else [given, rows])[-1]
 
-    def tests_in_turn(self, blocks: Sequence[Matrix]) -> list[Test]:
-        """Each block of restrictions, given all those before it."""
+    def tests_in_turn(self, blocks: Sequence[Matrix]) -> list[RestrictionTest]:
+        """Tests each block of restrictions, given all those before it."""
         stacked = np.vstack(blocks)
         kept = independent_rows(stacked / self.lengths)
         if not kept.size:
-            return [Test(0)] * len(blocks)
+            return [RestrictionTest(0)] * len(blocks)
         ends = np.searchsorted(kept, np.cumsum([len(block) for block in blocks])).tolist()
         spans = list(zip([0, *ends], ends, strict=False))
         rows = stacked[kept]
-        if self.fit.family.is_linear:
-            squares = departures(self.fit, rows)[1] ** 2
-            changes = [float(squares[start:end].sum()) for start, end in spans]
-        else:
-            changes = [self._rise(rows[:end]) - self._rise(rows[:start]) for start, end in spans]
-        shares = None if self.covariance is None else self._wald_shares(rows)
+        changes = self.decomposition.changes(rows, spans) if self.decomposition else [None] * len(spans)
+        shares = self._wald_shares(rows) if self.tests_are_wald else None
         return [
-            self.judged(end - start, change, None if shares is None else float(shares[start:end].sum()))
+            self.judged(rows[start:end], change, None if shares is None else float(shares[start:end].sum()))
             for (start, end), change in zip(spans, changes, strict=True)
         ]
 
-    def wald_test(self, rows: Matrix, values: Vector) -> Test:
-        """Of L·β = c, for independent rows."""
-        return replace(self.judged(len(rows), 0.0, float(self._wald_shares(rows, values).sum())), change=None)
+    def wald_test(self, rows: Matrix, values: Vector) -> RestrictionTest:
+        """Wald's test of L·β = c, for independent rows."""
+        return self.judged(rows, None, float(self._wald_shares(rows, values).sum()))
 
-    def judged(self, df: int, change: float, wald: float | None = None) -> Test:
-        """The test of a change in the sum of squares or deviance, or of a Wald χ² where one is given."""
-        if not df or not math.isfinite(change):
-            return Test(df)
-        change = change if change > NOISE * self.fit.dispersion else 0.0
-        if not self.can_test or (wald is not None and math.isnan(wald)):
-            return Test(df, change)
-        chi_squared = change / self.fit.dispersion if wald is None else wald
-        statistic = chi_squared / df if self.fit.family.estimates_dispersion else chi_squared
-        return Test(df, change, statistic, f_p_value(chi_squared / df, df, self.fit.df_tests))
+    def judged(self, rows: Matrix, change: float | None, wald: float | None = None) -> RestrictionTest:
+        """Tests these independent rows by their Wald χ² if one is given, and otherwise by their change in deviance."""
+        df, chi_squared = len(rows), wald
+        if not df or (change is not None and not math.isfinite(change)):
+            return RestrictionTest(df)
+        if change is not None and change <= NOISE * self.fit.dispersion:
+            change = 0.0
+        if self.can_test and wald is None and change is not None:
+            chi_squared = change / self.fit.dispersion
+        if not self.can_test or chi_squared is None or math.isnan(chi_squared):
+            return RestrictionTest(df, change)
+        df_residual = self.model.covariance.df(rows)
+        statistic = chi_squared / df if math.isfinite(df_residual) else chi_squared
+        return RestrictionTest(df, change, statistic, f_p_value(chi_squared / df, df, df_residual), df_residual)
 
     def _wald_shares(self, rows: Matrix, values: Vector | None = None) -> Vector:
         directions, distances = departures(self.fit, rows, values)
@@ -225,10 +263,3 @@ class Inference:
             distances, directions.T @ self._effects_covariance @ directions, NOISE * self.fit.dispersion
         )
         return np.where(np.logical_and.accumulate([self.is_finite(row) for row in rows]), shares, np.nan)
-
-    def _rise(self, rows: Matrix) -> float:
-        if not len(rows):
-            return 0.0
-        if (key := b"".join(sorted(row.tobytes() for row in rows))) not in self._rises:
-            self._rises[key] = deviance_rise(self.fit, rows, regular=self.model.is_regular)
-        return self._rises[key]

@@ -14,9 +14,17 @@ from reportgen.formula.ladder import logarithm
 from reportgen.formula.marginality import powers, term_powers
 from reportgen.formula.syntax import Call, Name, Node, column_names
 from reportgen.model.model import Model
-from reportgen.stages.fit.predictors import Grid, Point, Predictor, Setting, numeric_setting, round_within, values_of
+from reportgen.stages.fit.predictors import (
+    ExplanatoryVariable,
+    Grid,
+    Point,
+    Setting,
+    numeric_setting,
+    round_within,
+    values_of,
+)
 
-# Past this standard deviation, one unit is too small a step to picture.
+# Past this standard deviation, one unit is too small a step to picture. All three constants are choices.
 WIDEST_FOR_ONE_UNIT = 200
 # A ratio for a small step is so near 1 that its digits hide it.
 WIDEST_FOR_ONE_UNIT_OF_A_RATIO = 20
@@ -24,14 +32,18 @@ CURVE_POINTS = 1001
 
 
 @dataclass(frozen=True, eq=False)
-class Step:
+class DesignRow:
+    """A row of the design with its offset, or the difference between two."""
+
     row: Vector
     offset: float
 
 
 @dataclass(frozen=True, eq=False)
 class Move:
-    """A `step` adds to the predictor and `times` multiplies it, wherever it starts. `between` goes from one value to
+    """A change in a predictor.
+
+    A `step` adds to the predictor and `times` multiplies it, wherever it starts. `between` goes from one value to
     another along a curve. A `level` is set against the reference level, or with no `start` against the average of all.
     """
 
@@ -45,7 +57,7 @@ class Move:
             return f"{'+' if self.kind == 'step' else '×'} {self.step:g}"
         return f"{self.end.spelled} against {self.start.spelled if self.start else 'the average'}"
 
-    def start_and_step(self, grid: Grid, predictor: Predictor, at: Point) -> tuple[Step, Step]:
+    def start_and_step(self, grid: Grid, predictor: ExplanatoryVariable, at: Point) -> tuple[DesignRow, DesignRow]:
         """The design row where the move starts, and what the move adds to it."""
         low, high = predictor.settings[0], predictor.settings[-1]
         if self.end is None:
@@ -61,10 +73,10 @@ class Move:
             start, change = rows[0], (rows[2] - rows[1]) * self.step / (high.value - low.value)
         else:
             start, change = rows[0], (rows[2] - rows[1]) * math.log(self.step) / math.log(high.value / low.value)
-        return Step(start[:-1], float(start[-1])), Step(change[:-1], float(change[-1]))
+        return DesignRow(start[:-1], float(start[-1])), DesignRow(change[:-1], float(change[-1]))
 
 
-def moves_of(model: Model, predictor: Predictor) -> tuple[Move, ...]:
+def moves_of(model: Model, predictor: ExplanatoryVariable) -> tuple[Move, ...]:
     settings, column = predictor.settings, model.frame.columns[predictor.column]
     if len(settings) < 2:
         return ()
@@ -87,15 +99,15 @@ def moves_of(model: Model, predictor: Predictor) -> tuple[Move, ...]:
     return tuple(Move("between", start=start, end=end) for start, end in pairwise(settings))
 
 
-def _reference(model: Model, predictor: Predictor) -> Setting:
-    """The first level, unless it is separated: then no comparison with it would be finite."""
+def _reference(model: Model, predictor: ExplanatoryVariable) -> Setting:
+    """The level that others are compared with: the first that is not separated, so that comparisons are finite."""
     if model.separation is None or predictor.name != predictor.column:
         return predictor.settings[0]
     finite = np.unique(values_of(model.frame.columns[predictor.column])[~model.separation.rows])
     return next((level for level in predictor.settings if level.value in finite), predictor.settings[0])
 
 
-def _sole_base(model: Model, predictor: Predictor) -> Node | None:
+def _sole_base(model: Model, predictor: ExplanatoryVariable) -> Node | None:
     """The one function of the column that the linear predictor is a straight line in, if there is one."""
     offsets = [powers(offset.arguments[0]) for offset in model.formula.offsets if isinstance(offset, Call)]
     bases = set()
@@ -121,7 +133,7 @@ def _multiple(values: Vector, log_base: float) -> float:
     return next((multiple for multiple in choices if multiple <= values.max() / values.min()), 1.01)
 
 
-def turning_point(grid: Grid, predictor: Predictor) -> Setting | None:
+def turning_point(grid: Grid, predictor: ExplanatoryVariable) -> Setting | None:
     """Where the fitted curve turns, if it does so just once within the data."""
     seen, fit = grid.model.frame.columns[predictor.column], grid.model.fit
     assert isinstance(seen, Numeric)

@@ -29,7 +29,7 @@ class NewCase:
 
 
 def read_new_case(design: Design, frame: Frame, spec: Spec, typed: Mapping[str, str], number: int) -> NewCase:
-    """Columns of the data that the model does not use are ignored, so that a whole row can be pasted in."""
+    """Reads one entry. Columns that the model does not use are ignored, so that a whole row can be pasted in."""
     needed = column_names(*design.formula.variables, *design.formula.offsets)
     for name in typed:
         if name not in frame.table.names:

@@ -25,7 +25,7 @@ INVERSES: dict[str, Inverse] = {
 
 @dataclass(frozen=True, eq=False)
 class OriginalScale:
-    """`inner` is what the response is a transformation of. Unless that is a straight line, a mean maps to a median."""
+    """Maps the response back to `inner`. Unless the way back is a straight line, a mean maps to a median."""
 
     inner: Node
     inverses: tuple[Inverse, ...]
@@ -39,7 +39,8 @@ class OriginalScale:
 
 
 def original_scale(model: Model) -> OriginalScale | None:
-    if not model.family.is_linear:
+    """The way back from a transformed response. None if it is not transformed, or its errors are not normal."""
+    if not model.normal_errors:
         return None
     evaluator = model.frame.evaluator()
     node, inverses, is_median = unwrapped(model.formula.response), [], False

@@ -18,13 +18,15 @@ from reportgen.stages.fit.predictors import numeric_setting
 from reportgen.stats.distributions import t_critical
 from reportgen.stats.qr import least_squares
 
+# A new case this near the edge of the data, relatively, is on it: a choice, just above rounding.
 ROUNDING = 1e-8
+# Leverages are found this many rows at a time: a choice, to bound memory.
 BLOCK_ROWS = 50_000
 
 
 @dataclass(frozen=True)
 class Forecast:
-    """The confidence interval is for the mean. Only a linear model has a prediction interval, for one new case."""
+    """A fitted mean with its confidence interval, and under normal errors the prediction interval for one new case."""
 
     estimate: float | None = None
     conf_low: float | None = None
@@ -42,7 +44,7 @@ class OutOfRange:
 
 @dataclass(frozen=True)
 class Prediction:
-    """`remoteness` is the new case's leverage over the largest in the data, both unweighted."""
+    """One entry of fit.predict. `remoteness` is its leverage over the largest in the data, both unweighted."""
 
     number: int
     at: Mapping[str, str]
@@ -105,7 +107,7 @@ def _obstacle(inference: Inference, case: NewCase) -> Omitted | None:
 
 
 def mean_or_nan(model: Model, eta: Vector) -> Vector:
-    """NaN where the link gives a mean that the family cannot have."""
+    """The mean at this linear predictor, or NaN where the link gives one that the family cannot have."""
     link, (low, high) = model.family.link, model.family.distribution.mean_range
     with np.errstate(all="ignore"):
         mean = link.inverse(eta)
@@ -122,21 +124,23 @@ def mean_limits(model: Model, eta: Vector, margin: Vector) -> tuple[Vector, Vect
     return np.where(lower <= mean, lower, low), np.where(upper >= mean, upper, high)
 
 
-def critical_value(model: Model, alpha: float) -> float:
-    """t for a linear model; normal for a GLM, as is usual with R's predict.glm."""
-    return t_critical(alpha, model.fit.df_residual if model.family.is_linear else math.inf)
+def critical_values(inference: Inference, rows: Matrix, alpha: float) -> Vector:
+    """The multiple of its standard error that gives each fitted value's interval."""
+    dfs = [inference.contrast_df(row[None]) for row in rows]
+    critical = {df: t_critical(alpha, df) for df in set(dfs)}
+    return np.array([critical[df] for df in dfs])
 
 
 def _forecast(inference: Inference, case: NewCase, alpha: float) -> Forecast:
     model, row = inference.model, case.row[inference.fit.kept]
     eta, error = np.array([inference.value(row) + case.offset]), inference.std_errors(row[None])
-    critical = critical_value(model, alpha)
+    critical = float(critical_values(inference, row[None], alpha)[0])
     low, high = mean_limits(model, eta, critical * error)
     mean = float(mean_or_nan(model, eta)[0])
     forecast = Forecast(mean, float(low[0]), float(high[0]))
-    if not model.family.is_linear:
+    if not (errors := model.normal_errors):
         return forecast
-    margin = critical * math.sqrt(error[0] ** 2 + model.fit.dispersion / case.weight)
+    margin = critical * math.sqrt(error[0] ** 2 + errors.variance / case.weight)
     return replace(forecast, pred_low=mean - margin, pred_high=mean + margin)
 
 
@@ -159,7 +163,7 @@ def _out_of_range(model: Model, name: str, new: Column) -> OutOfRange | None:
 
 
 def _remoteness(model: Model, rows: Matrix) -> Vector:
-    """Above 1, a point lies outside the smallest ellipsoid of equal leverage that holds the data (Cook 1979)."""
+    """Each row's leverage over the data's largest. Above 1 it lies outside their ellipsoid (Cook 1979)."""
     fit, x = model.fit, model.design.matrix
     unweighted = fit.triangle if np.ptp(fit.root_weights) == 0 else least_squares(x[:, fit.kept], fit.mu)
     columns = np.arange(fit.rank) if unweighted is fit.triangle else unweighted.kept

@@ -14,8 +14,9 @@ from reportgen.formula.syntax import Call, Node, column_names
 from reportgen.formula.terms import Term
 from reportgen.model.model import Model
 
+# A choice: quantiles that are far apart yet well inside the data.
 LOW_MIDDLE_HIGH = (0.1, 0.5, 0.9)
-# A value this far past a group's range, as a share of that range, is still near enough to its cases.
+# A value this far past a group's range, as a share of that range, is still near enough to its cases (a choice).
 NEAR_THE_RANGE = 0.1
 
 # Values for some of the data's columns. A factor's value is its level's code.
@@ -40,8 +41,11 @@ class Setting:
 
 
 @dataclass(frozen=True, eq=False)
-class Predictor:
-    """`settings` are its levels, or its low, middle and high values. `moderators` are the columns it interacts with."""
+class ExplanatoryVariable:
+    """A column of the data that the model uses.
+
+    `settings` are its levels, or its low, middle and high values. `moderators` are the columns that it interacts with.
+    """
 
     name: str
     column: str
@@ -54,13 +58,13 @@ class Predictor:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """A column that a point does not mention is held at its typical value: its median, or its commonest level."""
+    """Makes design rows at chosen points. A column that a point leaves out is at its median or commonest level."""
 
     model: Model
 
     @cached_property
-    def predictors(self) -> dict[str, Predictor]:
-        """By column, those of the offsets included."""
+    def predictors(self) -> dict[str, ExplanatoryVariable]:
+        """The predictors by column, those of the offsets included."""
         formula = self.model.formula
         return {name: _predictor(self.model, name) for name in column_names(*formula.variables, *formula.offsets)}
 
@@ -99,7 +103,7 @@ def variables_using(model: Model, column: str) -> list[Node]:
     return [variable for variable in model.formula.variables if column in column_names(variable)]
 
 
-def _predictor(model: Model, column: str) -> Predictor:
+def _predictor(model: Model, column: str) -> ExplanatoryVariable:
     terms = tuple(term for term in model.formula.terms if column in term.columns)
     moderators = tuple(dict.fromkeys(other for term in terms for other in term.columns if other != column))
     seen = model.frame.columns[column]
@@ -107,7 +111,7 @@ def _predictor(model: Model, column: str) -> Predictor:
         assert isinstance(seen, Numeric)
         rounds = not any(isinstance(model.design.values[node], Factor) for node in variables_using(model, column))
         settings, middle = _low_middle_high(column, seen, rounds)
-        return Predictor(column, column, terms, moderators, settings, middle, has_levels=False)
+        return ExplanatoryVariable(column, column, terms, moderators, settings, middle, has_levels=False)
     name, factor = grouping
     counts, examples = np.bincount(factor.codes, minlength=len(factor.levels)), np.zeros(len(factor.levels))
     examples[factor.codes] = values_of(seen)
@@ -115,7 +119,9 @@ def _predictor(model: Model, column: str) -> Predictor:
     present = tuple(level for level, count in zip(levels, counts, strict=True) if count)
     if model.separation and not model.separation.is_complete:
         counts = np.bincount(factor.codes[~model.separation.rows])
-    return Predictor(name, column, terms, moderators, present, levels[int(np.argmax(counts))], has_levels=True)
+    return ExplanatoryVariable(
+        name, column, terms, moderators, present, levels[int(np.argmax(counts))], has_levels=True
+    )
 
 
 def _grouping(model: Model, column: str) -> tuple[str, Factor] | None:
@@ -148,7 +154,7 @@ def numeric_setting(column: str, seen: Numeric, value: float) -> Setting:
 
 
 def round_within(value: float, span: float) -> float:
-    """To three figures, or more where the column's whole span lies within them."""
+    """Rounds to three figures, or more where the column's whole span lies within them."""
     if not value or not span:
         return value
     return round(value, max(2 - math.floor(math.log10(abs(value))), 1 - math.floor(math.log10(span))))

@@ -18,8 +18,8 @@ Quantity = Literal["mean", "median", "probability", "odds", "hazard", "rate", "c
 
 
 @dataclass(frozen=True, eq=False)
-class Scale:
-    """Effects are on the `quantity` of `subject`: ratios if there is a `log_base`, and otherwise differences.
+class EffectScale:
+    """How effects are quoted: on the `quantity` of `subject`, as ratios if there is a `log_base`, else differences.
 
     Where that is no scale to think in (1/y, a probit), `natural` is the quantity of `natural_subject` that is.
     """
@@ -33,6 +33,16 @@ class Scale:
     @property
     def is_ratio(self) -> bool:
         return self.log_base is not None
+
+    @property
+    def ratio_name(self) -> str:
+        return _RATIO_NAMES.get(self.quantity, "ratio")
+
+    @property
+    def link_title(self) -> str:
+        """The link as the name of a function, to stand before "of"."""
+        link = self.model.family.link_name
+        return _LINK_TITLES.get(link, link)
 
     @property
     def natural_subject(self) -> str:
@@ -59,23 +69,31 @@ class Scale:
         return self.original(eta) if self.original else mean_or_nan(self.model, eta)
 
 
+_RATIO_NAMES: dict[Quantity, str] = {
+    "odds": "odds ratio",
+    "rate": "rate ratio",
+    "count": "rate ratio",
+    "hazard": "hazard ratio",
+    "probability": "risk ratio",
+}
+_LINK_TITLES = {"sqrt": "square root", "inverse": "reciprocal"}
 _MEANS: dict[Support, Quantity] = {Support.PROPORTION: "probability", Support.COUNT: "count"}
 
 
-def effect_scale(model: Model) -> Scale:
+def effect_scale(model: Model) -> EffectScale:
     family, response = model.family, unwrapped(model.formula.response)
-    if family.is_linear:
+    if model.normal_errors:
         log, original = logarithm(response), original_scale(model)
         if log and log[1] > 1:
-            return Scale(model, "median", str(log[0]), log[1], original)
-        return Scale(model, "mean", str(response), None, original)
+            return EffectScale(model, "median", str(log[0]), log[1], original)
+        return EffectScale(model, "mean", str(response), None, original)
     quantity = _MEANS.get(family.support, "mean")
     if family.link_name == "log" and quantity == "count" and is_rate(model):
         quantity = "rate"
     ratios: dict[str, Quantity] = {"log": quantity, "logit": "odds", "cloglog": "hazard"}
     if family.link_name in ratios:
-        return Scale(model, ratios[family.link_name], str(response), math.e, None)
-    return Scale(model, quantity if family.link_name == "identity" else "link", str(response), None, None)
+        return EffectScale(model, ratios[family.link_name], str(response), math.e, None)
+    return EffectScale(model, quantity if family.link_name == "identity" else "link", str(response), None, None)
 
 
 def is_rate(model: Model) -> bool:

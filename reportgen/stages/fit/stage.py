@@ -11,8 +11,8 @@ from reportgen.model.coefficients import Coefficient, coefficient_table
 from reportgen.model.model import Model
 from reportgen.spec.analysis import Spec
 from reportgen.stages.fit.anova import (
+    FitSummary,
     OrderDependence,
-    Summary,
     TermTest,
     order_dependence,
     sequential,
@@ -20,22 +20,24 @@ from reportgen.stages.fit.anova import (
     type_two,
 )
 from reportgen.stages.fit.comparable import ComparableCoefficient, comparable_coefficients
-from reportgen.stages.fit.comparisons import Comparison, compare
+from reportgen.stages.fit.comparisons import NestedComparison, compare
 from reportgen.stages.fit.curves import EffectCurves, effect_curves
 from reportgen.stages.fit.hypotheses import Hypothesis, judge_hypothesis
 from reportgen.stages.fit.inference import Inference
+from reportgen.stages.fit.interpretation import Interpretation
 from reportgen.stages.fit.predictions import Prediction, predict
 from reportgen.stages.fit.predictors import Setting
-from reportgen.stages.fit.reading import Reading
 
 Answer = TypeVar("Answer")
 
 
 @dataclass(frozen=True, eq=False)
 class FitResult:
+    """The estimates, tests and predictions of one model."""
+
     inference: Inference
     alpha: float
-    comparisons: tuple[Comparison, ...] = ()
+    comparisons: tuple[NestedComparison, ...] = ()
     hypotheses: tuple[Hypothesis, ...] = ()
     predictions: tuple[Prediction, ...] = ()
 
@@ -54,13 +56,13 @@ class FitResult:
             row = rows[column]
             if row.p_value is not None and not error:
                 rows[column] = Coefficient(row.term, row.estimate, 0.0)
-            elif row.p_value is not None and self.inference.uses_likelihood:
+            elif row.p_value is not None and self.inference.uses_profiles:
                 low, high = self.inference.profile(unit, self.alpha)
                 rows[column] = replace(row, conf_low=low, conf_high=high)
         return tuple(rows)
 
     @cached_property
-    def summary(self) -> Summary:
+    def summary(self) -> FitSummary:
         return summarize(self.inference)
 
     @cached_property
@@ -76,28 +78,30 @@ class FitResult:
         return order_dependence(self.anova, self.term_tests, self.alpha)
 
     @cached_property
-    def reading(self) -> Reading:
-        return Reading(self.inference, self.alpha)
+    def interpretation(self) -> Interpretation:
+        return Interpretation(self.inference, self.alpha)
 
     @cached_property
     def comparable_coefficients(self) -> tuple[ComparableCoefficient, ...]:
-        return comparable_coefficients(self.model, self.coefficients, self.reading.lower_terms)
+        return comparable_coefficients(self.model, self.coefficients, self.interpretation.lower_terms)
 
     @cached_property
     def effect_curves(self) -> list[EffectCurves]:
-        return effect_curves(self.reading) if self.inference.has_estimates else []
+        return effect_curves(self.interpretation) if self.inference.has_estimates else []
 
     @property
     def held_in_curves(self) -> list[Setting]:
         panels = self.effect_curves
-        return [held for held in self.reading.typical if any(held.column not in panel.columns for panel in panels)]
+        return [
+            held for held in self.interpretation.typical if any(held.column not in panel.columns for panel in panels)
+        ]
 
     @property
     def curves_extrapolate(self) -> bool:
         """Whether a curve holds a factor at a level whose cases do not reach the value that it holds a covariate at."""
-        grid = self.reading.grid
+        grid = self.interpretation.grid
         for panel in self.effect_curves:
-            held = [setting for setting in self.reading.typical if setting.column not in panel.columns]
+            held = [setting for setting in self.interpretation.typical if setting.column not in panel.columns]
             levels = [setting for setting in held if grid.predictors[setting.column].has_levels]
             if not all(grid.covers(level, setting) for level in levels for setting in held):
                 return True
@@ -112,11 +116,11 @@ class FitResult:
     @cached_property
     def allowing_overdispersion(self) -> "FitResult":
         """The same fit with its dispersion estimated."""
-        return FitResult(Inference.of(self.model.as_quasi()), self.alpha)
+        return FitResult(Inference(self.model.as_quasi()), self.alpha)
 
 
 def run_fit(model: Model, spec: Spec) -> FitResult:
-    inference = Inference.of(model)
+    inference = Inference(model)
 
     def each(key: str, texts: tuple[str, ...], answer: Callable[[str], Answer]) -> Iterator[Answer]:
         for position, text in enumerate(texts):

@@ -10,20 +10,21 @@ from reportgen.formula.syntax import Binary, Call, Group, Node, Number, Truth
 from reportgen.formula.terms import Formula, Term
 from reportgen.model.model import Model
 from reportgen.stages.fit.comparisons import nested_test
-from reportgen.stages.fit.inference import Test
+from reportgen.stages.fit.inference import RestrictionTest
 from reportgen.stages.fit.predictors import round_within
 
+# The completed model is fitted only if it adds at most this many terms: a choice, to bound the time.
 MOST_ADDED = 64
 
 
 @dataclass(frozen=True)
 class Completion:
-    """`formula` adds what is `missing` beneath `terms`. Its `test` has 0 df if the model already spans it all."""
+    """The `formula` that adds what is `missing` beneath `terms`. Its `test` has 0 df if the model spans it already."""
 
     terms: tuple[Term, ...]
     missing: tuple[Term, ...]
     formula: Formula
-    test: Test | None
+    test: RestrictionTest | None
 
     @property
     def changes_fit(self) -> bool:
@@ -64,7 +65,7 @@ def intercept_gap(model: Model) -> Completion | None:
     return Completion((), (), formula, _test_against(model, formula))
 
 
-def _test_against(model: Model, formula: Formula) -> Test | None:
+def _test_against(model: Model, formula: Formula) -> RestrictionTest | None:
     try:
         return nested_test(model, model.with_formula(formula))
     except InputError:
@@ -72,7 +73,7 @@ def _test_against(model: Model, formula: Formula) -> Test | None:
 
 
 def centring(model: Model) -> Centring | None:
-    """For variables in a power or an interaction whose range leaves out zero. The formula must respect marginality."""
+    """Centres each variable in a power or an interaction whose range leaves out zero. No lower term may be missing."""
     formula, centres = model.formula, []
     evaluator = model.frame.evaluator()
     products = [product for product in map(term_powers, formula.terms) if product.total() > 1]
@@ -89,7 +90,7 @@ def centring(model: Model) -> Centring | None:
 
 
 def _centred_formula(formula: Formula, base: Node, shifted: Node) -> Formula | None:
-    """None if some use of the base is already shifted, scaled or orthogonal."""
+    """The formula with the base shifted. None if some use of the base is already shifted, scaled or orthogonal."""
     replacements = {}
     for variable in formula.variables:
         replacement = Call("I", (shifted,)) if variable == base else _centred(variable, base, shifted)

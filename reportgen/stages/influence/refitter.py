@@ -93,7 +93,7 @@ class Refitter:
     def _downdated_table(self, reduced: Downdate, df: int) -> list[Coefficient]:
         fit = self._model.fit
         dispersion, df_tests = (reduced.squares / df, df) if fit.family.estimates_dispersion else (1.0, math.inf)
-        robustness = np.diag(self._model.covariance).clip(min=0) / np.diag(fit.covariance)
+        robustness = np.diag(self._model.covariance.matrix).clip(min=0) / np.diag(fit.covariance)
         errors = np.sqrt(dispersion * np.diag(reduced.unscaled_covariance) * robustness)
         estimates, margins = reduced.estimates, t_critical(self._alpha, df_tests) * errors
         statistics = estimates / np.where(errors > 0, errors, np.inf)

@@ -51,7 +51,7 @@ class Judgement:
     @property
     def plain_and_quasi(self) -> tuple[FitResult, FitResult]:
         """The results as the family has them, and with the dispersion estimated."""
-        plain = FitResult(Inference.of(self.exam.model), self.exam.spec.alpha)
+        plain = FitResult(Inference(self.exam.model), self.exam.spec.alpha)
         return plain, plain.allowing_overdispersion
 
     @cached_property

@@ -178,7 +178,7 @@ def _under_remedy(column: DesignColumn, trial: Trial) -> Conclusion | None:
 
 def _wald_p_value(model: Model, positions: Indices) -> float | None:
     """That these kept coefficients are all zero."""
-    estimates, covariance = model.fit.estimates[positions], model.covariance[np.ix_(positions, positions)]
+    estimates, covariance = model.fit.estimates[positions], model.covariance.matrix[np.ix_(positions, positions)]
     errors = np.sqrt(np.diag(covariance))
     if not errors.all():
         return None

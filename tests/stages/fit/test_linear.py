@@ -150,7 +150,7 @@ def test_a_hypothesis_on_an_aliased_coefficient_is_left_out():
 
 
 def test_group_lines():
-    (groups,) = fit_of("innovation", "months ~ size * type").reading.group_lines
+    (groups,) = fit_of("innovation", "months ~ size * type").interpretation.group_lines
     # confint(lm(months ~ 0 + type + type:size))
     assert [line.intercept.estimate for line in groups.lines] == approx([33.8383695, 41.9696196])
     assert [line.slope.conf_low for line in groups.lines] == approx([-0.129200766, -0.129233237])
@@ -161,6 +161,6 @@ def test_group_lines():
 
 @pytest.mark.parametrize("model", ["months ~ type / size", {"formula": "months ~ size * type", "coding": "sum"}])
 def test_group_lines_do_not_depend_on_the_coding(model):
-    (groups,) = fit_of("innovation", model).reading.group_lines
+    (groups,) = fit_of("innovation", model).interpretation.group_lines
     assert [line.slope.estimate for line in groups.lines] == approx([-0.101530625, -0.101947766])
     assert groups.same_slope.statistic == approx(0.000517825741)

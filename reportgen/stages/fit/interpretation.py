@@ -12,8 +12,9 @@ from reportgen.stages.fit.effects import Contrast, Effect, find_effects
 from reportgen.stages.fit.group_lines import GroupLines, find_group_lines
 from reportgen.stages.fit.inference import Inference
 from reportgen.stages.fit.predictors import Grid, Setting
-from reportgen.stages.fit.scale import Scale, effect_scale
+from reportgen.stages.fit.scale import EffectScale, effect_scale
 
+# Choices, to bound the length of the section.
 MOST_WORDED = 10
 MOST_TABLED = 24
 
@@ -37,7 +38,9 @@ class Modifier:
 
 
 @dataclass(frozen=True, eq=False)
-class Reading:
+class Interpretation:
+    """The model's effects, predictor by predictor, and what a reader needs in order to read its coefficients."""
+
     inference: Inference
     alpha: float
 
@@ -46,7 +49,7 @@ class Reading:
         return Grid(self.inference.model)
 
     @cached_property
-    def scale(self) -> Scale:
+    def scale(self) -> EffectScale:
         return effect_scale(self.inference.model)
 
     @cached_property
@@ -73,7 +76,7 @@ class Reading:
 
     @cached_property
     def lower_terms(self) -> tuple[Term, ...]:
-        """Those that an interaction or a power rests on, whose coefficients cannot be read alone."""
+        """The terms that an interaction or a power rests on, whose coefficients cannot be read alone."""
         terms = self.inference.model.formula.terms
         return tuple(term for term in terms if any(rests_on(other, term) for other in terms))
 
@@ -83,7 +86,7 @@ class Reading:
 
     @cached_property
     def tabled_contrasts(self) -> list[NamedContrast]:
-        """Of the effects that have too many for a sentence, an equal share each."""
+        """The contrasts of the effects that have too many for a sentence, an equal share each."""
         crowded = [effect for effect in self.worded if effect.needs_table]
         share = MOST_TABLED // max(len(crowded), 1)
         return [NamedContrast(effect.name, contrast) for effect in crowded for contrast in effect.contrasts[:share]]
@@ -147,5 +150,5 @@ class Reading:
 
     @property
     def intercept_is_a_case(self) -> bool:
-        """An orthogonal polynomial is never zero in all its columns at once, so no case has the intercept's value."""
+        """Whether the intercept is a fitted value. An orthogonal polynomial is never zero in all its columns."""
         return not self.inference.model.design.learned.polynomials
