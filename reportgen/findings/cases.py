@@ -1,65 +1,67 @@
 """Findings about cases: alone, in pairs and in groups."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import Literal
 
 from reportgen.arrays import Indices
+from reportgen.findings.case_evidence import (
+    GatheredCases,
+    Gathering,
+    JointInfluence,
+    MaskingEvidence,
+    poor_fit,
+)
 from reportgen.findings.finding import Finding, Severity
-from reportgen.stages.influence.pairs import Pair
+from reportgen.stages.influence.flags import Flag
+from reportgen.stages.influence.pairs import JOINT_MULTIPLE, Pair
 from reportgen.stages.influence.refits import Refit
-from reportgen.stages.influence.screening import Heading
+from reportgen.stages.influence.screening import FlaggedRows
 from reportgen.stages.influence.stage import InfluenceResult
-from reportgen.stages.influence.verdicts import CaseVerdict
 from reportgen.stages.results import Results
 
+# Choices that bound results.json and a finding's text.
 MOST_CASES_IN_FINDING = 1000
 MOST_DESCRIBED = 3
-# Cases for each coefficient, and a multiple of the cut-off for one case's Cook's distance.
-SMALL_GLM = 15
+# A choice: from this multiple of one case's cut-off, a pair is a warning however small the sample.
 VAST_PAIR = 50
-
-Kind = Literal["rest", "masked", "swamped", "all"]
-
-
-@dataclass(frozen=True)
-class Gathered:
-    """Cases that share a finding, which lists the worst thousand. `worst` describes the first few.
-
-    They are the `rest` of a long list, the members of a `masked` group, sound cases `swamped` by one, or `all`.
-    """
-
-    kind: Kind
-    count: int
-    worst: tuple[CaseVerdict, ...]
 
 
 def case_findings(results: Results) -> Iterator[Finding]:
+    """The masked group, the flagged cases from the gravest flag down, and the cases that cannot be judged."""
     influence = results.influence
     if not isinstance(influence, InfluenceResult):
         return
     screening, group = influence.screening, influence.masked_group
     if group:
-        yield Finding("case.masked_group", Severity.WARNING, group.cases, evidence=group)
+        evidence = MaskingEvidence(group, influence.deletions.without(group.cases), screening.model.fit.n)
+        yield Finding("case.masked_group", Severity.WARNING, group.cases, evidence=evidence)
     # With one residual degree of freedom every standardized residual is ±1, so influence says nothing of a record.
     severity = Severity.WARNING if screening.model.fit.df_residual > 1 else Severity.NOTE
-    for heading in screening.headings[:-1]:
-        yield from _flagged(influence, heading, severity)
+    for flagged in screening.by_flag[:-1]:
+        yield from _flagged(influence, flagged, severity)
     for pair in influence.pairs:
         if (is_grave := _is_grave(influence, pair)) or pair is influence.pairs[0]:
             pair_severity = Severity.WARNING if is_grave else Severity.NOTE
-            yield Finding("case.jointly_influential", pair_severity, pair.cases, evidence=pair)
-    yield from _gathered(influence, "case.unassessable", Severity.NOTE, "all", screening.unassessable)
-    yield from _gathered(influence, "case.poorly_fitted", Severity.NOTE, "all", screening.poorly_fitted)
-    yield from _flagged(influence, screening.headings[-1], Severity.NOTE)
+            yield Finding("case.jointly_influential", pair_severity, pair.cases, evidence=_joint(influence, pair))
+    if len(rows := screening.unassessable):
+        yield Finding(
+            "case.unassessable", Severity.NOTE, _listed(influence, rows), evidence=_gather(influence, "all", None, rows)
+        )
+    if len(rows := screening.poorly_fitted):
+        yield Finding(
+            "case.poorly_fitted",
+            Severity.NOTE,
+            _listed(influence, rows),
+            evidence=poor_fit(screening, _gather(influence, "all", None, rows)),
+        )
+    yield from _flagged(influence, screening.by_flag[-1], Severity.NOTE)
 
 
 def _is_routine(influence: InfluenceResult, refit: Refit | None) -> bool:
-    """In a small GLM some case or pair nearly always moves the estimates far, which matters if a conclusion changes."""
-    fit = influence.screening.model.fit
-    if fit.family.is_linear or fit.n >= SMALL_GLM * fit.rank:
+    """Whether the sample is so small that some case nearly always moves the estimates, and no conclusion changes."""
+    screening = influence.screening
+    if screening.model.fit.n >= screening.deletion.small_sample * screening.model.fit.rank:
         return False
-    return refit is None or all(shift.likelihood_p is not None for shift in refit.changes)
+    return refit is None or not refit.changes_firmly
 
 
 def _is_grave(influence: InfluenceResult, pair: Pair) -> bool:
@@ -67,20 +69,35 @@ def _is_grave(influence: InfluenceResult, pair: Pair) -> bool:
     return is_vast or not _is_routine(influence, influence.deletions.without(pair.cases))
 
 
-def _flagged(influence: InfluenceResult, heading: Heading, severity: Severity) -> Iterator[Finding]:
-    code = f"case.{heading.flag}"
-    for verdict in map(influence.verdicts.of_row, heading.singly.tolist()):
+def _joint(influence: InfluenceResult, pair: Pair) -> JointInfluence:
+    cutoff = influence.screening.cutoffs.cooks_d
+    neither_alone = not set(pair.cases) & set(influence.influential) and max(pair.alone) < cutoff
+    refit = influence.deletions.without(pair.cases)
+    return JointInfluence(pair, JOINT_MULTIPLE * cutoff, refit, neither_alone)
+
+
+def _flagged(influence: InfluenceResult, flagged: FlaggedRows, severity: Severity) -> Iterator[Finding]:
+    code = f"case.{flagged.flag}"
+    for verdict in map(influence.verdicts.of_row, flagged.singly.tolist()):
         is_routine = not verdict.outlier and _is_routine(influence, verdict.check)
         yield Finding(code, Severity.NOTE if is_routine else severity, (verdict.case,), evidence=verdict)
-    yield from _gathered(influence, code, severity, "rest", heading.gathered)
-    yield from _gathered(influence, code, Severity.NOTE, "masked", heading.masked)
-    yield from _gathered(influence, code, Severity.NOTE, "swamped", heading.swamped)
+    gatherings: dict[Gathering, Indices] = {
+        "rest": flagged.gathered,
+        "masked": flagged.masked,
+        "swamped": flagged.swamped,
+    }
+    for gathering, rows in gatherings.items():
+        if len(rows):
+            evidence = _gather(influence, gathering, flagged.flag, rows)
+            yield Finding(
+                code, severity if gathering == "rest" else Severity.NOTE, _listed(influence, rows), evidence=evidence
+            )
 
 
-def _gathered(
-    influence: InfluenceResult, code: str, severity: Severity, kind: Kind, rows: Indices
-) -> Iterator[Finding]:
-    if len(rows):
-        cases = sorted(influence.screening.model.frame.cases_at(rows[:MOST_CASES_IN_FINDING]))
-        worst = tuple(map(influence.verdicts.of_row, rows[:MOST_DESCRIBED].tolist()))
-        yield Finding(code, severity, tuple(cases), evidence=Gathered(kind, len(rows), worst))
+def _listed(influence: InfluenceResult, rows: Indices) -> tuple[int, ...]:
+    return tuple(sorted(influence.screening.model.frame.cases_at(rows[:MOST_CASES_IN_FINDING])))
+
+
+def _gather(influence: InfluenceResult, gathering: Gathering, flag: Flag | None, rows: Indices) -> GatheredCases:
+    worst = tuple(map(influence.verdicts.of_row, rows[:MOST_DESCRIBED].tolist()))
+    return GatheredCases(gathering, flag, len(rows), len(rows) / influence.screening.model.fit.n, worst)

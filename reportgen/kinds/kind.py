@@ -9,6 +9,7 @@ import numpy as np
 from reportgen.arrays import Matrix, Vector
 from reportgen.formula.evaluate import Evaluator
 from reportgen.formula.syntax import Node
+from reportgen.kinds.deletion import CaseDeletion, MaskingSearch
 from reportgen.kinds.inference import Decomposition, NormalErrors, Profiler
 from reportgen.kinds.response import Response
 from reportgen.omitted import Omitted
@@ -98,5 +99,8 @@ class ModelKind(ABC):
     # Capabilities of the checks and remedies.
 
     # Capabilities of the influence stage.
+
+    deletion: CaseDeletion | Omitted = Omitted("this kind of model has no formula for what deleting a case would do")
+    masking_search: MaskingSearch | Omitted = Omitted("it is made for linear models only")
 
     # Capabilities of the selection stage.

@@ -53,6 +53,12 @@ def _capital_first(context: Context, text: str) -> str:
     return text if is_name else numbers.capital_first(text)
 
 
+@pass_context
+def _each(context: Context, rows: Iterable[object], macro: Callable[..., str]) -> list[str]:
+    """A macro's text for each row, as a table's column."""
+    return [context.environment.call(context, macro, row) for row in rows]  # type: ignore[attr-defined]
+
+
 def printed(value: object) -> object:
     """A float that a template prints without a filter still never shows seventeen digits."""
     return numbers.trimmed(value) if isinstance(value, float) else value
@@ -66,9 +72,12 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "int_": numbers.whole,
     "p": numbers.p_statement,
     "p_cell": numbers.p_cell,
+    "bonferroni": numbers.bonferroni_statement,
+    "magnitude": numbers.magnitude,
     "percent": numbers.percent,
     "level": numbers.level,
     "interval": numbers.interval,
+    "span": numbers.span,
     "counted": numbers.counted,
     "plural": numbers.plural,
     "listed": _listed,
@@ -76,6 +85,8 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "shortened": names.shortened,
     "case": _given("table", names.case_name),
     "cases": _given("table", names.case_names),
+    "case_tag": _given("table", names.case_tag),
+    "refit_cases": _given("table", names.refit_cases),
     "label": _given("analysis", names.variable_label),
     "unit": _given("analysis", names.variable_unit),
     "titled": _given("analysis", names.variable_title),
@@ -88,6 +99,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "r_name": r_code.r_name,
     "r_vector": r_code.r_vector,
     "as_yaml": appendix.spec_text,
+    "each": _each,
     "coded": coded,
     "worded": pass_context(lambda context, finding: context["word"](finding)),
 }

@@ -15,6 +15,9 @@ if TYPE_CHECKING:
 LONGEST_LABEL = 40
 MOST_LABELLED = 5
 SHORTEST_RANGE = 3
+# Choices that keep a refit's name within two lines of its column.
+MOST_IN_CELL = 10
+LONGEST_CELL = 34
 CURRENCIES = ("$", "£", "€", "¥")
 
 
@@ -61,6 +64,16 @@ def case_names(table: Table, cases: Iterable[int] | Indices, most: int = MOST_LI
     if rest := len(numbers) - start:
         parts.append(f"{whole(rest)} more" if rest > 1 else str(numbers[-1]))
     return "cases " + listed(parts, most=len(parts))
+
+
+def refit_cases(table: Table, cases: tuple[int, ...]) -> str:
+    """The cases that a refit drops, short enough for a table's cell."""
+    if len(cases) > MOST_IN_CELL:
+        return f"{whole(len(cases))} cases"
+    named = case_names(table, cases).split(" ", 1)[1]
+    if len(named) <= LONGEST_CELL:
+        return named
+    return shortened(named, LONGEST_CELL) if len(cases) == 1 else listed(cases, most=MOST_IN_CELL)
 
 
 def _described(analysis: "Analysis", name: str, attribute: str) -> str:

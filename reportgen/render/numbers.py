@@ -73,6 +73,16 @@ def p_statement(value: Number, name: str = "p") -> str:
     return f"{name} {cell}" if cell.startswith("<") else f"{name} = {cell}"
 
 
+def bonferroni_statement(value: float) -> str:
+    """An adjusted p-value that was capped at 1 has no decimals."""
+    return p_statement(value, "Bonferroni p") if value < 1 else "Bonferroni p = 1"
+
+
+def magnitude(value: float, bound: str = "") -> str:
+    """A distance to two figures, or "under 0.001". `bound` goes before a figure, as "at most " does."""
+    return bound + significant(value, 2) if value >= SMALLEST_P else f"under {SMALLEST_P}"
+
+
 def percent(fraction: Number, decimals: int = 1) -> str:
     if fraction is None or not math.isfinite(fraction):
         return _not_finite(fraction)
@@ -89,6 +99,11 @@ def interval(ends: Iterable[Number], digits: int = 3) -> str:
     while digits < 9 and low != high and significant(low, digits) == significant(high, digits):
         digits += 1
     return f"{significant(low, digits)} to {significant(high, digits)}"
+
+
+def span(ends: Iterable[Number]) -> str:
+    """A range to two figures, or one figure when both ends read the same."""
+    return " to ".join(dict.fromkeys(significant(end, 2) for end in ends))
 
 
 def plural(count: float | Sized, one: str, many: str | None = None) -> str:

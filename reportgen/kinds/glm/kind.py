@@ -3,6 +3,7 @@
 from reportgen.arrays import Vector
 from reportgen.formula.evaluate import Evaluator
 from reportgen.formula.syntax import Node
+from reportgen.kinds.glm.deletion import OneStepDeletion
 from reportgen.kinds.glm.deviances import Deviances
 from reportgen.kinds.glm.response import read_response
 from reportgen.kinds.inference import Profiler
@@ -52,5 +53,7 @@ class GlmKind(ModelKind):
     # Capabilities of the checks and remedies.
 
     # Capabilities of the influence stage.
+
+    deletion = OneStepDeletion()
 
     # Capabilities of the selection stage.

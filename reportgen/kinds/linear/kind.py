@@ -5,6 +5,7 @@ from reportgen.formula.evaluate import Evaluator
 from reportgen.formula.syntax import Node
 from reportgen.kinds.inference import NormalErrors
 from reportgen.kinds.kind import Assumption, ModelKind
+from reportgen.kinds.linear.deletion import ClosedFormDeletion, ForwardSearch
 from reportgen.kinds.linear.sums_of_squares import SumsOfSquares
 from reportgen.kinds.response import Response, numeric_response
 from reportgen.spec.analysis import ModelSpec
@@ -50,5 +51,8 @@ class LinearKind(ModelKind):
     # Capabilities of the checks and remedies.
 
     # Capabilities of the influence stage.
+
+    deletion = ClosedFormDeletion()
+    masking_search = ForwardSearch()
 
     # Capabilities of the selection stage.

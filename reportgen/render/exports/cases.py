@@ -5,27 +5,27 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from reportgen.arrays import Mask, Vector
-from reportgen.model.model import Model
 from reportgen.stages.influence.diagnostics import Diagnostics
 from reportgen.stages.influence.flags import cutoffs_for, influence_sizes, plain_flags, tested_residuals
 from reportgen.stages.influence.stage import InfluenceResult
-from reportgen.stats.deletion import deleted_residuals
-from reportgen.stats.partial_residuals import partial_residuals
 
 if TYPE_CHECKING:
     from reportgen.pipeline import Analysis
 
 
 def case_columns(analysis: "Analysis") -> dict[str, Any]:
+    """The columns by name. A kind with no deletion formulas has only its fitted values and raw residuals."""
     model, thresholds, influence = analysis.model, analysis.spec.thresholds, analysis.influence
-    fit = model.fit
+    fit, deletion = model.fit, model.kind.deletion
+    known = {"case": model.frame.cases, "label": model.frame.table.labels, "fitted": fit.mu}
+    if not deletion:
+        return {**known, "response": fit.problem.y - fit.mu}
+    terms = {str(term): columns for term, columns in model.design.term_columns.items()}
     diagnostics = influence.screening.diagnostics if isinstance(influence, InfluenceResult) else Diagnostics(fit)
     flags = plain_flags(diagnostics, cutoffs_for(fit, thresholds, analysis.spec.alpha))
     return {
-        "case": model.frame.cases,
-        "label": model.frame.table.labels,
-        "fitted": fit.mu,
-        "residual": diagnostics.residual,
+        **known,
+        "residual": deletion.residuals(fit),
         "standardized": diagnostics.standardized,
         "studentized": diagnostics.studentized,
         "leverage": fit.leverage,
@@ -35,22 +35,7 @@ def case_columns(analysis: "Analysis") -> dict[str, Any]:
         "outlier": _where_defined(flags.outlier, tested_residuals(diagnostics, thresholds)),
         "high_leverage": flags.high_leverage,
         "influential": _where_defined(flags.influential, influence_sizes(diagnostics, thresholds)),
-        **_family_columns(model, diagnostics),
-    }
-
-
-def _family_columns(model: Model, diagnostics: Diagnostics) -> dict[str, Vector]:
-    fit = diagnostics.fit
-    if fit.family.is_linear:
-        return {"deleted": deleted_residuals(fit)}
-    terms = model.design.term_columns.items()
-    return {
-        "pearson": fit.pearson_residuals,
-        "working": fit.working_residuals,
-        "response": fit.problem.y - fit.mu,
-        "deviance_change": diagnostics.deviance_change,
-        "pearson_change": diagnostics.pearson_change,
-        **{f"partial:{term}": partial_residuals(fit, columns, model.formula.intercept) for term, columns in terms},
+        **deletion.case_columns(fit, terms, model.formula.intercept),
     }
 
 

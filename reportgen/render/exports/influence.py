@@ -35,8 +35,8 @@ def export_influence(analysis: "Analysis") -> dict[str, Any]:
 
 
 def _refit(refit: Refit) -> dict[str, Any]:
-    summary = fields_of(refit, "dropped", "n", "sigma", "r_squared", "deviance", "failure")
-    return summary | {"coefficients": [_coefficient(shift) for shift in refit.shifts]}
+    summary = fields_of(refit, "dropped", "n") | fields_of(refit.closeness, "sigma", "r_squared", "deviance")
+    return summary | {"failure": refit.failure, "coefficients": [_coefficient(shift) for shift in refit.shifts]}
 
 
 def _coefficient(shift: Shift) -> dict[str, Any]:

@@ -10,6 +10,7 @@ from reportgen.model.frame import Frame
 from reportgen.render.drawing import Cases
 from reportgen.render.names import case_name, case_tag
 
+# Choices: more labels would collide, and more hover texts would swell the page.
 MOST_NAMED = 8
 MOST_DESCRIBED = 40
 
@@ -22,7 +23,7 @@ def rows_of(frame: Frame, cases: Sequence[int] | Indices) -> Indices:
 
 
 def named_cases(frame: Frame, rows: ArrayLike, x: ArrayLike, y: ArrayLike, most_named: int = MOST_NAMED) -> Cases:
-    """`rows` are positions in the frame, worst first, or a mask; `x` and `y` have a value for every row."""
+    """Marks `rows`, which are positions in the frame, worst first, or a mask. `x` and `y` cover every row."""
     chosen = np.asarray(rows)
     positions = np.flatnonzero(chosen) if chosen.dtype == bool else chosen.astype(np.intp)
     numbers = frame.cases[positions[:MOST_DESCRIBED]].tolist()

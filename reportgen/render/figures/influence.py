@@ -15,15 +15,16 @@ from reportgen.render.numbers import capital_first, trimmed
 from reportgen.stages.influence.curves import measured_predictors
 from reportgen.stages.influence.diagnostics import worst_first
 from reportgen.stages.influence.flags import size_adjusted_cutoff
+from reportgen.stages.influence.overview import MOST_DFBETAS_PANELS
 from reportgen.stages.influence.stage import InfluenceResult
 from reportgen.stats.distributions import normal_quantiles, plotting_positions
 
 if TYPE_CHECKING:
     from reportgen.pipeline import Analysis
 
+# Choices, by eye. A case is named from this share of a panel's largest value; the height is in points.
 NAMED_IN_SMALL_PANEL = 3
 WORTH_NAMING = 0.45
-MOST_DFBETAS_PANELS = 4
 SMALL_PANEL_HEIGHT = 150
 CASE_AXIS = Axis("Case", integer=True)
 
@@ -75,15 +76,15 @@ def _standardized_title(analysis: "Analysis") -> str:
 
 
 def diagnostics(analysis: "Analysis", with_residuals: bool = True) -> Figure:
-    """Binary residuals have no normal shape or constant spread to check, so those two panels give way.
+    """Residuals, leverage and Cook's distance.
 
+    Binary residuals have no normal shape or constant spread to check, so those two panels give way.
     The first two panels are left to the assumptions section unless `with_residuals`.
     """
     plot, model = _plotter(analysis), analysis.model
     values, fit = plot.influence.screening.diagnostics, model.fit
-    kind = "Deviance residual" if not fit.family.is_linear else "Weighted residual"
-    kind = "Residual" if fit.family.is_linear and model.frame.weights is None else kind
-    panels = [plot.by_fitted(fit.deviance_residuals, kind, 0)]
+    title = plot.influence.screening.deletion.residual_title(model.frame.weights is not None)
+    panels = [plot.by_fitted(fit.deviance_residuals, title, 0)]
     if model.response.is_binary:
         panels += [plot.by_fitted(fit.pearson_residuals, "Pearson residual", 0), plot.by_case(values.dffits, "DFFITS")]
     else:
@@ -102,7 +103,7 @@ def diagnostics(analysis: "Analysis", with_residuals: bool = True) -> Figure:
 
 
 def _near(cutoff: float, values: Vector) -> list[float]:
-    """A cut-off far above every value would flatten the plot."""
+    """The cut-off, unless it is so far above every value that it would flatten the plot."""
     return [cutoff] if np.fmax.reduce(np.abs(values)) > cutoff / 4 else []
 
 
@@ -116,7 +117,7 @@ def _normal_qq(plot: _Plotter) -> Panel:
 
 
 def _residuals_by_leverage(plot: _Plotter) -> Panel:
-    """Cook's distance is built on the Pearson residual, so only that puts a GLM's cases on the right contours."""
+    """Pearson residuals by leverage. Cook's distance is built on them, so only they match its contours."""
     fit, screening = plot.analysis.model.fit, plot.influence.screening
     residuals = np.sign(fit.pearson_residuals) * np.sqrt(screening.diagnostics.pearson_change / fit.dispersion)
     grid = np.linspace(0.02, 1, 60) ** 2 * min(1.1 * fit.leverage.max(), 0.999)
@@ -137,7 +138,7 @@ def _residuals_by_leverage(plot: _Plotter) -> Panel:
         fit.leverage / fit.leverage.max(), np.abs(residuals) / (np.fmax.reduce(np.abs(residuals)) or 1)
     )
     marks: list[Mark] = [Points(fit.leverage, residuals), plot.named(fit.leverage, residuals, remoteness)]
-    title = _standardized_title(plot.analysis) if fit.family.is_linear else "Scaled Pearson residual"
+    title = screening.deletion.pearson_title(capital_first(plot.analysis.spec.report.words.standardized))
     return Panel([Rule(y=0), *contours, *marks], x=Axis("Leverage", include=(0,)), y=title)
 
 
@@ -209,7 +210,7 @@ def fitted_curves(analysis: "Analysis") -> Figure | None:
 def outcome_plane(analysis: "Analysis") -> Figure | None:
     plot, model = _plotter(analysis), analysis.model
     predictors, response = measured_predictors(model), model.response
-    if len(predictors) != 2 or model.family.is_linear:
+    if len(predictors) != 2 or not plot.influence.screening.deletion.screens_deviance:
         return None
     x, y = (column.values for column in predictors.values())
     across, up = (Axis(variable_title(analysis, name), dates=column.is_date) for name, column in predictors.items())

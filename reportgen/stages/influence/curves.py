@@ -11,12 +11,16 @@ from reportgen.formula.syntax import Name
 from reportgen.model.model import Model
 from reportgen.stages.influence.overview import Overview
 
+# A choice: enough for a curve to look smooth at the figure's width.
 GRID_POINTS = 80
 
 
 @dataclass(frozen=True, eq=False)
-class Curves:
-    """`x` and `grid` are values of `variable`: the column, or the one function of it that the fit is a line in."""
+class DeletionCurves:
+    """The fitted means with and without the `dropped` cases.
+
+    `x` and `grid` are values of `variable`: the column, or the one function of it that the fit is a line in.
+    """
 
     variable: str
     is_date: bool
@@ -40,7 +44,7 @@ def measured_predictors(model: Model) -> dict[str, Numeric]:
     return numeric if uses_numbers and len(numeric) == len(columns) else {}
 
 
-def fitted_curves(overview: Overview) -> Curves | None:
+def fitted_curves(overview: Overview) -> DeletionCurves | None:
     model = overview.screening.model
     predictors, rows = measured_predictors(model), overview.suspects if len(overview.suspects) else overview.remote
     if len(predictors) != 1 or model.formula.offsets or not len(rows):
@@ -59,7 +63,7 @@ def fitted_curves(overview: Overview) -> Curves | None:
         places = grid if variable == name else _rows(model, name, grid)[:, -1]
     except InputError:
         return None
-    return Curves(variable, column.is_date, dropped, x, places, full, without)
+    return DeletionCurves(variable, column.is_date, dropped, x, places, full, without)
 
 
 def _rows(model: Model, name: str, grid: Vector) -> Matrix:
@@ -69,4 +73,4 @@ def _rows(model: Model, name: str, grid: Vector) -> Matrix:
 def _means(model: Model, name: str, grid: Vector) -> Vector:
     x = _rows(model, name, grid)
     with np.errstate(all="ignore"):
-        return model.family.link.inverse(x[:, model.fit.kept] @ model.fit.estimates)
+        return model.kind.predict(model.fit, x, np.zeros(len(x)))

@@ -12,12 +12,13 @@ from reportgen.stages.influence.refits import Refit
 from reportgen.stages.influence.refitter import Refitter
 from reportgen.stages.influence.screening import MOST_WORDED, Screening
 
+# A choice: each costs a refit, and the rest are fitted better than these.
 MOST_POORLY_FITTED = 3
 
 
 @dataclass(frozen=True, eq=False)
 class Deletions:
-    """`refits` are those that the spec asks for, then the automatic ones.
+    """The fits without cases. `refits` are those that the spec asks for, then the automatic ones.
 
     `checks` holds, by case, the deletion behind each case's sentence. `sensitive` are the refits that change a
     conclusion which no smaller part of their cases changes. For overdispersed counts all are quasi-likelihood fits.
@@ -45,8 +46,8 @@ def make_deletions(screening: Screening, spec: Spec) -> Deletions:
 
     grave = np.concatenate([screening.influential, screening.outliers])
     grave = grave[~screening.masked[grave]]
-    worded = [case for heading in screening.headings for case in frame.cases_at(heading.singly)]
-    singly = [case for heading in screening.headings[:2] for case in frame.cases_at(heading.singly)]
+    worded = [case for flagged in screening.by_flag for case in frame.cases_at(flagged.singly)]
+    singly = [case for flagged in screening.by_flag[:2] for case in frame.cases_at(flagged.singly)]
     refits += [refitter.without((case,)) for case in singly[: min(MOST_WORDED, max(refitter.affordable, 1))]]
     if len(grave):
         refits.append(refitter.without(frame.cases_at(np.union1d(grave, np.flatnonzero(screening.masked)))))
@@ -60,18 +61,26 @@ def make_deletions(screening: Screening, spec: Spec) -> Deletions:
 
 
 def _pairs(screening: Screening, most_refits: int) -> tuple[Pair, ...]:
-    """A masked group distorts the fit that the other cases are measured against, so only a group of two is a pair."""
+    """The jointly influential pairs. A masked group distorts the fit, so then only a group of two is a pair."""
     eligible = screening.assessable
     if screening.group:
         eligible = eligible & screening.masked & (len(screening.group.cases) == 2)
     scale = screening.deviance_scale / screening.model.fit.dispersion
     return tuple(
-        joint_pairs(screening.model, screening.cooks_d, eligible, screening.cutoffs.cooks_d, scale, most_refits)
+        joint_pairs(
+            screening.model,
+            screening.deletion,
+            screening.cooks_d,
+            eligible,
+            screening.cutoffs.cooks_d,
+            scale,
+            most_refits,
+        )
     )
 
 
 def _rests_on(screening: Screening, check: Refit, alpha: float) -> bool:
-    """Leverage alone earns no refit. But a remote case can make a slope by itself, and lie on the line it made."""
+    """Whether a conclusion clearly rests on a remote case, which can make a slope and lie on the line it made."""
     model = screening.model
     return any(
         not is_borderline(shift.before.p_value or 0, alpha)

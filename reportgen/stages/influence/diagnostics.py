@@ -12,15 +12,9 @@ from reportgen.stats.fitted import Fit
 
 @dataclass(frozen=True, eq=False)
 class Diagnostics:
-    """One value for each row, worked out when first asked for. An undefined value is NaN."""
+    """The deletion diagnostics of each row, worked out when first asked for. An undefined value is NaN."""
 
     fit: Fit
-
-    @cached_property
-    def residual(self) -> Vector:
-        """R's `resid`: unweighted for a linear model, and the deviance residual for a GLM."""
-        fit = self.fit
-        return fit.problem.y - fit.mu if fit.family.is_linear else fit.deviance_residuals
 
     @cached_property
     def standardized(self) -> Vector:

@@ -2,6 +2,8 @@
 
 import math
 from dataclasses import dataclass
+from enum import StrEnum
+from typing import Literal
 
 import numpy as np
 
@@ -11,15 +13,33 @@ from reportgen.stages.influence.diagnostics import Diagnostics
 from reportgen.stats.distributions import f_quantile, t_critical
 from reportgen.stats.fitted import Fit
 
+# The textbook cut-offs for small and medium samples.
 USUAL_CUTOFFS = {"cooks_d": 0.5, "dffits": 1.0, "dfbetas": 1.0}
 # In a designed experiment a leverage can equal its cut-off exactly, and rounding must not tip it over.
 ROUNDING = 1 + 1e-12
+# A scaled value past this comes from dividing by rounding noise: the other cases are fitted exactly.
+IMMENSE = 1e6
+MEASURE_NAMES = {"cooks_d": "Cook’s distance", "dffits": "absolute DFFITS", "dfbetas": "largest absolute DFBETAS"}
+SIZE_FORMULAS = {"cooks_d": "4/n", "dffits": "2√(p/n)", "dfbetas": "2/√n"}
+
+FlagRule = Literal[
+    "bonferroni", "residual", "leverage", "leverage_multiple", "at_or_above", "above", "f_median", "size_adjusted"
+]
+
+
+class Flag(StrEnum):
+    """The ways in which a single case can stand out, gravest first."""
+
+    INFLUENTIAL = "influential"
+    OUTLIER = "outlier"
+    HIGH_LEVERAGE = "high_leverage"
 
 
 @dataclass(frozen=True)
 class Cutoffs:
-    """`residual` is infinite when there are too few cases to test. `influence_basis` says how `influence` was set.
+    """The thresholds as numbers for one fit.
 
+    `residual` is infinite when there are too few cases to test. `influence_basis` says how `influence` was set.
     `cooks_d` is the cut-off for Cook's distance even when another measure decides what is influential.
     """
 
@@ -32,9 +52,47 @@ class Cutoffs:
     influence_basis: str
     cooks_d: float
 
+    def rule(self, flag: str) -> FlagRule:
+        """Names the rule that raises a flag."""
+        if flag == Flag.OUTLIER:
+            return "bonferroni" if self.is_bonferroni else "residual"
+        if flag == Flag.HIGH_LEVERAGE:
+            return "leverage" if self.thresholds.leverage_cutoff else "leverage_multiple"
+        if self.influence_basis == "fixed":
+            return "at_or_above" if self.thresholds.influence_measure == "cooks_d" else "above"
+        return "f_median" if self.influence_basis == "f-median" else "size_adjusted"
+
+    @property
+    def is_bonferroni(self) -> bool:
+        return self.thresholds.outlier_rule == "bonferroni"
+
+    @property
+    def residual_kind(self) -> Literal["standardized", "studentized"]:
+        """The residual that the outlier rule reads."""
+        return "standardized" if self.thresholds.outlier_rule == "standardized" else "studentized"
+
+    @property
+    def measure_name(self) -> str:
+        return MEASURE_NAMES[self.thresholds.influence_measure]
+
+    @property
+    def size_formula(self) -> str:
+        return SIZE_FORMULAS[self.thresholds.influence_measure]
+
+    @property
+    def leverage_can_be_high(self) -> bool:
+        """Whether the cut-off is under 1, the most that a leverage can be."""
+        return self.leverage < 1
+
+    @property
+    def leverage_can_be_very_high(self) -> bool:
+        return self.very_high_leverage < 1
+
 
 @dataclass(frozen=True, eq=False)
 class Flags:
+    """Which rows pass each cut-off."""
+
     outlier: Mask
     high_leverage: Mask
     influential: Mask
@@ -79,8 +137,8 @@ def influence_sizes(diagnostics: Diagnostics, thresholds: Thresholds) -> Vector:
 
 
 def flags_for(residuals: Vector, leverage: Vector, influence: Vector, cutoffs: Cutoffs) -> Flags:
-    """An undefined value raises no flag."""
-    inclusive = cutoffs.influence_basis == "fixed" and cutoffs.thresholds.influence_measure == "cooks_d"
+    """Compares each row with the cut-offs. An undefined value raises no flag."""
+    inclusive = cutoffs.rule(Flag.INFLUENTIAL) == "at_or_above"
     return Flags(
         np.abs(residuals) > cutoffs.residual,
         leverage > cutoffs.leverage * ROUNDING,

@@ -1,22 +1,19 @@
 """The search for a group of cases that hide one another."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from reportgen.arrays import Indices, Vector
 from reportgen.model.model import Model
 from reportgen.omitted import Omitted
-from reportgen.stages.influence.flags import Flags
-from reportgen.stats.masking import SAMPLE_SIZE, find_group
-
-FEWEST_DF = 6
-MOST_COEFFICIENTS = 60
+from reportgen.stages.influence.flags import IMMENSE, Flags
 
 
 @dataclass(frozen=True, eq=False)
 class MaskedGroup:
-    """`missed` are the members that the single-case rules pass.
+    """Cases that lie off the fit to the others. `missed` are the members that the single-case rules pass.
 
     `deviations` are every row's residual from the fit without the group, in that fit's residual standard deviations.
     """
@@ -36,34 +33,37 @@ class MaskedGroup:
         return float(np.abs(self.deviations[self.rows]).max())
 
     @property
-    def side(self) -> int:
-        """1 if every member lies above that fit, −1 if every one lies below, and otherwise 0."""
-        return int(np.sign(self.deviations[self.rows]).mean())
+    def side(self) -> Literal["above", "below", "from"]:
+        """Where the members lie in relation to that fit: "from" when some are on each side."""
+        signs = np.sign(self.deviations[self.rows])
+        return "above" if (signs > 0).all() else "below" if (signs < 0).all() else "from"
+
+    @property
+    def leaves_exact_fit(self) -> bool:
+        return self.nearest > IMMENSE
 
 
 @dataclass(frozen=True)
 class GroupSearch:
-    """`sample` is the number of cases among which groups were sought, when that was not all of them."""
+    """A search that was made. `sample` is the number of cases searched, when that was not all of them."""
 
     sample: int | None
 
 
 def group_search(model: Model) -> GroupSearch | Omitted:
-    fit = model.fit
-    if not fit.family.is_linear:
-        return Omitted("it is made for linear models only")
-    if fit.is_exact:
-        return Omitted("the fit is exact")
-    if fit.df_residual < FEWEST_DF:
-        return Omitted("there are too few cases to tell a group from the rest")
-    if fit.rank > MOST_COEFFICIENTS:
-        return Omitted(f"the model has more than {MOST_COEFFICIENTS} coefficients")
-    return GroupSearch(SAMPLE_SIZE if fit.n > SAMPLE_SIZE else None)
+    """How this model is searched, or why it is not."""
+    search = model.kind.masking_search
+    if isinstance(search, Omitted):
+        return search
+    if (obstacle := search.obstacle(model.fit)) is not None:
+        return obstacle
+    return GroupSearch(search.sample_size if model.fit.n > search.sample_size else None)
 
 
 def find_masked_group(model: Model, alpha: float, flags: Flags) -> MaskedGroup | None:
-    """A group that the single-case `flags` miss in part."""
-    group = find_group(model.fit, alpha) if group_search(model) else None
+    """Finds a group that the single-case `flags` miss in part."""
+    search = model.kind.masking_search
+    group = search.find(model.fit, alpha) if search and group_search(model) else None
     if group is None:
         return None
     missed = group.rows[~(flags.outlier | flags.influential)[group.rows]]

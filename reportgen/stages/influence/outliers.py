@@ -13,13 +13,15 @@ from reportgen.stats.deletion import bonferroni_p_values
 from reportgen.stats.distributions import chi_squared_p_value
 from reportgen.stats.extra_spread import deleted_dispersion, rescaled_residuals, variance_inflation
 
+# The customary level. It is not the spec's alpha, since a strict alpha would then accuse more cases.
 OVERDISPERSION_LEVEL = 0.05
+# Values within this ratio of the largest differ from it only by rounding.
 TIE = 1 - 1e-9
 
 
 @dataclass(frozen=True, eq=False)
 class ExtraSpread:
-    """`residuals` allow for it. `scale` divides each Cook's distance."""
+    """The counts' spread beyond their family's. `residuals` allow for it. `scale` divides each Cook's distance."""
 
     dispersion: float
     residuals: Vector
@@ -28,7 +30,7 @@ class ExtraSpread:
 
 @dataclass(frozen=True)
 class OutlierTest:
-    """Of the largest studentized residual, as car::outlierTest: it makes no allowance for extra spread."""
+    """The test of the largest studentized residual, as car::outlierTest: it makes no allowance for extra spread."""
 
     case: int
     studentized: float
@@ -36,7 +38,7 @@ class OutlierTest:
 
 
 def extra_spread(model: Model) -> ExtraSpread | None:
-    """None unless the counts are overdispersed even without their wildest case."""
+    """Measures the extra spread. None unless the counts are overdispersed even without their wildest case."""
     fit = model.fit
     if not model.has_counts or fit.df_residual < 3 or fit.is_exact:
         return None
@@ -54,7 +56,7 @@ def judged_residuals(residuals: Vector, spread: ExtraSpread | None) -> Vector:
 
 
 def judged_influence(diagnostics: Diagnostics, cutoffs: Cutoffs, spread: ExtraSpread | None) -> Vector:
-    """DFFITS and DFBETAS are already scaled by the spread of the other cases."""
+    """Each row's influence, allowing for extra spread. DFFITS and DFBETAS already do."""
     sizes = influence_sizes(diagnostics, cutoffs.thresholds)
     return sizes / spread.scale if spread and cutoffs.thresholds.influence_measure == "cooks_d" else sizes
 

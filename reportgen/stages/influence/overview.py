@@ -14,11 +14,13 @@ from reportgen.stages.influence.refits import Refit, Shift
 from reportgen.stages.influence.screening import MOST_WORDED, Screening
 from reportgen.stages.influence.verdicts import CaseVerdict, CaseVerdicts
 
+# Choices that keep each table and figure within half a page.
 MOST_TABULATED = 12
 MOST_COMPARED_REFITS = 6
 MOST_COMPARED_ROWS = 24
+MOST_DFBETAS_PANELS = 4
+# Choices: the ratio of two moves that is called "far less", and the move in standard errors that is worth a sentence.
 FAR_LESS = 0.4
-# In standard errors.
 MOVE_WORTH_TELLING = 0.5
 
 
@@ -43,12 +45,16 @@ class Exceedances:
 
 @dataclass(frozen=True)
 class ComparedShift:
+    """One coefficient in one of the fits that are compared."""
+
     refit: Refit
     shift: Shift
 
 
 @dataclass(frozen=True, eq=False)
 class Overview:
+    """Picks the rows, refits and coefficients to show."""
+
     screening: Screening
     deletions: Deletions
     verdicts: CaseVerdicts
@@ -65,7 +71,7 @@ class Overview:
     def remote(self) -> Indices:
         """The other flagged rows that have a finding, bar those gathered into one."""
         screening = self.screening
-        rows = _first_of_each(*(h.swamped for h in screening.headings), screening.headings[-1].singly)
+        rows = _first_of_each(*(flagged.swamped for flagged in screening.by_flag), screening.by_flag[-1].singly)
         return rows[~np.isin(rows, self.suspects)]
 
     @cached_property
@@ -107,7 +113,7 @@ class Overview:
         return Exceedances(small, int(np.sum(sizes > small)), large, int(np.sum(sizes > large)))
 
     def most_moved_columns(self, count: int) -> list[int]:
-        """Positions among the kept columns, in the model's order. The intercept is the first to give way."""
+        """The kept columns with the largest DFBETAS, in the model's order. The intercept is the first to give way."""
         model, dfbetas = self.screening.model, self.screening.diagnostics.dfbetas
         sizes = np.nan_to_num(np.fmax(np.fmax.reduce(dfbetas), -np.fmin.reduce(dfbetas)))
         sizes[[model.design.names[column] == INTERCEPT for column in model.fit.kept]] = -1
@@ -117,17 +123,17 @@ class Overview:
 
     @cached_property
     def refits(self) -> tuple[Refit, ...]:
-        """A GLM's diagnostics are approximations, so its worst-fitted and remotest cases are shown refitted too."""
+        """The refits shown. Where diagnostics are approximate, they include the worst-fitted and remotest cases."""
         screening, deletions = self.screening, self.deletions
-        rows = np.concatenate([screening.poorly_fitted[:MOST_POORLY_FITTED], screening.headings[-1].singly[:1]])
+        rows = np.concatenate([screening.poorly_fitted[:MOST_POORLY_FITTED], screening.by_flag[-1].singly[:1]])
         checks = [deletions.checks[case] for case in screening.model.frame.cases_at(rows)]
-        extra = [] if screening.model.family.is_linear else [check for check in checks if check.exact]
+        extra = [] if screening.deletion.is_exact else [check for check in checks if check.exact]
         extra += [check for check in deletions.checks.values() if check.exact and check.changes]
         return tuple({refit.dropped: refit for refit in (*deletions.refits, *extra)}.values())
 
     @cached_property
     def compared_refits(self) -> tuple[Refit, ...]:
-        """Those asked for come first, then any that changes a conclusion, then those that drop the most cases."""
+        """The refits whose coefficients are shown: those asked for, any that changes a conclusion, the largest."""
         deletions = self.deletions
 
         def priority(refit: Refit) -> tuple[bool, bool, int]:

@@ -5,26 +5,28 @@ from dataclasses import dataclass
 import numpy as np
 
 from reportgen.arrays import Indices, Mask, Matrix, Vector
+from reportgen.kinds.deletion import CaseDeletion
 from reportgen.model.model import Model
 from reportgen.stats.fitted import Fit
-from reportgen.stats.irls import NoValidFit, fit_problem
 from reportgen.stats.joint_deletion import distance_moved, pair_distances
 from reportgen.stats.separation import find_separation
 
 # Two like cases that do not shield each other move the fit twice as far as one, which is four times the distance.
 JOINT_MULTIPLE = 4
+# Choices that bound the work and the report: cases paired, pairs refitted and pairs reported.
 SHORTLIST = 40
 MOST_REFITTED = 6
 MOST_PAIRS = 3
-# A GLM's one-step distance can fall far short of the real one, so a pair is refitted from this share of the bar.
+# A one-step distance can fall far short of the real one, so a pair is refitted from this share of the bar (a choice).
 WORTH_REFITTING = 0.1
 
 
 @dataclass(frozen=True)
 class Pair:
-    """`cooks_d` is the joint distance: None when without the pair an estimate runs off to infinity.
+    """Two cases that are influential together.
 
-    `alone` holds each member's own distance on the same footing, which in a GLM is a real refit.
+    `cooks_d` is the joint distance: None when without the pair an estimate runs off to infinity. `alone` holds each
+    member's own distance on the same footing, which is a real refit unless the kind's formulas are exact.
     """
 
     cases: tuple[int, int]
@@ -33,9 +35,9 @@ class Pair:
 
 
 def joint_pairs(
-    model: Model, single: Vector, eligible: Mask, cutoff: float, scale: float, most_refits: int
+    model: Model, deletion: CaseDeletion, single: Vector, eligible: Mask, cutoff: float, scale: float, most_refits: int
 ) -> list[Pair]:
-    """Those that pass four times the cut-off, and four times the distance of either alone. Worst first.
+    """The pairs that pass four times the cut-off, and four times the distance of either alone. Worst first.
 
     `single` holds each case's Cook's distance, already divided by `scale`, the allowance for extra spread.
     """
@@ -48,9 +50,9 @@ def joint_pairs(
     joint = pair_distances(fit, rows)[first, second] / scale
     alone = single[pairs]
     bars = JOINT_MULTIPLE * np.maximum(cutoff, alone.max(axis=1))
-    hopeful = np.flatnonzero(joint > bars * (1 if fit.family.is_linear else WORTH_REFITTING))
+    hopeful = np.flatnonzero(joint > bars * (1 if deletion.is_exact else WORTH_REFITTING))
     hopeful = hopeful[np.argsort(-(joint / bars)[hopeful], kind="stable")]
-    if not fit.family.is_linear:
+    if not deletion.is_exact:
         hopeful = hopeful[: min(MOST_REFITTED, most_refits)]
         joint[hopeful] = [_refitted_distance(model, pairs[k]) / scale for k in hopeful]
         hopeful = hopeful[joint[hopeful] > bars[hopeful]]
@@ -66,7 +68,7 @@ def _pair(model: Model, rows: Indices, joint: float, alone: Vector) -> Pair:
 
 
 def _shortlist(fit: Fit, single: Vector, eligible: Mask) -> Indices:
-    """A pair matters through its residuals or its leverage, and either may hide behind the other."""
+    """The rows worth pairing. A pair matters through its residuals or its leverage, and either may hide the other."""
     rows = np.flatnonzero(eligible)
     if len(rows) <= 2 * SHORTLIST:
         return rows
@@ -75,18 +77,17 @@ def _shortlist(fit: Fit, single: Vector, eligible: Mask) -> Indices:
 
 
 def _refitted_alone(model: Model, pairs: Indices) -> Matrix:
-    """One case can do it all, and far more than its one-step distance says: its partner is then a bystander."""
+    """Each member's distance by a real refit. One case can do it all, and its partner is then a bystander."""
     rows = np.unique(pairs)
     distances = np.array([_refitted_distance(model, np.array([row])) for row in rows])
     return np.asarray(distances[np.searchsorted(rows, pairs)])
 
 
 def _refitted_distance(model: Model, rows: Indices) -> float:
-    """Infinite when more of the other cases are then separated, and NaN when they cannot be fitted."""
+    """Cook's distance to the fit without these rows: infinite if more cases are then separated, NaN with no fit."""
     fit, others = model.fit, np.delete(np.arange(model.fit.n), rows)
-    try:
-        refit = fit_problem(fit.problem.rows(others).columns(fit.kept), fit.eta[others])
-    except NoValidFit:
+    refit = model.refit(fit.problem.rows(others).columns(fit.kept), fit.eta[others])
+    if refit is None:
         return np.nan
     separated = 0 if model.separation is None else model.separation.rows.sum()
     if (separation := find_separation(refit)) and separation.rows.sum() > separated:

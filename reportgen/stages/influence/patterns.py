@@ -12,6 +12,8 @@ from reportgen.stats.covariate_patterns import Patterns, pool_by_pattern
 
 @dataclass(frozen=True)
 class WorstPattern:
+    """The covariate pattern whose deletion lowers the deviance most."""
+
     cases: Indices
     trials: float
     events: float
@@ -21,7 +23,7 @@ class WorstPattern:
 
 @dataclass(frozen=True, eq=False)
 class PatternFit:
-    """`poorly_fitted` indexes the patterns, worst first."""
+    """The fit to each covariate pattern. `poorly_fitted` indexes the patterns, worst first."""
 
     patterns: Patterns
     poorly_fitted: Indices
@@ -29,7 +31,7 @@ class PatternFit:
 
 
 def pattern_fit(screening: Screening) -> PatternFit | None:
-    """None unless the response is binary, some cases share a pattern, and the model does not fit every pattern."""
+    """Pools a binary response by pattern. None if no cases share one, or the model fits every pattern."""
     model = screening.model
     if not model.response.is_binary:
         return None

@@ -1,14 +1,19 @@
 """Where another textbook's thresholds would change a verdict."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
 from reportgen.arrays import Indices
 from reportgen.spec.profiles import bundled_profile, profile_names
-from reportgen.stages.influence.flags import Cutoffs, cutoffs_for
+from reportgen.stages.influence.flags import Cutoffs, Flag, cutoffs_for
 from reportgen.stages.influence.outliers import judged_flags
-from reportgen.stages.influence.screening import Flag, Screening
+from reportgen.stages.influence.screening import Screening
+
+# A choice: more cases than this are counted instead of named.
+MOST_NAMED = 6
+ADJECTIVES = {Flag.INFLUENTIAL: "influential", Flag.OUTLIER: "outlying", Flag.HIGH_LEVERAGE: "high in leverage"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +25,24 @@ class Disagreement:
     flag: Flag
     flagged: Indices
     cleared: Indices
+
+    @property
+    def adjective(self) -> str:
+        return ADJECTIVES[self.flag]
+
+    @property
+    def direction(self) -> Literal["flags_more", "flags_fewer", "flags_others"]:
+        if len(self.flagged) and len(self.cleared):
+            return "flags_others"
+        return "flags_more" if len(self.flagged) else "flags_fewer"
+
+    @property
+    def names_flagged(self) -> bool:
+        return len(self.flagged) <= MOST_NAMED
+
+    @property
+    def names_cleared(self) -> bool:
+        return len(self.cleared) <= MOST_NAMED
 
 
 def profile_disagreements(screening: Screening) -> tuple[Disagreement, ...]:

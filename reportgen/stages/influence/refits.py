@@ -1,11 +1,28 @@
 """The model without some cases, beside the full fit."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
 from reportgen.formula.design import INTERCEPT
+from reportgen.kinds.deletion import Closeness
 from reportgen.model.coefficients import Coefficient
-from reportgen.stages.influence.conclusions import Change
+from reportgen.stages.influence.conclusions import Change, Transition
+
+# In standard errors: a smaller move, or a smaller estimate, is rounding.
+NO_MOVE = 1e-6
+ZERO_ESTIMATE = 1e-8
+
+RefitOutcome = Literal[
+    "no_fit",  # The other cases cannot be fitted.
+    "estimate_lost",  # A coefficient that had a finite estimate has none.
+    "moves_and_holds",  # An estimate moves, some conclusion was compared, and none changes.
+    "moves_and_changes",  # An estimate moves, and a conclusion changes by more than its Wald test.
+    "moves",  # An estimate moves, and there is no conclusion to compare or only a Wald test fades.
+    "holds",  # As the last three, but that no estimate moves.
+    "changes_alone",
+    "says_nothing",
+]
 
 
 @dataclass(frozen=True)
@@ -19,11 +36,20 @@ class Shift:
     after: Coefficient
     comparable: bool = True
     change: Change | None = None
+    transition: Transition | None = None
     likelihood_p: float | None = None
 
     @property
     def term(self) -> str:
         return self.before.term
+
+    @property
+    def is_intercept(self) -> bool:
+        return self.term == INTERCEPT
+
+    @property
+    def only_wald_fades(self) -> bool:
+        return self.likelihood_p is not None
 
     @property
     def difference(self) -> float | None:
@@ -33,8 +59,8 @@ class Shift:
 
     @property
     def relative_change(self) -> float | None:
-        """Positive when the estimate grows in size. Undefined from an estimate that is zero but for rounding."""
-        if self.difference is None or not self.before.estimate or abs(self.before.statistic or 0) < 1e-8:
+        """The move as a share of the estimate: positive for a growth in size, and undefined from zero."""
+        if self.difference is None or not self.before.estimate or abs(self.before.statistic or 0) < ZERO_ESTIMATE:
             return None
         return self.difference / self.before.estimate
 
@@ -46,20 +72,44 @@ class Shift:
 
 @dataclass(frozen=True, eq=False)
 class Refit:
-    """`failure` says why there is no fit. A refit that is not `exact` is one step from the full fit."""
+    """The fit without some cases. `failure` says why there is none. Unless `exact`, it is one step from the fit."""
 
     dropped: tuple[int, ...]
     n: int
     shifts: tuple[Shift, ...] = ()
-    sigma: float | None = None
-    r_squared: float | None = None
-    deviance: float | None = None
+    closeness: Closeness = field(default_factory=Closeness)
     failure: str | None = None
     exact: bool = True
 
     @property
     def changes(self) -> tuple[Shift, ...]:
         return tuple(shift for shift in self.shifts if shift.change)
+
+    @property
+    def changed_terms(self) -> tuple[str, ...]:
+        return tuple(shift.term for shift in self.changes)
+
+    @property
+    def transitions(self) -> list[tuple[Transition, list[str]]]:
+        """The changed coefficients, gathered by what happens to them."""
+        gathered = ((each, [s.term for s in self.changes if s.transition is each]) for each in Transition)
+        return [(transition, terms) for transition, terms in gathered if terms]
+
+    @property
+    def changes_firmly(self) -> bool:
+        """Whether a conclusion changes by more than a Wald test that fades."""
+        return any(not shift.only_wald_fades for shift in self.changes)
+
+    @property
+    def outcome(self) -> RefitOutcome:
+        if self.failure or self.lost:
+            return "no_fit" if self.failure else "estimate_lost"
+        moves = self.largest_move > NO_MOVE
+        if self.changes_firmly:
+            return "moves_and_changes" if moves else "changes_alone"
+        if self.is_tested and not self.changes:
+            return "moves_and_holds" if moves else "holds"
+        return "moves" if moves else "says_nothing"
 
     def with_changes_of(self, other: "Refit") -> "Refit":
         changes = {shift.term: shift.change for shift in other.shifts}
@@ -78,11 +128,11 @@ class Refit:
 
     @property
     def largest_move(self) -> float:
-        """Of the `most_moved` estimate, in standard errors of the full fit."""
+        """The move of the `most_moved` estimate, in standard errors of the full fit."""
         return self.most_moved.standard_errors if self.most_moved else 0.0
 
     @property
     def most_moved(self) -> Shift | None:
-        """A slope rather than the intercept, if there is one."""
+        """The estimate that moves furthest: a slope rather than the intercept, if there is one."""
         moved = (shift for shift in self.shifts if shift.difference is not None)
         return max(moved, key=lambda shift: (shift.term != INTERCEPT, shift.standard_errors), default=None)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -11,15 +12,16 @@ from reportgen.data.table import Factor
 from reportgen.errors import InputError
 from reportgen.formula.design import INTERCEPT
 from reportgen.formula.syntax import is_call, walk
+from reportgen.kinds.deletion import Closeness
 from reportgen.model.coefficients import Coefficient, coefficient_table
 from reportgen.model.model import Model
-from reportgen.stages.influence.conclusions import Change, conclusion_change
+from reportgen.stages.influence.conclusions import Change, conclusion_change, transition_of
 from reportgen.stages.influence.refits import Refit, Shift
-from reportgen.stats.distributions import f_p_value, t_critical, t_two_sided
-from reportgen.stats.irls import NoValidFit, fit_problem
+from reportgen.stats.distributions import t_critical, t_two_sided
 from reportgen.stats.joint_deletion import Downdate, downdate
 
-# Cells of the design that the automatic refits may work through, when no closed form will do.
+# Choices that bound the time: the cells of the design that the automatic refits may work through, the refits that are
+# made however large it is, and the size past which one step stands in for a refit that only checks a conclusion.
 REFIT_CELLS = 12_000_000
 FEWEST_REFITS = 2
 LARGE_CELLS = 100_000
@@ -34,8 +36,9 @@ class Refitter:
         self._coefficients = coefficient_table(model, alpha)
         scales_response = any(is_call(node, "scale") for node in walk(model.formula.response))
         learns = model.design.learned.polynomials or model.design.learned.scales or scales_response
-        self._downdates = model.family.is_linear and not model.options.errors and not learns
-        self._is_large = model.design.matrix.size > LARGE_CELLS
+        deletion = model.kind.deletion
+        self._downdates = bool(deletion and deletion.is_exact) and not model.options.errors and not learns
+        self._approximates = bool(deletion) and model.design.matrix.size > LARGE_CELLS
         self.affordable = max(FEWEST_REFITS, REFIT_CELLS // model.design.matrix.size)
 
     @cached_property
@@ -43,15 +46,15 @@ class Refitter:
         return self._from_model((), self._model)
 
     def without(self, cases: tuple[int, ...]) -> Refit:
-        """Those of the cases that the model does not use are dropped already."""
+        """The fit without these cases. Any that the model does not use are dropped already."""
         dropped = tuple(sorted(set(cases)))
         if dropped not in self._made or not self._made[dropped].exact:
             self._made[dropped] = (self._downdates and self._downdated(dropped)) or self._refitted(dropped)
         return self._made[dropped]
 
     def checked_without(self, case: int) -> Refit:
-        """Only to learn whether a conclusion changes: in a large sample, one step from the fit will do."""
-        if (case,) not in self._made and self._is_large and (approximate := self._downdated((case,))):
+        """A refit that only asks whether a conclusion changes: in a large sample, one step from the fit will do."""
+        if (case,) not in self._made and self._approximates and (approximate := self._downdated((case,))):
             self._made[case,] = approximate
         return self._made.get((case,)) or self.without((case,))
 
@@ -73,9 +76,7 @@ class Refitter:
             self._shift(row, after.get(row.term, Coefficient(row.term)), row.term not in rebased, model)
             for row in self._coefficients
         )
-        if not fit.family.is_linear:
-            return Refit(dropped, fit.n, shifts, deviance=fit.deviance)
-        return Refit(dropped, fit.n, shifts, fit.sigma, _r_squared(model, fit.deviance, np.empty(0, dtype=int)))
+        return Refit(dropped, fit.n, shifts, _closeness(model, np.empty(0, dtype=int), fit.deviance))
 
     def _downdated(self, dropped: tuple[int, ...]) -> Refit | None:
         model, rows = self._model, self._model.frame.rows_of(dropped)
@@ -88,7 +89,7 @@ class Refitter:
         shifts = tuple(map(self._shift, self._coefficients, self._downdated_table(reduced, df)))
         if not self._downdates:
             return Refit(dropped, n, shifts, exact=False)
-        return Refit(dropped, n, shifts, math.sqrt(reduced.squares / df), _r_squared(model, reduced.squares, rows))
+        return Refit(dropped, n, shifts, _closeness(model, rows, reduced.squares))
 
     def _downdated_table(self, reduced: Downdate, df: int) -> list[Coefficient]:
         fit = self._model.fit
@@ -113,29 +114,30 @@ class Refitter:
         if not comparable or before.term == INTERCEPT:
             return Shift(before, after, comparable)
         change = conclusion_change((before.estimate, before.p_value), (after.estimate, after.p_value), self._alpha)
+        if change is None:
+            return Shift(before, after)
+        shift = Shift(before, after, True, change, transition_of(change, before.p_value, after.p_value, self._alpha))
         if change is Change.LOSES and abs(after.estimate) > abs(before.estimate) and refit is not None:
             p_value = _likelihood_p_value(refit, before.term)
-            return Shift(before, after, True, change, p_value if p_value < self._alpha else None)
-        return Shift(before, after, True, change)
+            return replace(shift, likelihood_p=p_value) if p_value < self._alpha else shift
+        return shift
 
 
 def _likelihood_p_value(model: Model, term: str) -> float:
-    """Near separation a Wald statistic shrinks as the evidence grows (Hauck and Donner 1977); this test does not."""
-    fit = model.fit
-    if not fit.family.distribution.is_discrete or model.options.errors or fit.rank < 2:
+    """The likelihood-ratio test of a coefficient, or NaN.
+
+    Near separation a Wald statistic shrinks as the evidence grows (Hauck and Donner 1977); this test does not.
+    """
+    fit, deletion = model.fit, model.kind.deletion
+    if not deletion or not fit.family.distribution.is_discrete or model.options.errors or fit.rank < 2:
         return math.nan
-    try:
-        reduced = fit_problem(fit.problem.columns(fit.kept[fit.kept != model.design.names.index(term)]))
-    except NoValidFit:
-        return math.nan
-    return f_p_value((reduced.deviance - fit.deviance) / fit.dispersion, 1, fit.df_tests)
+    reduced = model.refit(fit.problem.columns(fit.kept[fit.kept != model.design.names.index(term)]))
+    return deletion.likelihood_p_value(fit, reduced) if reduced else math.nan
 
 
-def _r_squared(model: Model, squares: float, dropped: Indices) -> float | None:
-    problem = model.fit.problem
-    y, weights = np.delete(problem.y - problem.offset, dropped), np.delete(problem.weights, dropped)
-    total = float(weights @ (y - model.formula.intercept * (weights @ y) / weights.sum()) ** 2)
-    return max(1 - squares / total, 0.0) if total > 1e-28 * float(weights @ y**2) else None
+def _closeness(model: Model, dropped: Indices, deviance: float) -> Closeness:
+    deletion = model.kind.deletion
+    return deletion.closeness(model.fit, model.formula.intercept, dropped, deviance) if deletion else Closeness()
 
 
 def _rebased_columns(full: Model, refit: Model) -> Iterator[str]:

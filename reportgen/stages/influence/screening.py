@@ -1,16 +1,24 @@
-"""Which cases stand out, and under which heading each is reported."""
+"""Which cases stand out, and under which flag each is reported."""
 
 from dataclasses import dataclass
-from enum import StrEnum
 from functools import cached_property
 
 import numpy as np
 
 from reportgen.arrays import Indices, Mask, Vector
+from reportgen.kinds.deletion import CaseDeletion
 from reportgen.model.model import Model
 from reportgen.spec.analysis import Spec
 from reportgen.stages.influence.diagnostics import Diagnostics, worst_first
-from reportgen.stages.influence.flags import Cutoffs, Flags, cutoffs_for, flag_cases, plain_flags, tested_residuals
+from reportgen.stages.influence.flags import (
+    Cutoffs,
+    Flag,
+    Flags,
+    cutoffs_for,
+    flag_cases,
+    plain_flags,
+    tested_residuals,
+)
 from reportgen.stages.influence.masking import MaskedGroup, find_masked_group
 from reportgen.stages.influence.outliers import (
     ExtraSpread,
@@ -20,22 +28,14 @@ from reportgen.stages.influence.outliers import (
     judged_residuals,
 )
 from reportgen.stats.distributions import chi_squared_p_value
-from reportgen.stats.irls import fit_problem
 
+# Choices of length: up to ten cases under one flag get a finding each, and of more only the worst three.
 MOST_WORDED = 10
 WORDED_OF_MANY = 3
 
 
-class Flag(StrEnum):
-    """Gravest first."""
-
-    INFLUENTIAL = "influential"
-    OUTLIER = "outlier"
-    HIGH_LEVERAGE = "high_leverage"
-
-
 @dataclass(frozen=True, eq=False)
-class Heading:
+class FlaggedRows:
     """The rows whose gravest flag this is, worst first. Those tied to a masked group are set apart."""
 
     flag: Flag
@@ -47,12 +47,13 @@ class Heading:
 
 @dataclass(frozen=True, eq=False)
 class Screening:
-    """`plain` are the flags of cases.csv; `flags` allow for extra spread.
+    """Every case against the cut-offs. `plain` are the flags of cases.csv; `flags` allow for extra spread.
 
     A `swamped` row is flagged in the full fit, but is no outlier once the masked group is set aside.
     """
 
     model: Model
+    deletion: CaseDeletion
     diagnostics: Diagnostics
     cutoffs: Cutoffs
     spread: ExtraSpread | None
@@ -100,7 +101,7 @@ class Screening:
 
     @cached_property
     def deviance_scale(self) -> float:
-        """A change in deviance is on the χ² scale only after it is divided by the dispersion."""
+        """The dispersion, which puts a change in deviance on the χ² scale."""
         return self.spread.dispersion if self.spread else self.model.fit.dispersion
 
     @property
@@ -109,7 +110,7 @@ class Screening:
 
     @cached_property
     def poorly_fitted(self) -> Indices:
-        if self.model.family.is_linear or self.model.response.is_tabulated:
+        if not self.deletion.screens_deviance or self.model.response.is_tabulated:
             return np.empty(0, dtype=int)
         change = self.diagnostics.deviance_change
         return worst_first(change > self.deviance_cutoff, change)
@@ -125,30 +126,30 @@ class Screening:
 
     @cached_property
     def excused(self) -> Indices:
-        """Flagged in cases.csv for no more than the extra spread explains."""
+        """The rows flagged in cases.csv for no more than the extra spread explains."""
         flagged = (self.plain.outlier & ~self.flags.outlier) | (self.plain.influential & ~self.flags.influential)
         return np.flatnonzero(flagged)
 
     @cached_property
-    def headings(self) -> tuple[Heading, ...]:
+    def by_flag(self) -> tuple[FlaggedRows, ...]:
         flags = self.flags
         return (
-            self._heading(Flag.INFLUENTIAL, flags.influential, self.influence),
-            self._heading(Flag.OUTLIER, flags.outlier & ~flags.influential, self.residuals),
-            self._heading(
+            self._flagged(Flag.INFLUENTIAL, flags.influential, self.influence),
+            self._flagged(Flag.OUTLIER, flags.outlier & ~flags.influential, self.residuals),
+            self._flagged(
                 Flag.HIGH_LEVERAGE, flags.high_leverage & ~flags.outlier & ~flags.influential, self.model.fit.leverage
             ),
         )
 
-    def _heading(self, flag: Flag, chosen: Mask, size: Vector) -> Heading:
+    def _flagged(self, flag: Flag, chosen: Mask, size: Vector) -> FlaggedRows:
         rows = worst_first(chosen & self.assessable, size)
         masked, swamped = self.masked[rows], self.swamped[rows]
         own = rows[~masked & ~swamped]
         worded = len(own) if len(own) <= MOST_WORDED else WORDED_OF_MANY
-        return Heading(flag, own[:worded], own[worded:], rows[masked], rows[swamped])
+        return FlaggedRows(flag, own[:worded], own[worded:], rows[masked], rows[swamped])
 
 
-def screen_cases(model: Model, spec: Spec) -> Screening:
+def screen_cases(model: Model, deletion: CaseDeletion, spec: Spec) -> Screening:
     diagnostics, spread = Diagnostics(model.fit), extra_spread(model)
     cutoffs = cutoffs_for(model.fit, spec.thresholds, spec.alpha)
     plain = plain_flags(diagnostics, cutoffs)
@@ -156,12 +157,11 @@ def screen_cases(model: Model, spec: Spec) -> Screening:
     group = find_masked_group(model, spec.alpha, flags)
     masked = np.isin(model.frame.cases, group.cases if group else ())
     swamped = _swamped(model, spec, masked, (flags.outlier | flags.influential) & ~masked)
-    return Screening(model, diagnostics, cutoffs, spread, plain, flags, group, masked, swamped)
+    return Screening(model, deletion, diagnostics, cutoffs, spread, plain, flags, group, masked, swamped)
 
 
 def _swamped(model: Model, spec: Spec, masked: Mask, accused: Mask) -> Mask:
     swamped = np.zeros(len(masked), dtype=bool)
-    if masked.any() and accused.any():
-        fit = fit_problem(model.fit.problem.rows(~masked))
+    if masked.any() and accused.any() and (fit := model.refit(model.fit.problem.rows(~masked))):
         swamped[~masked] = ~flag_cases(fit, spec.thresholds, spec.alpha).outlier
     return swamped & accused

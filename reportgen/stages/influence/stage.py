@@ -6,7 +6,7 @@ from functools import cached_property
 from reportgen.model.model import Model
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
-from reportgen.stages.influence.curves import Curves, fitted_curves
+from reportgen.stages.influence.curves import DeletionCurves, fitted_curves
 from reportgen.stages.influence.deletions import Deletions, make_deletions
 from reportgen.stages.influence.masking import GroupSearch, MaskedGroup, group_search
 from reportgen.stages.influence.outliers import OutlierTest, outlier_test
@@ -22,7 +22,7 @@ from reportgen.stages.influence.verdicts import CaseVerdicts
 
 @dataclass(frozen=True, eq=False)
 class InfluenceResult:
-    """`outliers` and `influential` are case numbers, worst first, and a case may be in both.
+    """What the stage found. `outliers` and `influential` are case numbers, worst first, and a case may be in both.
 
     They leave out what extra spread explains, and sound cases that only a masked group makes look bad.
     """
@@ -38,7 +38,7 @@ class InfluenceResult:
 
     @cached_property
     def refits(self) -> tuple[Refit, ...]:
-        """In the model's own family, though a change of conclusion is judged with any allowance for overdispersion."""
+        """The refits in the model's own family. A change of conclusion is judged with any overdispersion."""
         if not self.screening.needs_quasi:
             return self.deletions.refits
         plain = Refitter(self.screening.model, self.screening.cutoffs.alpha)
@@ -61,18 +61,21 @@ class InfluenceResult:
         return pattern_fit(self.screening)
 
     @cached_property
-    def curves(self) -> Curves | None:
+    def curves(self) -> DeletionCurves | None:
         return fitted_curves(self.overview)
 
 
 def run_influence(model: Model, spec: Spec) -> InfluenceResult | Omitted:
+    deletion = model.kind.deletion
+    if isinstance(deletion, Omitted):
+        return deletion
     if model.fit.is_exact:
         return Omitted("the residuals are only rounding noise, so no case can be judged by them")
     if model.separation and model.separation.is_complete:
         return Omitted("the predictors separate the outcomes completely, so there is no finite fit for a case to move")
     if not model.has_estimates:
         return Omitted("the fit did not converge, so its residuals and leverages mean nothing")
-    screening = screen_cases(model, spec)
+    screening = screen_cases(model, deletion, spec)
     deletions = make_deletions(screening, spec)
     return InfluenceResult(
         screening,

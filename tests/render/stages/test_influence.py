@@ -5,8 +5,10 @@ import re
 import numpy as np
 import pytest
 
+from reportgen.render.exports.cases import case_columns
 from reportgen.render.plain_text import visible_text
 from tests.analyses import rendered
+from tests.bare_kind import use_bare_kind
 
 FUEL = "FUEL ~ TAX + DLIC + INC + ROAD"
 VASO = {"formula": "Response ~ Rate + Volume", "family": "binomial"}
@@ -235,3 +237,13 @@ def test_degenerate_fits_read_cleanly(columns, model):
     text = section(report(columns, model))
     assert "The cases that stand out most." in text
     assert not re.search(r"\bnan\b|\binf\b|undefined|∞|\b1 cases", text)
+
+
+def test_a_kind_with_no_deletion_formulas_judges_no_case_and_says_why(monkeypatch):
+    use_bare_kind(monkeypatch)
+    rendering = report("vaso", VASO)
+    reason = "this kind of model has no formula for what deleting a case would do"
+    assert f"This stage is left out because {reason}." in visible_text(rendering.html())
+    assert rendering.results()["omitted"]["influence"] == reason
+    assert not coded(rendering, "case.", "sensitivity.")
+    assert list(case_columns(rendering.analysis)) == ["case", "label", "fitted", "response"]

@@ -6,9 +6,11 @@ from pytest import approx
 
 from reportgen.render.exports.cases import case_columns
 from reportgen.stages.influence.conclusions import Change, conclusion_change
+from reportgen.stages.influence.masking import group_search
 from reportgen.stages.influence.refitter import Refitter
 from reportgen.stages.judgement.case_checks import check_outliers
 from tests.analyses import analysed, fitted, rendered
+from tests.bare_kind import use_bare_kind
 
 FUEL = "FUEL ~ TAX + DLIC + INC + ROAD"
 VASO = {"formula": "Response ~ Rate + Volume", "family": "binomial"}
@@ -185,3 +187,12 @@ def test_a_scaled_response_is_scaled_afresh_in_a_refit():
     influence = analysed("fuel", "scale(FUEL) ~ TAX", stages=["influence"], influence={"refit": [[40]]}).influence
     # coef(lm(scale(FUEL) ~ TAX, fuel[-40, ]))
     assert influence.refits[0].shifts[1].after.estimate == pytest.approx(-0.4883620439)
+
+
+def test_a_kind_with_no_deletion_formulas_can_still_be_refitted(monkeypatch):
+    use_bare_kind(monkeypatch)
+    model = fitted("vaso", VASO)
+    # coef(glm(Response ~ Rate + Volume, binomial, vaso[-c(4, 18), ]))
+    shifts = Refitter(model, 0.05).without((4, 18)).shifts[1:]
+    assert [shift.after.estimate for shift in shifts] == approx([10.74433254, 17.49469764], rel=1e-5)
+    assert group_search(model).reason == "it is made for linear models only"
