@@ -1,64 +1,96 @@
 """assumption.*: a finding for each check that shows anything, at the severity that the judgement gave it."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
 
+from reportgen.findings.check_evidence import check_evidence
 from reportgen.findings.finding import Finding, Severity
-from reportgen.omitted import Omitted
-from reportgen.stages.assumptions.check import Topic
-from reportgen.stages.assumptions.counts import is_underdispersed
-from reportgen.stages.assumptions.curvature import Curvature
+from reportgen.stages.checks.check import AnyCheck
+from reportgen.stages.checks.dispersion import DISPERSION
+from reportgen.stages.judgement.assessments import Assessment, CheckStatus, cause_assessment, explained_checks
 from reportgen.stages.judgement.stage import Judgement
-from reportgen.stages.judgement.standings import Reason, Standing, cause_standing
+from reportgen.stages.judgement.trial import Trial
 from reportgen.stages.results import Results
 
-CODES = {
-    Topic.DISPERSION: "assumption.overdispersed",
-    Topic.CURVATURE: "assumption.nonlinear",
-    Topic.ADDITIVITY: "assumption.nonadditive",
-    Topic.LINK: "assumption.link",
-    Topic.OFFSET: "assumption.offset",
-    Topic.LACK_OF_FIT: "assumption.lack_of_fit",
-    Topic.VARIANCE: "assumption.heteroscedastic",
-    Topic.NORMALITY: "assumption.non_normal",
-    Topic.ZEROS: "assumption.excess_zeros",
-    Topic.INDEPENDENCE: "assumption.autocorrelated",
-}
+# More would crowd the sentence.
+MOST_QUOTED = 3
+
+
+@dataclass(frozen=True)
+class Easing:
+    """A check's p-value with all the cases, and without some."""
+
+    check: AnyCheck
+    before: float
+    after: float
+
+
+@dataclass(frozen=True)
+class ExplainedChecks:
+    """The checks that pass without some cases. `easings` is empty when the other cases are fitted exactly."""
+
+    checks: tuple[AnyCheck, ...]
+    easings: tuple[Easing, ...]
+
+
+@dataclass(frozen=True)
+class FewCases:
+    """`rarer_outcomes` is None unless the response is yes-or-no."""
+
+    case: Literal["too_few_outcomes", "few_outcomes", "few_df"]
+    rarer_outcomes: int | None
+    slopes: int
 
 
 def assumption_findings(results: Results) -> Iterator[Finding]:
     judgement = results.judgement
     if judgement is None:
         return
-    for topic, code in CODES.items():
-        for standing in shown_standings(judgement, topic):
-            severity = Severity.WARNING if standing.has_failed else Severity.NOTE
-            yield Finding(code, severity, terms=_terms(standing, results.spec.alpha), evidence=standing)
-    if judgement.set_aside:
-        cases = judgement.set_aside.remedy.cases
-        yield Finding("assumption.explained_by_cases", Severity.NOTE, cases, evidence=judgement.set_aside)
+    for check in judgement.assessments:
+        if check.stages[0] == "assumptions":
+            yield from (_finding(assessment, judgement) for assessment in shown_assessments(judgement, check))
+    if trial := judgement.set_aside:
+        yield Finding("assumption.explained_by_cases", Severity.NOTE, trial.remedy.cases, evidence=_explained(trial))
     if results.assumptions and (left_out := results.assumptions.left_out):
         yield Finding("assumption.left_out_column", Severity.NOTE, terms=(left_out.name,), evidence=left_out)
-    if (dispersion := judgement.exam.checks.get(Topic.DISPERSION)) and is_underdispersed(dispersion):
+    if (dispersion := judgement.checks.counted.get(DISPERSION)) and dispersion.evidence.is_too_low:
         yield Finding("assumption.underdispersed", Severity.NOTE, evidence=dispersion.evidence)
-    if results.assumptions and (judgement.has_few_cases or judgement.has_too_few_outcomes):
-        yield Finding("data.few_cases", Severity.WARNING if judgement.has_too_few_outcomes else Severity.NOTE)
+    if results.assumptions:
+        yield from _few_cases(judgement)
 
 
-def shown_standings(judgement: Judgement, topic: Topic) -> list[Standing]:
-    """One for each step of the diagnosis that answers this topic: two predictors may each be curved."""
-    standing = judgement.standings.get(topic)
-    if standing is None or standing.reason in (Reason.CLEAR, Reason.UNCHECKED):
+def shown_assessments(judgement: Judgement, check: AnyCheck) -> list[Assessment]:
+    """One assessment for each step of the diagnosis that answers this check: two predictors may each be curved."""
+    assessment = judgement.assessments.get(check)
+    if assessment is None or assessment.status in (CheckStatus.CLEAR, CheckStatus.UNCHECKED):
         return []
-    return [cause_standing(step) for step in judgement.steps if step.remedy.topic is topic] or [standing]
+    return [cause_assessment(step) for step in judgement.steps if step.check is check] or [assessment]
 
 
-def _terms(standing: Standing, alpha: float) -> tuple[str, ...]:
-    if standing.reason is Reason.CAUSE and standing.trial and standing.trial.remedy.terms:
-        terms = standing.trial.remedy.terms
-        return (":".join(terms), *terms) if standing.topic is Topic.ADDITIVITY else terms
-    if isinstance(standing.check, Omitted):
-        return ()
-    if isinstance(curvature := standing.check.evidence, Curvature):
-        bent = (bend for bend in curvature.ranked if bend.p_value * len(curvature.bends) < alpha)
-        return tuple(bend.predictor.name for bend in bent)
-    return standing.check.lead.terms
+def _finding(assessment: Assessment, judgement: Judgement) -> Finding:
+    severity = Severity.WARNING if assessment.has_failed else Severity.NOTE
+    evidence = check_evidence(assessment, judgement)
+    return Finding(assessment.check.code, severity, (), _terms(assessment), evidence, assessment)
+
+
+def _terms(assessment: Assessment) -> tuple[str, ...]:
+    if assessment.status is CheckStatus.CAUSE and assessment.trial and (terms := assessment.trial.remedy.terms):
+        return (":".join(terms), *terms) if len(terms) > 1 else terms
+    return assessment.result.terms if assessment.result else ()
+
+
+def _explained(trial: Trial) -> ExplainedChecks:
+    checks, before, after = explained_checks(trial), trial.before.counted, trial.after.counted
+    quoted = checks[:MOST_QUOTED] if after else ()
+    return ExplainedChecks(checks, tuple(Easing(each, before[each].least_p, after[each].least_p) for each in quoted))
+
+
+def _few_cases(judgement: Judgement) -> Iterator[Finding]:
+    model, rarer = judgement.checks.model, judgement.rarer_outcomes
+    slopes = model.fit.rank - model.formula.intercept
+    if judgement.has_too_few_outcomes:
+        yield Finding("data.few_cases", Severity.WARNING, evidence=FewCases("too_few_outcomes", rarer, slopes))
+    elif judgement.has_few_cases:
+        evidence = FewCases("few_df" if rarer is None else "few_outcomes", rarer, slopes)
+        yield Finding("data.few_cases", Severity.NOTE, evidence=evidence)

@@ -2,28 +2,35 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 from reportgen.findings.finding import Finding, Severity
-from reportgen.stages.assumptions.check import Topic
-from reportgen.stages.judgement.examination import Examination
+from reportgen.stages.checks.check import AnyCheck
+from reportgen.stages.checks.independence import INDEPENDENCE
+from reportgen.stages.checks.masking import MASKING
+from reportgen.stages.judgement.assessments import CheckStatus
+from reportgen.stages.judgement.model_checks import ModelChecks
 from reportgen.stages.judgement.stage import Judgement
-from reportgen.stages.judgement.standings import CASE_TOPICS, Reason
 from reportgen.stages.judgement.trial import Trial
 from reportgen.stages.remedy import Remedy
 
 
 @dataclass(frozen=True)
 class Revealed:
-    """`exam` is of the model in which they stand out, reached by the `earlier` remedies. `trial` sets them aside."""
+    """Cases that stand out after the `earlier` remedies, or once a fault of the errors is modelled.
 
-    topic: Topic
-    exam: Examination
-    earlier: tuple[Remedy, ...] = ()
-    trial: Trial | None = None
+    `p_value` is their check's in that model, and `trial` sets them aside.
+    """
+
+    case: Literal["remote", "remedied", "decorrelated", "reweighted"]
+    is_group: bool
+    p_value: float | None
+    earlier: tuple[Remedy, ...]
+    trial: Trial | None
 
 
 def with_revealed_cases(findings: list[Finding], judgement: Judgement | None) -> list[Finding]:
-    """A note on one of these cases' leverage would call it harmless, so it gives way."""
+    """Adds the revealed cases. A note on the leverage of one would call it harmless, so that gives way."""
     revealed = list(_revealed(judgement, findings)) if judgement else []
     cases = {case for finding in revealed for case in finding.cases}
     cleared = [each for each in findings if each.code == "case.high_leverage" and set(each.cases) <= cases]
@@ -31,15 +38,31 @@ def with_revealed_cases(findings: list[Finding], judgement: Judgement | None) ->
 
 
 def _revealed(judgement: Judgement, others: list[Finding]) -> Iterator[Finding]:
-    flagged = (each for each in others if each.code.startswith("case.") and each.severity is not Severity.NOTE)
-    named = {case for each in flagged for case in each.cases}
+    named = {case for each in others if each.code.startswith("case.") and each.is_concern for case in each.cases}
     for step in judgement.steps:
         if step.remedy.cases and not named & set(step.remedy.cases):
-            evidence = Revealed(step.remedy.topic, step.before, step.remedies[:-1], step)
+            evidence = _evidence(step.check, step.before, step)
             yield Finding("case.revealed", Severity.WARNING, step.remedy.cases, evidence=evidence)
-    for topic in CASE_TOPICS:
-        standing = judgement.standings.get(topic)
-        if standing and standing.reason is Reason.UNRESOLVED:
-            cases = judgement.exam.checks[topic].evidence
-            if isinstance(cases, tuple) and not named & set(cases):
-                yield Finding("case.revealed", Severity.WARNING, cases, evidence=Revealed(topic, judgement.exam))
+    for check, assessment in judgement.assessments.items():
+        if check.is_about_cases and assessment.status is CheckStatus.UNRESOLVED:
+            cases = judgement.checks.counted[check].cases
+            if not named & set(cases):
+                yield Finding("case.revealed", Severity.WARNING, cases, evidence=_evidence(check, judgement.checks))
+
+
+def _evidence(check: AnyCheck, checks: ModelChecks, trial: Trial | None = None) -> Revealed:
+    earlier, modelled = trial.remedies[:-1] if trial else (), checks.error_model.faults
+    result = checks.counted.get(check)
+    return Revealed(
+        "remedied"
+        if earlier
+        else "decorrelated"
+        if INDEPENDENCE in modelled
+        else "reweighted"
+        if modelled
+        else "remote",
+        check is MASKING,
+        result.p_value if result else None,
+        earlier,
+        trial,
+    )

@@ -15,6 +15,7 @@ from reportgen.kinds.response import Response
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import ModelSpec
 from reportgen.stats.covariance import Covariance
+from reportgen.stats.box_cox import PowerProfile
 from reportgen.stats.families import Family
 from reportgen.stats.fitted import Fit, Problem
 from reportgen.stats.irls import TOLERANCE
@@ -97,6 +98,8 @@ class ModelKind(ABC):
         return Omitted("the model does not have normal errors about its mean")
 
     # Capabilities of the checks and remedies.
+
+    power_profile: type[PowerProfile] | Omitted = Omitted("this kind of model takes no power of its response")
 
     # Capabilities of the influence stage.
 

@@ -101,6 +101,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "as_yaml": appendix.spec_text,
     "each": _each,
     "coded": coded,
+    "each": lambda items, word: [word(item) for item in items],
     "worded": pass_context(lambda context, finding: context["word"](finding)),
 }
 

@@ -8,7 +8,7 @@ from jinja2 import Environment, Template
 from jinja2.runtime import Context
 
 from reportgen.errors import InputError, excerpt, suggestion
-from reportgen.findings.finding import Finding, Severity
+from reportgen.findings.finding import Finding, Record, Severity
 from reportgen.render.environment import analysis_names, blaming_user_templates, built_in_environment
 from reportgen.resources import TEMPLATES
 
@@ -30,7 +30,7 @@ class WordedFinding:
     detail: str
     step: str
     anchor: str
-    evidence: object
+    evidence: Record | None
     cause: "WordedFinding | None"
 
     @property
@@ -98,8 +98,8 @@ class Wording:
         names = {**self._names, **own, "finding": finding}
         parts = _render_parts(self._environment.get_template(f"findings/{finding.code}.txt"), names)
         cause = self(finding.cause) if finding.cause else None
-        if cause:
-            closing = self._environment.get_template("findings/_symptom.txt").render(names, cause=cause)
+        if finding.symptom:
+            closing = self._environment.get_template("findings/_symptom.txt").render(names, symptom=finding.symptom)
             parts["detail"] = _folded(f"{parts['detail']} {closing}")
         number = self._numbers.setdefault(finding, len(self._numbers) + 1)
         return WordedFinding(

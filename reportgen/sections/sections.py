@@ -7,6 +7,11 @@ from reportgen.pipeline import Analysis
 from reportgen.sections.influence import InfluenceSection, influence_section
 from reportgen.sections.refits import RefitsSection, refits_section
 from reportgen.sections.thresholds import ThresholdsTable, thresholds_table
+from reportgen.sections.assumptions import AssumptionsSection, assumptions_section
+from reportgen.sections.check_script import CheckScript, check_script
+from reportgen.sections.robustness import RobustnessSection, robustness_section
+from reportgen.sections.transformation import TransformationSection, transformation_section
+from reportgen.sections.verdict import VerdictSection, verdict_section
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +27,26 @@ class Sections:
     # The fitted model.
 
     # The checks, transformations and robustness.
+
+    @cached_property
+    def verdict(self) -> VerdictSection:
+        return verdict_section(self.analysis.verdict)
+
+    @cached_property
+    def assumptions(self) -> AssumptionsSection:
+        return assumptions_section(self.analysis)
+
+    @cached_property
+    def check_script(self) -> CheckScript:
+        return check_script(self.analysis)
+
+    @cached_property
+    def transformation(self) -> TransformationSection:
+        return transformation_section(self.analysis)
+
+    @cached_property
+    def robustness(self) -> RobustnessSection | None:
+        return robustness_section(self.analysis)
 
     # Influence.
 

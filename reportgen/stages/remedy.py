@@ -7,11 +7,29 @@ from reportgen.formula.syntax import Node, column_names
 from reportgen.formula.terms import Formula, Term
 from reportgen.model.model import Model
 from reportgen.spec.analysis import RobustErrors
-from reportgen.stages.assumptions.check import Topic
 from reportgen.stats.families import Family
 
+# A longer list would break up its sentence.
+MOST_CASES_NAMED = 10
+POWER_NAMES = {
+    1: "untransformed value",
+    0: "log",
+    0.5: "square root",
+    -1: "reciprocal",
+    2: "square",
+    -0.5: "reciprocal square root",
+    -2: "reciprocal square",
+}
 
-class Kind(StrEnum):
+
+def power_name(power: float) -> str:
+    """What a power on the ladder is called."""
+    return POWER_NAMES.get(power, "cube root")
+
+
+class RemedyKind(StrEnum):
+    """What a remedy changes. Each has a clause of the same name in templates/findings/_remedies.txt."""
+
     RESPONSE = "response"
     PREDICTOR = "predictor"
     TERMS = "terms"
@@ -23,15 +41,14 @@ class Kind(StrEnum):
 
 @dataclass(frozen=True)
 class Remedy:
-    """`topic` is the fault that it answers, in the predictors `terms`.
+    """One change to a model. `terms` are the predictors that it concerns.
 
     `new` takes the place of `old`: it is `power` on the ladder (None for the arcsine), and `reverses` says that it
     falls as the old one rises. For a response, `log_jacobian` is the mean log of its derivative by the old one.
     `alongside` are changes to predictors that `formula` already holds.
     """
 
-    topic: Topic
-    kind: Kind
+    kind: RemedyKind
     terms: tuple[str, ...] = ()
     formula: Formula | None = None
     family: Family | None = None
@@ -50,8 +67,16 @@ class Remedy:
         """The data column that is put on a new scale."""
         return column_names(self.new)[0] if self.new else ""
 
+    @property
+    def has_many_cases(self) -> bool:
+        return len(self.cases) > MOST_CASES_NAMED
+
+    @property
+    def power_name(self) -> str:
+        return "arcsine square root" if self.power is None else power_name(self.power)
+
     def applied_to(self, model: Model) -> Model:
-        """Raises InputError when the changed model cannot be fitted."""
+        """The changed model. Raises InputError when it cannot be fitted."""
         if self.formula:
             model = model.with_formula(self.formula)
         if self.family:

@@ -1,4 +1,4 @@
-"""Response distributions. A family supplies all that differs between one kind of model and another."""
+"""Response distributions. A family is one of them with a link."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -20,9 +20,10 @@ class Support(StrEnum):
 
 @dataclass(frozen=True)
 class Distribution:
-    """A binomial response is a proportion, and its weight is the number of trials.
+    """How a response varies about its mean. A binomial one is a proportion, and its weight is the number of trials.
 
     `log_likelihood` takes y, μ, the weights and the deviance. `cdf` takes y, μ, the weights and the dispersion.
+    `variance_curvature` is the coefficient of μ² in the variance function.
     """
 
     support: Support
@@ -33,6 +34,11 @@ class Distribution:
     start: Callable[[Vector, Vector], Vector]
     log_likelihood: Callable[[Vector, Vector, Vector, float], float]
     cdf: Callable[[Vector, Vector, Vector, float], Vector]
+    variance_curvature: float = 0.0
+
+    def saturated_log_likelihood(self, y: Vector, weights: Vector) -> float:
+        """The log-likelihood of counts that are their own means. Zero for a measurement, whose density is unbounded."""
+        return self.log_likelihood(y, y, weights, 0.0) if self.is_discrete else 0.0
 
     @property
     def is_discrete(self) -> bool:
@@ -54,7 +60,7 @@ def _binomial_deviance(y: Vector, mu: Vector) -> Vector:
 def _binomial_log_likelihood(y: Vector, mu: Vector, trials: Vector, deviance: float) -> float:
     trials, successes = np.round(trials), np.round(trials * y)
     ways = special.gammaln(trials + 1) - special.gammaln(successes + 1) - special.gammaln(trials - successes + 1)
-    return float(np.sum(ways + successes * np.log(mu) + (trials - successes) * np.log1p(-mu)))
+    return float(np.sum(ways + special.xlogy(successes, mu) + special.xlog1py(trials - successes, -mu)))
 
 
 def _binomial_cdf(y: Vector, mu: Vector, trials: Vector, dispersion: float) -> Vector:
@@ -86,6 +92,7 @@ BINOMIAL = Distribution(
     start=lambda y, trials: (trials * y + 0.5) / (trials + 1),
     log_likelihood=_binomial_log_likelihood,
     cdf=_binomial_cdf,
+    variance_curvature=-1,
 )
 POISSON = Distribution(
     Support.COUNT,
@@ -94,7 +101,9 @@ POISSON = Distribution(
     variance=lambda mu: mu,
     unit_deviance=lambda y, mu: 2 * (special.xlogy(y, y / mu) - (y - mu)),
     start=lambda y, weights: y + 0.1,
-    log_likelihood=lambda y, mu, weights, deviance: float(weights @ (y * np.log(mu) - mu - special.gammaln(y + 1))),
+    log_likelihood=lambda y, mu, weights, deviance: float(
+        weights @ (special.xlogy(y, mu) - mu - special.gammaln(y + 1))
+    ),
     cdf=lambda y, mu, weights, dispersion: special.pdtr(y, mu),
 )
 GAMMA = Distribution(
@@ -106,13 +115,14 @@ GAMMA = Distribution(
     start=lambda y, weights: y,
     log_likelihood=_gamma_log_likelihood,
     cdf=lambda y, mu, weights, dispersion: special.gammainc(weights / dispersion, y * weights / (dispersion * mu)),
+    variance_curvature=1,
 )
 DISTRIBUTIONS = {"gaussian": GAUSSIAN, "binomial": BINOMIAL, "poisson": POISSON, "gamma": GAMMA}
 
 
 @dataclass(frozen=True)
 class Family:
-    """Holds only names, so that it pickles. The first of a distribution's links is its default."""
+    """A distribution and a link, by name so that it pickles. The first of a distribution's links is its default."""
 
     name: str
     link_name: str
@@ -120,6 +130,11 @@ class Family:
     @property
     def distribution(self) -> Distribution:
         return DISTRIBUTIONS[self.name.removeprefix("quasi")]
+
+    @property
+    def title(self) -> str:
+        """The family's name in a sentence: quasi-Poisson."""
+        return self.name.replace("quasi", "quasi-").replace("poisson", "Poisson")
 
     @property
     def link(self) -> Link:
@@ -145,6 +160,11 @@ class Family:
     @property
     def estimates_dispersion(self) -> bool:
         return not (self.has_likelihood and self.distribution.is_discrete)
+
+    @property
+    def parent(self) -> "Family":
+        """The family with a likelihood that a quasi family comes from."""
+        return Family(self.name.removeprefix("quasi"), self.link_name)
 
     @property
     def quasi(self) -> "Family":

@@ -7,7 +7,6 @@ from scipy import special
 
 from reportgen.arrays import Vector
 from reportgen.stats.distributions import chi_squared_p_value
-from reportgen.stats.families import Support
 from reportgen.stats.fitted import Fit
 
 
@@ -20,22 +19,22 @@ def farrington_p_value(fit: Fit) -> float:
 
     It is referred to the scaled χ² distribution that has its mean and variance.
     """
-    mu, weights = fit.mu, fit.problem.weights
-    binomial = fit.family.support is Support.PROPORTION
-    slope = 1 - 2 * mu if binomial else 1.0
+    mu, weights, curvature = fit.mu, fit.problem.weights, fit.family.distribution.variance_curvature
+    slope = 1 + 2 * curvature * mu
     correction = float(np.sum(slope * (fit.problem.y - mu) / fit.family.distribution.variance(mu)))
     statistic = fit.pearson_chi_squared - correction
-    df = fit.df_residual * (float(np.mean(1 - 1 / np.maximum(weights, 1))) if binomial else 1.0)
+    df = fit.df_residual * float(np.mean(1 + curvature / np.maximum(weights, 1)))
     return chi_squared_p_value(statistic - fit.df_residual + df, df) if df > 0 else 1.0
 
 
 def zero_probabilities(fit: Fit) -> Vector:
-    """For overdispersed counts, from whichever negative binomial (variance φμ, or μ + μ²/k) expects more zeros."""
+    """Each case's chance of a zero.
+
+    A quasi family has none, so it takes that of whichever negative binomial (variance φμ, or μ + μ²/k) expects more.
+    """
     mu, dispersion = fit.mu, fit.dispersion
-    if fit.family.support is Support.PROPORTION:
-        return (1 - mu) ** fit.problem.weights
     if dispersion <= 1:
-        return np.exp(-mu)
+        return fit.family.distribution.cdf(np.zeros(fit.n), mu, fit.problem.weights, 1.0)
     size = float(mu.mean()) / (dispersion - 1)
     return max(dispersion ** (-mu / (dispersion - 1)), (1 + mu / size) ** -size, key=lambda chances: chances.sum())
 

@@ -11,8 +11,10 @@ from reportgen.stats.families import Support
 from reportgen.stats.fitted import Fit
 
 SEED = 1996
+# With the observed sample that makes 200, so that 2.5% is a whole number of them.
 SIMULATIONS = 199
 MOST_SIMULATED_CASES = 1_000
+# The smoother's resolution; its span is the default of R's loess.
 SMOOTHER_BINS = 200
 SMOOTHER_POINTS = 25
 SPAN = 0.75
@@ -29,7 +31,7 @@ class Bins:
 
 
 def quantile_residuals(fit: Fit) -> Vector:
-    """Normal when the model is right, even for counts (Dunn and Smyth 1996). The randomization is seeded."""
+    """Residuals that are normal when the model is right, even for counts (Dunn and Smyth 1996). They are seeded."""
     distribution, y, weights = fit.family.distribution, fit.problem.y, fit.problem.weights
     upper = lower = distribution.cdf(y, fit.mu, weights, fit.dispersion)
     if distribution.is_discrete:
@@ -56,10 +58,10 @@ def simulated_envelope(fit: Fit) -> tuple[Vector, Vector]:
     return ordered[:, tail - 1], ordered[:, -tail]
 
 
-def envelope(fit: Fit, n: int) -> tuple[Vector, Vector, Vector]:
-    """Normal quantiles and the limits at each. With many cases the design no longer matters, so theory serves."""
+def envelope(n: int, fit: Fit | None) -> tuple[Vector, Vector, Vector]:
+    """Normal quantiles and the limits at each: simulated for a least-squares `fit`, unless it has very many cases."""
     quantiles = special.ndtri(plotting_positions(n))
-    if fit.family.is_linear and n <= MOST_SIMULATED_CASES:
+    if fit and n <= MOST_SIMULATED_CASES:
         return quantiles, *simulated_envelope(fit)
     shown = np.unique(np.searchsorted(quantiles, np.linspace(quantiles[0], quantiles[-1], 60)).clip(max=n - 1))
     return quantiles[shown], *normal_band(n, shown + 1.0)

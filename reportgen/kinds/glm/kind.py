@@ -9,6 +9,7 @@ from reportgen.kinds.glm.response import read_response
 from reportgen.kinds.inference import Profiler
 from reportgen.kinds.kind import Assumption, ModelKind
 from reportgen.kinds.response import Response
+from reportgen.omitted import Omitted
 from reportgen.spec.analysis import ModelSpec
 from reportgen.stats.families import LINEAR, Family, family_named
 from reportgen.stats.fitted import Fit, Problem
@@ -51,6 +52,8 @@ class GlmKind(ModelKind):
         return profile_limits
 
     # Capabilities of the checks and remedies.
+
+    power_profile = Omitted("a generalized linear model changes scale through its link, not its response")
 
     # Capabilities of the influence stage.
 

@@ -9,6 +9,7 @@ from reportgen.kinds.linear.deletion import ClosedFormDeletion, ForwardSearch
 from reportgen.kinds.linear.sums_of_squares import SumsOfSquares
 from reportgen.kinds.response import Response, numeric_response
 from reportgen.spec.analysis import ModelSpec
+from reportgen.stats.box_cox import PowerProfile
 from reportgen.stats.families import LINEAR, Family, family_named
 from reportgen.stats.fitted import Fit, Problem
 from reportgen.stats.irls import TOLERANCE, fit_problem
@@ -49,6 +50,8 @@ class LinearKind(ModelKind):
         return NormalErrors(fit.dispersion)
 
     # Capabilities of the checks and remedies.
+
+    power_profile = PowerProfile
 
     # Capabilities of the influence stage.
 

@@ -12,9 +12,8 @@ def export_assumptions(analysis: "Analysis") -> dict[str, Any]:
     assumptions = analysis.assumptions
     assert assumptions
     tests = [
-        # A test of one term among several takes the term into its name, so that every name is unique.
         {
-            "name": ":".join((test.name, *test.terms)),
+            "name": test.full_name,
             "statistic": test.statistic,
             "df": test.df,
             "p_value": test.p_value,

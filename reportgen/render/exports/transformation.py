@@ -31,5 +31,5 @@ def tried_model(trial: Trial) -> dict[str, Any]:
         "link": model.family.link_name,
         "errors": model.options.errors,
         "without_cases": [case for remedy in trial.remedies for case in remedy.cases],
-        "failed_checks": trial.after.failed,
+        "failed_checks": [check.name for check in trial.after.failed],
     }

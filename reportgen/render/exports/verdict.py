@@ -13,6 +13,6 @@ def export_verdict(analysis: "Analysis", text: str) -> dict[str, Any]:
     return {
         "status": analysis.verdict.status,
         "text": text,
-        "checks": [{"name": line.check, "outcome": line.outcome} for line in analysis.verdict.card],
+        "checks": [{"name": line.name, "outcome": line.outcome} for line in analysis.verdict.card],
         "suggestion": tried_model(suggestion) if suggestion else None,
     }

@@ -7,13 +7,14 @@ import numpy as np
 
 from reportgen.arrays import Indices, Vector
 from reportgen.data.table import Factor, Numeric
+from reportgen.kinds.kind import Assumption
 from reportgen.model.model import Model
 from reportgen.model.replicates import replicate_groups
 from reportgen.render.drawing import Axis, Figure, Intervals, Line, Mark, Panel, Points, Rule
 from reportgen.render.figures.cases import named_cases
 from reportgen.render.figures.residuals import MOST_NAMED, ResidualPanels
 from reportgen.render.names import variable_label, variable_title
-from reportgen.stages.assumptions.subject import Predictor
+from reportgen.stages.predictors import Predictor
 from reportgen.stats.added_columns import added_variable
 from reportgen.stats.residual_views import binned, quantile_residuals, smooth
 
@@ -38,7 +39,7 @@ def _axis(analysis: "Analysis", name: str) -> Axis:
 
 
 def _in_rows(panels: list[Panel]) -> Figure:
-    """Four small panels read well in one row, and save a third of a page."""
+    """Lays the panels out four to a row where they fill it, which saves a third of a page."""
     return Figure(panels, columns=4, height=150) if len(panels) in (4, 7, 8) else Figure(panels)
 
 
@@ -51,7 +52,7 @@ def residuals(analysis: "Analysis") -> Figure:
             return panels.by_group(value, variable_label(analysis, name))
         return panels.against(value, _axis(analysis, name))
 
-    shown = [panels.against_fitted(), *([panels.normal_plot()] if model.family.is_linear else [])]
+    shown = [panels.against_fitted(), *([panels.normal_plot()] if panels.are_normal else [])]
     shown += [against(predictor.name, predictor.value) for predictor in assumptions.plotted]
     if cells := _cells(model):
         shown.append(panels.by_group(cells, "Combination of factors"))
@@ -78,7 +79,7 @@ def _cells(model: Model) -> Factor | None:
 
 
 def distribution(analysis: "Analysis") -> Figure:
-    """For a GLM: quantile residuals, and observed against fitted means."""
+    """Quantile residuals, and observed against fitted means, for a model whose errors are not normal."""
     fit = analysis.model.fit
     scores = quantile_residuals(fit)
     spread: list[Mark] = [Rule(y=0), Points(fit.eta, scores), Line(*smooth(fit.eta, scores), style="accent")]
@@ -99,7 +100,7 @@ def distribution(analysis: "Analysis") -> Figure:
 def added_variables(analysis: "Analysis") -> Figure:
     assumptions, model, flagged = analysis.assumptions, analysis.model, flagged_rows(analysis)
     assert assumptions
-    response = "Response" if model.family.is_linear else "Working response"
+    response = "Working response" if Assumption.LINK in model.assumptions else "Response"
     panels = []
     for position in assumptions.added_variables:
         x, y = added_variable(model.fit, position)

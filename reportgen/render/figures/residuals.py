@@ -4,6 +4,7 @@ import numpy as np
 
 from reportgen.arrays import Indices, Vector
 from reportgen.data.table import Factor
+from reportgen.kinds.kind import Assumption
 from reportgen.model.model import Model
 from reportgen.render.drawing import Axis, Band, Boxes, Cases, Line, Mark, Panel, Points, Rule
 from reportgen.render.figures.cases import named_cases
@@ -11,6 +12,7 @@ from reportgen.stats.deletion import standardized_residuals
 from reportgen.stats.distributions import normal_quantiles, plotting_positions
 from reportgen.stats.residual_views import binned, envelope, quantile_residuals, smooth
 
+# Choices, for legibility in a small panel.
 MOST_NAMED = 3
 FEWEST_SMOOTHED_VALUES = 6
 # Beyond this many cases the groups read better as boxes than as strips of points.
@@ -18,10 +20,11 @@ MOST_IN_STRIPS = 100
 
 
 class ResidualPanels:
-    """Yes-or-no outcomes give residuals in two bands that show nothing, so theirs are averaged in bins."""
+    """Draws one model's residuals. Those of yes-or-no outcomes lie in two bands, so they are averaged in bins."""
 
     def __init__(self, model: Model, word: str, flagged: Indices) -> None:
         self._model, self._flagged = model, flagged
+        self.are_normal = Assumption.NORMAL_ERRORS in model.assumptions
         self._title = f"{word.capitalize()} residual"
         self._residuals = standardized_residuals(model.fit)
 
@@ -29,7 +32,9 @@ class ResidualPanels:
         fit = self._model.fit
         if self._model.response.is_binary:
             return self.against(fit.mu, Axis("Fitted probability"), title)
-        return self.against(fit.eta, Axis("Fitted value" if fit.family.is_linear else "Linear predictor"), title)
+        return self.against(
+            fit.eta, Axis("Linear predictor" if Assumption.LINK in self._model.assumptions else "Fitted value"), title
+        )
 
     def against(self, values: Vector, axis: Axis, title: str = "") -> Panel:
         if self._model.response.is_binary:
@@ -59,13 +64,13 @@ class ResidualPanels:
 
     def normal_plot(self) -> Panel:
         fit = self._model.fit
-        residuals = self._residuals if fit.family.is_linear else quantile_residuals(fit)
+        residuals = self._residuals if self.are_normal else quantile_residuals(fit)
         rows = np.argsort(residuals)[: int(np.isfinite(residuals).sum())]
         quantiles = np.full(fit.n, np.nan)
         quantiles[rows] = normal_quantiles(plotting_positions(len(rows)))
-        band = Band(*envelope(fit, len(rows)), style="muted")
+        band = Band(*envelope(len(rows), fit if self.are_normal else None), style="muted")
         marks: list[Mark] = [band, Rule(slope=1, y=0), Points(quantiles, residuals), self._named(quantiles, residuals)]
-        return Panel(marks, x="Normal quantile", y=self._title if fit.family.is_linear else "Quantile residual")
+        return Panel(marks, x="Normal quantile", y=self._title if self.are_normal else "Quantile residual")
 
     def _named(self, x: Vector, y: Vector) -> Cases:
         return named_cases(self._model.frame, self._flagged, x, y, most_named=MOST_NAMED)

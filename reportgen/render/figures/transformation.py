@@ -10,8 +10,8 @@ from reportgen.omitted import Omitted
 from reportgen.render.drawing import Axis, Figure, Line, Mark, Panel, Points, Rule
 from reportgen.render.figures.residuals import ResidualPanels
 from reportgen.render.names import variable_title
-from reportgen.stages.assumptions.subject import predictors_of
 from reportgen.stages.judgement.trial import Trial
+from reportgen.stages.predictors import predictors_of
 from reportgen.stages.transformation.response import BoxCox
 from reportgen.stages.transformation.spread_level import SpreadLevel
 

@@ -10,9 +10,12 @@ from reportgen.formula.syntax import Name
 from reportgen.formula.terms import Formula, Term
 from reportgen.model.loading import free_columns
 from reportgen.spec.analysis import Spec
-from reportgen.stages.assumptions.check import Test, addition_matters, addition_test
-from reportgen.stages.assumptions.subject import Predictor, Subject
+from reportgen.stages.checks.additions import addition_matters, addition_test
+from reportgen.stages.checks.check import Test
+from reportgen.stages.checks.checked_fit import CheckedFit
+from reportgen.stages.predictors import Predictor
 
+# Limits on the work, and on what could be read as a factor.
 MOST_COLUMNS = 30
 MOST_LEVELS = 20
 # Unasked-for advice needs stronger evidence than a check does.
@@ -28,12 +31,12 @@ class LeftOut:
     formula: Formula
 
 
-def find_left_out(subject: Subject, spec: Spec) -> LeftOut | None:
-    model = subject.model
+def find_left_out(checked: CheckedFit, spec: Spec) -> LeftOut | None:
+    model = checked.model
     table = model.frame.table
     unused = [name for name in free_columns(spec, table) if name not in model.formula.columns][:MOST_COLUMNS]
     if model.has_counts and model.fit.pearson_dispersion > 1:
-        subject = Subject(model, model.as_quasi().fit)
+        checked = CheckedFit(model, model.as_quasi().fit)
     found = []
     for name in unused:
         if name in table.unreadable or (column := table.column(name)).missing.any():
@@ -41,19 +44,19 @@ def find_left_out(subject: Subject, spec: Spec) -> LeftOut | None:
         value = column.without_unused_levels() if isinstance(column, Factor) else column.values
         if not _could_be_predictor(value, model.fit.problem.y):
             continue
-        if (addition := subject.addition(Predictor(Name(name), value, 1, 0).columns())) is not None:
+        if (addition := checked.addition(Predictor(Name(name), value, 1, 0).columns())) is not None:
             found.append((addition, name, value))
     if not found:
         return None
     addition, name, value = min(found, key=lambda entry: (entry[0].p_value, -entry[0].share))
-    if addition.p_value * len(found) * STRICTNESS >= spec.alpha or not addition_matters(addition, subject.fit):
+    if addition.p_value * len(found) * STRICTNESS >= spec.alpha or not addition_matters(addition, checked.fit):
         return None
     formula = model.formula.with_terms([*model.formula.terms, Term((Name(name),))])
-    return LeftOut(name, value, addition_test("left_out", addition, (name,)), addition.share, formula)
+    return LeftOut(name, value, addition_test("left_out", "Added column", addition, (name,)), addition.share, formula)
 
 
 def _could_be_predictor(value: Vector | Factor, response: Vector) -> bool:
-    """Not an id, and not the response over again on another scale."""
+    """Whether a column is neither an id nor the response over again on another scale."""
     if isinstance(value, Factor):
         return 2 <= len(value.levels) <= min(MOST_LEVELS, len(response) // 3)
     if np.abs(value).max() > 1e100:

@@ -3,26 +3,30 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from reportgen.kinds.kind import Assumption
 from reportgen.model.model import Model
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
-from reportgen.stages.assumptions.check import HINT, Checks, Test, Topic
-from reportgen.stages.assumptions.checks import run_checks, why_unchecked
 from reportgen.stages.assumptions.collinearity import Collinearity, measure_collinearity
-from reportgen.stages.assumptions.independence import durbin_watson_in_file_order
 from reportgen.stages.assumptions.left_out import LeftOut, find_left_out
-from reportgen.stages.assumptions.subject import Predictor, Subject
+from reportgen.stages.checks.catalogue import run_checks, suited_checks
+from reportgen.stages.checks.check import HINT, CheckResults, Test
+from reportgen.stages.checks.checked_fit import CheckedFit
+from reportgen.stages.checks.independence import INDEPENDENCE, durbin_watson_in_file_order
+from reportgen.stages.checks.obstacles import why_unchecked
+from reportgen.stages.predictors import Predictor
 
+# As many panels as fit in three rows, and in two.
 MOST_PLOTTED = 7
 MOST_PARTIAL = 6
 
 
 @dataclass(frozen=True, eq=False)
 class AssumptionsResult:
-    """`obstacle` says why the residuals could not be checked at all."""
+    """The checks of the residuals. `obstacle` says why the residuals could not be checked at all."""
 
-    subject: Subject
-    checks: Checks
+    checked: CheckedFit
+    checks: CheckResults
     tests: tuple[Test, ...]
     collinearity: Collinearity | Omitted
     left_out: LeftOut | None
@@ -31,15 +35,15 @@ class AssumptionsResult:
     @cached_property
     def plotted(self) -> tuple[Predictor, ...]:
         """The predictors whose residuals are drawn: first any that a check points to, then the strongest."""
-        named = {name for check in self.checks.values() if check and check.p_value < HINT for name in check.lead.terms}
-        predictors = self.subject.predictors
+        named = {name for each in self.checks.made.values() if each.p_value < HINT for name in each.lead.terms}
+        predictors = self.checked.predictors
         chosen = sorted(predictors, key=lambda each: (each.name not in named, -each.strength))[:MOST_PLOTTED]
         return tuple(each for each in predictors if each in chosen)
 
     @property
     def added_variables(self) -> tuple[int, ...]:
-        """Positions among the kept columns. With one slope the plot would only repeat the scatterplot."""
-        model = self.subject.model
+        """The kept columns that get an added-variable plot. With one slope it would only repeat the scatterplot."""
+        model = self.checked.model
         plotted = {each.variable for each in self.plotted if not each.is_factor}
         columns = [model.design.columns[column] for column in model.fit.kept.tolist()]
         slopes = [k for k, column in enumerate(columns) if any(part.variable in plotted for part in column.parts)]
@@ -48,18 +52,19 @@ class AssumptionsResult:
     @property
     def components(self) -> tuple[Predictor, ...]:
         """The numeric predictors that have a part of the fit to themselves, outside any interaction."""
-        formula = self.subject.model.formula
+        formula = self.checked.model.formula
         numeric = [each for each in self.plotted if not each.is_factor and each.distinct > 2]
         alone = [each for each in numeric if all(len(term.columns) == 1 for term in each.terms_in(formula))]
-        return tuple(alone[:MOST_PARTIAL]) if len(self.subject.predictors) > 1 else ()
+        return tuple(alone[:MOST_PARTIAL]) if len(self.checked.predictors) > 1 else ()
 
 
 def run_assumptions(model: Model, spec: Spec) -> AssumptionsResult:
-    subject = Subject(model, model.fit)
-    checks, obstacle = run_checks(subject), why_unchecked(subject)
-    tests = [test for check in checks.values() if not isinstance(check, Omitted) for test in check.tests]
-    if obstacle is None and model.family.is_linear and not checks[Topic.INDEPENDENCE]:
-        tests.append(durbin_watson_in_file_order(subject))
-    left_out = find_left_out(subject, spec) if obstacle is None else None
+    checked, suited = CheckedFit.of(model), suited_checks(model, ("assumptions",))
+    checks = run_checks(suited, checked, spec)
+    obstacle = why_unchecked(checked) if suited else Omitted("no check suits this kind of model")
+    tests = [test for result in checks.made.values() for test in result.tests]
+    if obstacle is None and Assumption.NORMAL_ERRORS in model.assumptions and not checks.of(INDEPENDENCE):
+        tests.append(durbin_watson_in_file_order(checked))
+    left_out = find_left_out(checked, spec) if obstacle is None else None
     collinearity = measure_collinearity(model, spec.thresholds)
-    return AssumptionsResult(subject, checks, tuple(tests), collinearity, left_out, obstacle)
+    return AssumptionsResult(checked, checks, tuple(tests), collinearity, left_out, obstacle)

@@ -4,18 +4,25 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 
-from reportgen.stages.assumptions.check import Topic
-from reportgen.stages.judgement.candidates import scale_candidates, shape_candidates
+from reportgen.stages.checks.check import AnyCheck
+from reportgen.stages.checks.curvature import CURVATURE
+from reportgen.stages.checks.dispersion import DISPERSION
+from reportgen.stages.checks.link import LINK
+from reportgen.stages.checks.scale import SCALE
+from reportgen.stages.checks.variance import VARIANCE
+from reportgen.stages.judgement.candidates import candidates
 from reportgen.stages.judgement.diagnosis import finalists, scored_trials
-from reportgen.stages.judgement.examination import Examination
+from reportgen.stages.judgement.model_checks import ModelChecks
 from reportgen.stages.judgement.trial import Trial, try_remedy
-from reportgen.stages.remedy import Kind, Remedy
+from reportgen.stages.remedy import Remedy, RemedyKind
 from reportgen.stages.transformation.response import arcsine_remedy, power_remedy
 from reportgen.stages.transformation.stage import TransformationResult
 from reportgen.stats.families import family_named
 
 
-class Ground(StrEnum):
+class Motive(StrEnum):
+    """Why a change of scale was tried."""
+
     BOX_COX = "box_cox"
     CURVATURE = "curvature"
     LEVERAGE = "leverage"
@@ -26,58 +33,54 @@ class Ground(StrEnum):
 
 @dataclass(frozen=True, eq=False)
 class Advice:
-    """`is_step` marks what the diagnosis chose; the rest are alternatives."""
+    """A change of scale that was tried. `is_step` marks what the diagnosis chose; the rest are alternatives."""
 
-    ground: Ground
+    motive: Motive
     trial: Trial
     is_step: bool = False
 
 
-STEP_GROUNDS = {Topic.SCALE: Ground.BOX_COX, Topic.CURVATURE: Ground.CURVATURE, Topic.LINK: Ground.LINK}
+MOTIVES: dict[AnyCheck, Motive] = {SCALE: Motive.BOX_COX, CURVATURE: Motive.CURVATURE, LINK: Motive.LINK}
 
 
-def tried_advice(exam: Examination, steps: tuple[Trial, ...], found: TransformationResult) -> tuple[Advice, ...]:
-    advice = [
-        Advice(STEP_GROUNDS[step.remedy.topic], step, True) for step in steps if step.remedy.topic in STEP_GROUNDS
-    ]
-    offers = {Topic.SCALE: scale_candidates}
-    if not _curve_is_accounted_for(steps):
-        offers[Topic.CURVATURE] = shape_candidates
-    for topic, offer in offers.items():
-        ground = STEP_GROUNDS[topic]
-        if exam.is_worth_a_trial(topic) and all(given.ground is not ground for given in advice):
-            advice += [Advice(ground, trial) for _, trial in finalists(scored_trials(exam, offer(exam)))[:1]]
-    for ground, remedy in _further_remedies(exam, found):
-        if all(given.trial.remedies != (remedy,) for given in advice) and (trial := _settled(exam, remedy)):
-            advice.append(Advice(ground, trial))
+def tried_advice(checks: ModelChecks, steps: tuple[Trial, ...], found: TransformationResult) -> tuple[Advice, ...]:
+    advice = [Advice(MOTIVES[step.check], step, True) for step in steps if step.check in MOTIVES]
+    asked: tuple[AnyCheck, ...] = (SCALE,) if _curve_is_accounted_for(steps) else (SCALE, CURVATURE)
+    for check in asked:
+        if checks.is_worth_a_trial(check) and all(given.motive is not MOTIVES[check] for given in advice):
+            best = finalists(scored_trials(checks, candidates(checks, (check,))))[:1]
+            advice += [Advice(MOTIVES[check], trial) for _, trial in best]
+    for motive, check, remedy in _further_remedies(checks, found):
+        if all(given.trial.remedies != (remedy,) for given in advice) and (trial := _settled(checks, check, remedy)):
+            advice.append(Advice(motive, trial))
     return tuple(advice)
 
 
 def _curve_is_accounted_for(steps: tuple[Trial, ...]) -> bool:
-    """By a few cases, which are no reason to bend the model, or by logs that the diagnosis already advises."""
-    by_cases = any(step.remedy.cases and Topic.CURVATURE not in step.after.failed for step in steps[:1])
+    """Whether a few cases explain the curvature, or logs that the diagnosis already advises."""
+    by_cases = any(step.remedy.cases and CURVATURE not in step.after.failed for step in steps[:1])
     return by_cases or any(step.remedy.alongside for step in steps)
 
 
-def _further_remedies(exam: Examination, found: TransformationResult) -> Iterator[tuple[Ground, Remedy]]:
-    yield from ((Ground.LEVERAGE, skewed.remedy) for skewed in found.skewed if skewed.fits_as_well)
+def _further_remedies(checks: ModelChecks, found: TransformationResult) -> Iterator[tuple[Motive, AnyCheck, Remedy]]:
+    yield from ((Motive.LEVERAGE, CURVATURE, skewed.remedy) for skewed in found.skewed if skewed.fits_as_well)
     if found.links:
         best = max(found.links, key=lambda link: link.gain)
         if best.is_clearly_better and best.remedy:
-            yield Ground.LINK, best.remedy
-    troubled = any(map(exam.is_worth_a_trial, (Topic.VARIANCE, Topic.SCALE)))
+            yield Motive.LINK, LINK, best.remedy
+    troubled = checks.is_worth_a_trial(VARIANCE) or checks.is_worth_a_trial(SCALE)
     if troubled and found.could_be_count:
         if found.scale:
-            yield Ground.COUNT, power_remedy(exam.model, found.scale, 0.5)
-        yield Ground.COUNT, Remedy(Topic.SCALE, Kind.FAMILY, family=family_named("poisson"))
-    if (troubled or exam.failed) and found.could_be_proportion:
-        yield Ground.PROPORTION, arcsine_remedy(exam.model)
-        yield Ground.PROPORTION, Remedy(Topic.SCALE, Kind.FAMILY, family=family_named("quasibinomial"))
+            yield Motive.COUNT, SCALE, power_remedy(checks.model, found.scale, 0.5)
+        yield Motive.COUNT, SCALE, Remedy(RemedyKind.FAMILY, family=family_named("poisson"))
+    if (troubled or checks.failed) and found.could_be_proportion:
+        yield Motive.PROPORTION, SCALE, arcsine_remedy(checks.model)
+        yield Motive.PROPORTION, SCALE, Remedy(RemedyKind.FAMILY, family=family_named("quasibinomial"))
 
 
-def _settled(exam: Examination, remedy: Remedy) -> Trial | None:
-    """A count model that proves overdispersed is offered in its quasi form."""
-    trial = try_remedy(exam, remedy)
-    if trial and remedy.kind is Kind.FAMILY and remedy.family and trial.after.is_suggestive(Topic.DISPERSION):
-        return try_remedy(exam, Remedy(remedy.topic, Kind.FAMILY, family=remedy.family.quasi))
+def _settled(checks: ModelChecks, check: AnyCheck, remedy: Remedy) -> Trial | None:
+    """Tries the remedy. A count model that proves overdispersed is offered in its quasi form."""
+    trial = try_remedy(checks, check, remedy)
+    if trial and remedy.kind is RemedyKind.FAMILY and remedy.family and trial.after.is_suggestive(DISPERSION):
+        return try_remedy(checks, check, Remedy(RemedyKind.FAMILY, family=remedy.family.quasi))
     return trial

@@ -7,23 +7,22 @@ from reportgen.errors import InputError
 from reportgen.model.model import Model
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
-from reportgen.stages.assumptions.check import Checks, Topic
 from reportgen.stages.assumptions.stage import AssumptionsResult
-from reportgen.stages.fit.inference import Inference
-from reportgen.stages.fit.stage import FitResult
+from reportgen.stages.checks.check import AnyCheck, CheckResults
+from reportgen.stages.checks.masking import MASKING, masking_result
+from reportgen.stages.checks.outliers import MOST_SET_ASIDE, OUTLIERS
+from reportgen.stages.checks.scale import SCALE, scale_result
 from reportgen.stages.influence.stage import InfluenceResult
 from reportgen.stages.judgement.advice import Advice, tried_advice
-from reportgen.stages.judgement.candidates import MOST_SET_ASIDE
-from reportgen.stages.judgement.case_checks import masking_check
+from reportgen.stages.judgement.assessments import Assessment, assess_checks, explained_checks
 from reportgen.stages.judgement.diagnosis import FEW_CASES, diagnose
-from reportgen.stages.judgement.examination import Examination
-from reportgen.stages.judgement.standings import CASE_TOPICS, Standing, explained_topics, standings
-from reportgen.stages.judgement.survival import Survival, survival
+from reportgen.stages.judgement.model_checks import ModelChecks
+from reportgen.stages.judgement.robustness import Robustness, try_conclusions
 from reportgen.stages.judgement.trial import Trial, try_remedy
-from reportgen.stages.remedy import Kind, Remedy
-from reportgen.stages.transformation.response import check_scale
+from reportgen.stages.remedy import Remedy, RemedyKind
 from reportgen.stages.transformation.stage import TransformationResult
 
+# Choices: with fewer residual degrees of freedom, or of the rarer outcome, only a gross fault is likely to show.
 FEW_DF = 20
 FEW_OUTCOMES = 15
 OUTCOMES_FOR_EACH_SLOPE = 5  # Vittinghoff and McCulloch (2007)
@@ -31,33 +30,25 @@ OUTCOMES_FOR_EACH_SLOPE = 5  # Vittinghoff and McCulloch (2007)
 
 @dataclass(frozen=True, eq=False)
 class Judgement:
-    """`steps` are the causes found, each with its remedy. `suggestion` is those remedies that change the model, with
+    """The checks of the user's model, and what was made of them.
+
+    `steps` are the causes found, each with its remedy. `suggestion` is those remedies that change the model, with
     every case kept. `set_aside` is the model without the flagged cases, when that explains some check.
     """
 
-    exam: Examination
-    standings: dict[Topic, Standing]
+    checks: ModelChecks
+    assessments: dict[AnyCheck, Assessment]
     steps: tuple[Trial, ...]
     suggestion: Trial | None
     set_aside: Trial | None
     advice: tuple[Advice, ...]
-    survival: Survival | None
+    robustness: Robustness | None
     flagged: tuple[int, ...]
-
-    @property
-    def explained(self) -> tuple[Topic, ...]:
-        return explained_topics(self.set_aside) if self.set_aside else ()
-
-    @property
-    def plain_and_quasi(self) -> tuple[FitResult, FitResult]:
-        """The results as the family has them, and with the dispersion estimated."""
-        plain = FitResult(Inference(self.exam.model), self.exam.spec.alpha)
-        return plain, plain.allowing_overdispersion
 
     @cached_property
     def rarer_outcomes(self) -> int | None:
-        """For a yes-or-no response, which tells as much as it has of the rarer one."""
-        response = self.exam.model.response
+        """How often a yes-or-no response has its rarer outcome, which is what its information rests on."""
+        response = self.checks.model.response
         if not response.is_binary:
             return None
         events = float(response.weights @ response.values)
@@ -65,14 +56,14 @@ class Judgement:
 
     @property
     def has_few_cases(self) -> bool:
-        rarer, df = self.rarer_outcomes, self.exam.model.fit.df_residual
-        return bool(self.exam.checks) and (df < FEW_DF if rarer is None else rarer < FEW_OUTCOMES)
+        rarer, df = self.rarer_outcomes, self.checks.model.fit.df_residual
+        return bool(self.checks.counted) and (df < FEW_DF if rarer is None else rarer < FEW_OUTCOMES)
 
     @property
     def has_too_few_outcomes(self) -> bool:
-        model, rarer = self.exam.model, self.rarer_outcomes
+        model, rarer = self.checks.model, self.rarer_outcomes
         slopes = model.fit.rank - model.formula.intercept
-        return bool(self.exam.checks) and rarer is not None and rarer < OUTCOMES_FOR_EACH_SLOPE * slopes
+        return bool(self.checks.counted) and rarer is not None and rarer < OUTCOMES_FOR_EACH_SLOPE * slopes
 
 
 def run_judgement(
@@ -86,26 +77,26 @@ def run_judgement(
         return None
     cases = influence if isinstance(influence, InfluenceResult) else None
     scales = transformation if isinstance(transformation, TransformationResult) else None
-    known: Checks = dict(assumptions.checks) if assumptions else {}
-    if scales and model.family.is_linear:
-        known[Topic.SCALE] = check_scale(scales.scale, model)
+    known = CheckResults(assumptions.checks if assumptions else {})
+    if scales:
+        known[SCALE] = scale_result(scales.scale, model)
     if cases and cases.group_search:
-        known[Topic.MASKING] = masking_check(cases.masked_group)
+        known[MASKING] = masking_result(cases.masked_group)
 
-    exam = Examination(model, spec, known)
-    steps = diagnose(exam, cases.influential if cases else ())
+    checks = ModelChecks(model, spec, known)
+    steps = diagnose(checks, cases.influential if cases else ())
     flagged = _flagged(cases)
-    set_aside, suggestion = _set_aside(exam, steps, flagged), _suggestion(exam, steps)
+    set_aside, suggestion = _set_aside(checks, steps, flagged), _suggestion(checks, steps)
     flagged = tuple(sorted({*flagged, *(case for step in steps for case in step.remedy.cases)}))
     sensitive = cases.deletions.sensitive if cases else ()
     return Judgement(
-        exam,
-        standings(exam, steps, set_aside),
+        checks,
+        assess_checks(checks, steps, set_aside),
         steps,
         suggestion,
         set_aside,
-        tried_advice(exam, steps, scales) if scales else (),
-        survival(exam, flagged, sensitive, suggestion) if exam.checks else None,
+        tried_advice(checks, steps, scales) if scales else (),
+        try_conclusions(checks, flagged, sensitive, suggestion) if checks.counted else None,
         flagged,
     )
 
@@ -118,32 +109,32 @@ def _flagged(influence: InfluenceResult | None) -> tuple[int, ...]:
     return tuple(sorted({*influence.outliers, *influence.influential, *group, *paired}))
 
 
-def _set_aside(exam: Examination, steps: tuple[Trial, ...], flagged: tuple[int, ...]) -> Trial | None:
-    if steps and steps[0].remedy.kind is Kind.CASES:
-        return steps[0] if explained_topics(steps[0]) else None
-    hinted = [t for t in exam.checks if t not in CASE_TOPICS and exam.is_worth_a_trial(t)]
-    if not hinted or not 0 < len(flagged) <= (FEW_CASES if steps else MOST_SET_ASIDE * exam.model.fit.n):
+def _set_aside(checks: ModelChecks, steps: tuple[Trial, ...], flagged: tuple[int, ...]) -> Trial | None:
+    if steps and steps[0].remedy.kind is RemedyKind.CASES:
+        return steps[0] if explained_checks(steps[0]) else None
+    hinted = [check for check in checks.counted if not check.is_about_cases and checks.is_worth_a_trial(check)]
+    if not hinted or not 0 < len(flagged) <= (FEW_CASES if steps else MOST_SET_ASIDE * checks.model.fit.n):
         return None
-    trial = try_remedy(exam, Remedy(Topic.OUTLIERS, Kind.CASES, cases=flagged))
-    explained = explained_topics(trial) if trial else ()
+    trial = try_remedy(checks, OUTLIERS, Remedy(RemedyKind.CASES, cases=flagged))
+    explained = explained_checks(trial) if trial else ()
     # Where the cause stands without these cases, they are its symptoms and explain nothing.
-    return trial if explained and (not steps or steps[0].remedy.topic in explained) else None
+    return trial if explained and (not steps or steps[0].check in explained) else None
 
 
-def _suggestion(exam: Examination, steps: tuple[Trial, ...]) -> Trial | None:
-    changes = [step for step in steps if step.remedy.kind is not Kind.CASES]
+def _suggestion(checks: ModelChecks, steps: tuple[Trial, ...]) -> Trial | None:
+    changes = [step for step in steps if step.remedy.kind is not RemedyKind.CASES]
     if not changes:
         return None
-    remedies = tuple(step.remedy for step in changes)
+    remedies, faults = tuple(step.remedy for step in changes), tuple(step.check for step in changes)
     if changes[-1].remedies == remedies:
-        return Trial(remedies, exam, changes[-1].after)
-    model = exam.model
+        return Trial(remedies, faults, checks, changes[-1].after)
+    model = checks.model
     try:
         for remedy in remedies:
             model = remedy.applied_to(model)
     except InputError:
         return None
-    after = Examination(model, exam.spec)
+    after = ModelChecks(model, checks.spec)
     # A change that works only once some cases are corrected must wait for that.
-    works = model.is_regular and not any(remedy.topic in after.failed for remedy in remedies)
-    return Trial(remedies, exam, after) if works else None
+    works = model.is_regular and not any(check in after.failed for check in faults)
+    return Trial(remedies, faults, checks, after) if works else None

@@ -6,7 +6,7 @@ from reportgen.formula.terms import Formula
 from reportgen.model.model import Model
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
-from reportgen.stages.assumptions.counts import DISPERSION_THAT_MATTERS
+from reportgen.stages.checks.dispersion import DISPERSION_THAT_MATTERS
 from reportgen.stages.selection.candidates import Candidates, find_candidates, kept_terms
 from reportgen.stages.selection.lasso import Lasso, run_lasso
 from reportgen.stages.selection.ranking import SubsetRow, Subsets

@@ -6,17 +6,16 @@ from dataclasses import dataclass
 from reportgen.errors import InputError
 from reportgen.model.model import Model
 from reportgen.omitted import Omitted
-from reportgen.stages.assumptions.check import Topic
-from reportgen.stages.remedy import Kind, Remedy
+from reportgen.stages.remedy import Remedy, RemedyKind
 from reportgen.stats.families import Family, Support
 
-# A smaller fall in scaled deviance is no reason to give up a link whose coefficients are easy to read.
+# Twice AIC's charge for a parameter. A smaller fall in scaled deviance is no reason to give up a readable link.
 CLEARLY_BETTER = 4.0
 
 
 @dataclass(frozen=True)
 class LinkFit:
-    """`gain` is the fall in scaled deviance from the model's own link."""
+    """The fit under one link. `gain` is the fall in scaled deviance from the model's own link."""
 
     link: str
     deviance: float
@@ -29,15 +28,15 @@ class LinkFit:
 
 
 def link_remedies(model: Model) -> Iterator[Remedy]:
-    """An offset is on its link's scale, so a model with one keeps its link. A log link can pass probability 1."""
+    """The family's other links. An offset is on its link's scale, so it keeps it; a log link can pass probability 1."""
     family = model.family
     for link in () if model.formula.offsets else family.distribution.links:
         if link != family.link_name and (link, family.support) != ("log", Support.PROPORTION):
-            yield Remedy(Topic.LINK, Kind.LINK, family=Family(family.name, link))
+            yield Remedy(RemedyKind.LINK, family=Family(family.name, link))
 
 
 def compare_links(model: Model) -> tuple[LinkFit, ...] | Omitted:
-    """The model's own link comes first."""
+    """The same terms under each link, the model's own first."""
     fit = model.fit
     if model.formula.offsets:
         return Omitted("the offset is on the scale of the present link")

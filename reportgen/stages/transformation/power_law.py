@@ -4,15 +4,14 @@ from dataclasses import replace
 
 from reportgen.errors import InputError
 from reportgen.model.model import Model
-from reportgen.omitted import Omitted
-from reportgen.stages.assumptions.check import Check
-from reportgen.stages.assumptions.subject import predictors_of, strongest
+from reportgen.stages.predictors import predictors_of, strongest
 from reportgen.stages.remedy import Remedy
 from reportgen.stages.transformation.predictors import re_expressions
-from reportgen.stages.transformation.response import BoxCox, box_cox, check_scale, power_remedy
+from reportgen.stages.transformation.response import BoxCox, power_remedy
 
+# A limit on the work: each costs a refit.
 MOST_PREDICTORS = 6
-# A predictor is logged only if that lowers the scaled deviance by this much.
+# A predictor is logged only if that lowers the scaled deviance by AIC's charge for a parameter.
 WORTHWHILE = 2.0
 
 
@@ -32,9 +31,3 @@ def power_law_remedy(model: Model, found: BoxCox) -> Remedy | None:
                 best = logged
                 swaps.append(swap)
     return replace(remedy, formula=best.formula, alongside=tuple(swaps)) if swaps else None
-
-
-def check_scale_with_logs(before: Model, after: Model, alpha: float) -> Check | Omitted:
-    """The evidence against the old response, once the predictors are on their new scales."""
-    model = after.with_formula(replace(after.formula, response=before.formula.response))
-    return check_scale(box_cox(model, alpha), model)

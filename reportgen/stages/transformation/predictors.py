@@ -14,12 +14,12 @@ from reportgen.formula.syntax import Call, Name, Node, Number, column_names, is_
 from reportgen.formula.terms import Formula, Term
 from reportgen.model.model import Model
 from reportgen.spec.thresholds import Thresholds
-from reportgen.stages.assumptions.check import Topic
-from reportgen.stages.assumptions.subject import Predictor, predictors_of
-from reportgen.stages.remedy import Kind, Remedy
+from reportgen.stages.predictors import Predictor, predictors_of
+from reportgen.stages.remedy import Remedy, RemedyKind
 from reportgen.stats.normality import skewness_and_kurtosis
 
 POWERS = (0.0, 0.5, -1.0, 1.0)
+# Choices: a cubic should leave a few values to judge it by, and this skewness is a plainly long tail.
 FEWEST_VALUES_FOR_CUBIC = 7
 SKEWED = 1.5
 MOST_SKEWED = 2
@@ -29,7 +29,7 @@ TOLERATED_LOSS = 2.0
 
 @dataclass(frozen=True)
 class SkewedPredictor:
-    """`case` has the largest leverage, which the log takes to `leverage_after`."""
+    """A predictor with a long tail. `case` has the largest leverage, which the log takes to `leverage_after`."""
 
     name: str
     skewness: float
@@ -50,9 +50,7 @@ def _added_powers(formula: Formula, predictor: Predictor) -> Iterator[Remedy]:
     if is_call(variable, "poly"):
         options = tuple((key, value) for key, value in bound_arguments(variable).items() if key == "raw")
         higher = Call("poly", (variable.arguments[0], Number(predictor.degree + 1)), options)
-        yield Remedy(
-            Topic.CURVATURE, Kind.PREDICTOR, terms, _swapped(formula, variable, higher), old=variable, new=higher
-        )
+        yield Remedy(RemedyKind.PREDICTOR, terms, _swapped(formula, variable, higher), old=variable, new=higher)
         return
     own = powers(variable)
     if own.total() > 1 and len(own) == 1:
@@ -65,11 +63,11 @@ def _added_powers(formula: Formula, predictor: Predictor) -> Iterator[Remedy]:
     for nodes in choices:
         added = tuple(term for node in nodes if (term := Term((node,))) not in formula.terms)
         if added:
-            yield Remedy(Topic.CURVATURE, Kind.TERMS, terms, formula.with_terms([*formula.terms, *added]), added=added)
+            yield Remedy(RemedyKind.TERMS, terms, formula.with_terms([*formula.terms, *added]), added=added)
 
 
 def re_expressions(model: Model, predictor: Predictor, wanted: tuple[float, ...]) -> Iterator[Remedy]:
-    """Only for a column that enters the model in one form, so that the change means the same throughout."""
+    """The predictor at each wanted power, if it enters the model in one form, so that the change is one throughout."""
     variable, formula = predictor.variable, model.formula
     rung = rung_of(variable)
     if not isinstance(rung.base, Name) or isinstance(predictor.value, Factor):
@@ -85,9 +83,7 @@ def re_expressions(model: Model, predictor: Predictor, wanted: tuple[float, ...]
             changed = _swapped(formula, variable, new)
             reverses = (power or 1) * rung.factor < 0
             terms = (predictor.name,)
-            yield Remedy(
-                Topic.CURVATURE, Kind.PREDICTOR, terms, changed, old=variable, new=new, power=power, reverses=reverses
-            )
+            yield Remedy(RemedyKind.PREDICTOR, terms, changed, old=variable, new=new, power=power, reverses=reverses)
 
 
 def _swapped(formula: Formula, old: Node, new: Node) -> Formula:
@@ -96,7 +92,7 @@ def _swapped(formula: Formula, old: Node, new: Node) -> Formula:
 
 
 def skewed_predictors(model: Model, thresholds: Thresholds) -> tuple[SkewedPredictor, ...]:
-    """Those whose long right tail is what gives the most remote case its leverage."""
+    """The predictors whose long right tail is what gives the most remote case its leverage."""
     fit = model.fit
     leverage = np.where(fit.leverage < 1, fit.leverage, 0)
     row = int(np.argmax(leverage))

@@ -11,16 +11,13 @@ from reportgen.formula.ladder import LADDER, Rung, expression_at, rung_of
 from reportgen.formula.syntax import Binary, Call, Name, Node, Number
 from reportgen.model.model import Model
 from reportgen.omitted import Omitted
-from reportgen.stages.assumptions.check import Check, Test, Topic
-from reportgen.stages.assumptions.checks import why_unchecked
-from reportgen.stages.assumptions.subject import Subject
-from reportgen.stages.remedy import Kind, Remedy
+from reportgen.stages.checks.checked_fit import CheckedFit
+from reportgen.stages.checks.obstacles import why_unchecked
+from reportgen.stages.remedy import Remedy, RemedyKind
 from reportgen.stats.box_cox import LIMIT, PowerProfile
-from reportgen.stats.distributions import chi_squared_p_value, chi_squared_quantile
+from reportgen.stats.distributions import chi_squared_quantile
 
-# A better power matters when it is this far from the present one, and gains this much deviance for each case.
-STEP_THAT_MATTERS = 0.2
-GAIN_THAT_MATTERS = 0.02
+# Enough for a smooth line.
 CURVE_POINTS = 21
 
 
@@ -79,10 +76,10 @@ class BoxCox:
 
 
 def box_cox(model: Model, alpha: float, rung: Rung | None = None) -> BoxCox | Omitted:
-    """Of the response before any power or log that the formula takes of it, unless `rung` says otherwise."""
-    if not model.family.is_linear:
-        return Omitted("a generalized linear model changes scale through its link, not its response")
-    if (obstacle := why_unchecked(Subject(model, model.fit))) is not None:
+    """The profile of the response before any power or log that the formula takes of it, or of `rung`."""
+    if isinstance(power_profile := model.kind.power_profile, Omitted):
+        return power_profile
+    if (obstacle := why_unchecked(CheckedFit.of(model))) is not None:
         return obstacle
     if model.formula.offsets:
         return Omitted("the offset is tied to the response’s present scale")
@@ -97,7 +94,7 @@ def box_cox(model: Model, alpha: float, rung: Rung | None = None) -> BoxCox | Om
     if abs(rung.power) > LIMIT:
         return Omitted("the response is already a power beyond the usual range")
     shift = 0.0 if values.min() > 0 else _shift_for_zeros(values)
-    return BoxCox(rung, shift, PowerProfile(model.fit, values + shift), alpha)
+    return BoxCox(rung, shift, power_profile(model.fit, values + shift), alpha)
 
 
 def _holds_constant(model: Model) -> bool:
@@ -106,24 +103,12 @@ def _holds_constant(model: Model) -> bool:
 
 
 def _shift_for_zeros(values: Vector) -> float:
-    """Half of one count, or about half of the least value that was recorded."""
+    """What to add before a log: half of one count, or about half of the least value that was recorded."""
     return 0.5 if not (values % 1).any() else float(f"{values[values > 0].min() / 2:.1g}")
 
 
-def check_scale(found: BoxCox | Omitted, model: Model) -> Check | Omitted:
-    if isinstance(found, Omitted):
-        return found
-    fit, present = model.fit, found.rung.power
-    statistic = found.profile.drop(present)
-    test = Test("box_cox", "χ²", statistic, chi_squared_p_value(statistic, 1), (1,))
-    # Bartlett's correction for one added column: the plain test alarms too often when df are few.
-    corrected = chi_squared_p_value(statistic * (fit.df_residual - 1.5) / fit.n, 1)
-    matters = abs(found.best - present) >= STEP_THAT_MATTERS and statistic >= GAIN_THAT_MATTERS * fit.n
-    return Check(test, (test,), corrected, matters and found.practical != present, found, test.p_value or 0.0)
-
-
 def power_remedy(model: Model, found: BoxCox, power: float) -> Remedy:
-    """A root of zero exists, so only a log or a negative power keeps the shift."""
+    """Puts the response at this power. A root of zero exists, so only a log or a negative power keeps the shift."""
     rung = found.rung
     new = expression_at(found.shifted if power <= 0 else rung.base, power)
     factor = power or 1.0
@@ -142,8 +127,7 @@ def _response_remedy(model: Model, new: Node, power: float | None, reverses: boo
     formula = replace(model.formula, response=new)
     old = model.formula.response
     return Remedy(
-        Topic.SCALE,
-        Kind.RESPONSE,
+        RemedyKind.RESPONSE,
         (),
         formula,
         old=old,
@@ -155,7 +139,7 @@ def _response_remedy(model: Model, new: Node, power: float | None, reverses: boo
 
 
 def could_be_count(model: Model) -> bool:
-    """Whole numbers that come near zero. Larger whole numbers are as likely to be rounded measurements."""
+    """Whether the response is whole numbers that come near zero. Larger ones may well be rounded measurements."""
     y = model.fit.problem.y
     return _is_plain(model) and 0 <= y.min() <= 10 and y.max() > 1 and not (y % 1).any()
 
@@ -166,7 +150,7 @@ def could_be_proportion(model: Model) -> bool:
 
 
 def _is_plain(model: Model) -> bool:
-    return model.family.is_linear and isinstance(model.formula.response, Name) and not model.formula.offsets
+    return bool(model.kind.power_profile) and isinstance(model.formula.response, Name) and not model.formula.offsets
 
 
 def arcsine_remedy(model: Model) -> Remedy:

@@ -7,14 +7,15 @@ import numpy as np
 from reportgen.arrays import Vector
 from reportgen.formula.ladder import LADDER, rung_of
 from reportgen.formula.syntax import Node
+from reportgen.kinds.linear.kind import LinearKind
 from reportgen.model.model import Model
 from reportgen.model.replicates import predictor_groups
 from reportgen.omitted import Omitted
 from reportgen.stats.distributions import t_critical
 from reportgen.stats.families import LINEAR
 from reportgen.stats.fitted import Problem
-from reportgen.stats.irls import fit_problem
 
+# A line needs two, and its error a third.
 FEWEST_GROUPS = 3
 
 
@@ -30,8 +31,16 @@ class SpreadLevel:
     margin: float
 
     @property
+    def interval(self) -> tuple[float, float]:
+        return self.slope - self.margin, self.slope + self.margin
+
+    @property
+    def exact_power(self) -> float:
+        return 1 - self.slope
+
+    @property
     def power(self) -> float:
-        return min(LADDER[:-1], key=lambda power: abs(power - (1 - self.slope)))
+        return min(LADDER[:-1], key=lambda power: abs(power - self.exact_power))
 
     @property
     def is_flat(self) -> bool:
@@ -54,7 +63,7 @@ def spread_level(model: Model, alpha: float) -> SpreadLevel | Omitted:
         return Omitted("it needs groups with positive means and some spread")
     means, deviations, df = means[usable], deviations[usable], counts[usable] - 1.0
     x = np.column_stack([np.ones(len(means)), np.log(means)])
-    line = fit_problem(Problem(x, np.log(deviations), df, np.zeros(len(means)), LINEAR))
+    line = LinearKind().fit(Problem(x, np.log(deviations), df, np.zeros(len(means)), LINEAR))
     if line.rank < 2:
         return Omitted("the groups’ means are all the same")
     margin = t_critical(alpha, line.df_residual) * float(np.sqrt(line.covariance[1, 1]))

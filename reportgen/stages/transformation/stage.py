@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 from reportgen.formula.ladder import Rung
+from reportgen.kinds.kind import Assumption
 from reportgen.model.model import Model
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
-from reportgen.stages.assumptions.checks import why_unchecked
-from reportgen.stages.assumptions.subject import Subject
+from reportgen.stages.checks.checked_fit import CheckedFit
+from reportgen.stages.checks.obstacles import why_unchecked
 from reportgen.stages.transformation.links import LinkFit, compare_links
 from reportgen.stages.transformation.predictors import SkewedPredictor, skewed_predictors
 from reportgen.stages.transformation.response import BoxCox, box_cox, could_be_count, could_be_proportion
@@ -16,7 +17,10 @@ from reportgen.stages.transformation.spread_level import SpreadLevel, spread_lev
 
 @dataclass(frozen=True, eq=False)
 class TransformationResult:
-    """`box_cox` is of the response as the formula has it. `scale` is of the column beneath: y, for log(y)."""
+    """What other scales offer. A part is None when it has no meaning for the kind of model.
+
+    `box_cox` is of the response as the formula has it. `scale` is of the column beneath: y, for log(y).
+    """
 
     box_cox: BoxCox | Omitted
     scale: BoxCox | Omitted
@@ -28,15 +32,15 @@ class TransformationResult:
 
 
 def run_transformation(model: Model, spec: Spec) -> TransformationResult | Omitted:
-    if (obstacle := why_unchecked(Subject(model, model.fit))) is not None:
+    if (obstacle := why_unchecked(CheckedFit.of(model))) is not None:
         return obstacle
-    linear, scale = model.family.is_linear, box_cox(model, spec.alpha)
+    scale = box_cox(model, spec.alpha)
     untransformed = not isinstance(scale, Omitted) and scale.rung.power == 1
     return TransformationResult(
         scale if untransformed else box_cox(model, spec.alpha, Rung(model.formula.response)),
         scale,
-        spread_level(model, spec.alpha) if linear else None,
-        None if linear else compare_links(model),
+        spread_level(model, spec.alpha) if model.kind.power_profile else None,
+        compare_links(model) if Assumption.LINK in model.assumptions else None,
         skewed_predictors(model, spec.thresholds),
         could_be_count(model),
         could_be_proportion(model),

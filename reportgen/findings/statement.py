@@ -1,0 +1,130 @@
+"""The two sentences that open a report: its answer, and the reason."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from reportgen.findings.assumptions import FewCases
+from reportgen.findings.card import CardLine
+from reportgen.findings.finding import Finding
+from reportgen.formula.design import INTERCEPT
+from reportgen.stages.checks.masking import MASKING
+from reportgen.stages.influence.refits import Shift
+from reportgen.stages.judgement.robustness import Robustness
+from reportgen.stages.judgement.stage import Judgement
+from reportgen.stages.judgement.trial import Trial
+
+Answer = Literal[
+    "unusable",
+    "usable",
+    "unchecked",
+    "cases_then_revise",
+    "revise",
+    "masked_group",
+    "rests_on_cases",
+    "usable_after_cases",
+    "look_into_cases",
+    "care",
+    "overlap",
+    "few_cases",
+    "doubtful_values",
+    "rows_dropped",
+    "aliased",
+    "marginality",
+    "residual_df",
+    "extrapolation",
+]
+Because = Literal[
+    "no_reason",
+    "passes",
+    "passes_with_few_cases",
+    "passes_with_few_outcomes",
+    "assumptions_unchecked",
+    "influence_unchecked",
+    "remedy_works",
+    "remedy_helps",
+    "conclusions_hold",
+]
+CAUTIONS: dict[str, Answer] = {
+    "collinearity.high": "overlap",
+    "data.few_cases": "few_cases",
+    "data.read_as": "doubtful_values",
+    "data.rows_dropped": "rows_dropped",
+    "fit.aliased": "aliased",
+    "fit.marginality": "marginality",
+    "fit.residual_df": "residual_df",
+    "predict.extrapolation": "extrapolation",
+}
+ABOUT_SINGLE_CASES = ("case.outlier", "case.influential", "case.jointly_influential", "case.revealed")
+
+
+@dataclass(frozen=True, eq=False)
+class Statement:
+    """templates/findings/_answers.txt has a sentence for each `answer`, and for each `because`."""
+
+    answer: Answer
+    because: Because = "no_reason"
+    cases: tuple[int, ...] = ()
+    trial: Trial | None = None
+    obstacle: str = ""
+    by_likelihood: bool = False
+    moved: Shift | None = None
+
+
+def usable_statement(findings: tuple[Finding, ...]) -> Statement:
+    for finding in findings:
+        if isinstance(few := finding.evidence, FewCases):
+            return Statement("usable", "passes_with_few_cases" if few.case == "few_df" else "passes_with_few_outcomes")
+    return Statement("usable", "passes")
+
+
+def unchecked_statement(card: tuple[CardLine, ...]) -> Statement:
+    missed = {line.name: line.omitted for line in card if line.omitted is not None}
+    because: Because = "assumptions_unchecked" if "assumptions" in missed else "influence_unchecked"
+    reason = missed["assumptions" if "assumptions" in missed else "influence"].reason
+    return Statement("unchecked", because, obstacle=reason.replace("its stage", "that stage"))
+
+
+def caution_statement(
+    judgement: Judgement | None, card: tuple[CardLine, ...], concerns: tuple[Finding, ...]
+) -> Statement:
+    if judgement and any(line.is_fault_of_model for line in card):
+        return _revision(judgement, concerns)
+    robustness = judgement.robustness if judgement else None
+    on_cases = [finding for finding in concerns if finding.code in ABOUT_SINGLE_CASES]
+    named, sensitive = _cases(on_cases), _cases(each for each in concerns if each.code.startswith("sensitivity."))
+    if any(finding.code == MASKING.code for finding in concerns):
+        return Statement("masked_group")
+    if sensitive:
+        return Statement("rests_on_cases", cases=sensitive)
+    if robustness and any(row.rests_on_cases for row in robustness.rows):
+        return Statement("rests_on_cases", cases=robustness.cases)
+    if on_cases and len(on_cases) == len(concerns) and robustness and robustness.cases and not robustness.untold:
+        return _harmless(named, robustness)
+    if concerns and concerns[0] in on_cases:
+        return Statement("look_into_cases", cases=named)
+    return Statement(CAUTIONS.get(concerns[0].code, "care") if concerns else "care")
+
+
+def _cases(findings: Iterable[Finding]) -> tuple[int, ...]:
+    return tuple(sorted({case for finding in findings for case in finding.cases}))
+
+
+def _revision(judgement: Judgement, concerns: tuple[Finding, ...]) -> Statement:
+    steps, suggestion = judgement.steps, judgement.suggestion
+    if not steps:
+        return Statement("revise")
+    trial = suggestion if suggestion and not suggestion.after.failed else steps[-1]
+    statement = Statement("revise", "remedy_helps" if trial.after.failed else "remedy_works", trial=trial)
+    if steps[0].remedy.cases and concerns and concerns[0].cases:
+        return replace(statement, answer="cases_then_revise", cases=steps[0].remedy.cases)
+    return statement
+
+
+def _harmless(named: tuple[int, ...], robustness: Robustness) -> Statement:
+    shift = robustness.most_moved
+    is_telling = shift and shift.standard_errors > 1 and shift.term != INTERCEPT and named == robustness.cases
+    moved = shift if is_telling else None
+    return Statement(
+        "usable_after_cases", "conclusions_hold", named, by_likelihood=robustness.uses_likelihood, moved=moved
+    )

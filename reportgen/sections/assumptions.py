@@ -1,0 +1,160 @@
+"""What the section on the assumptions says: its opening, and the captions of its plots."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from reportgen.findings.finding import Finding
+from reportgen.kinds.kind import Assumption
+from reportgen.pipeline import Analysis
+from reportgen.sections.check_table import BendTable, CheckTable, VariationRow, bend_table, check_table, variation_rows
+from reportgen.stages.assumptions.stage import AssumptionsResult
+from reportgen.stages.checks.check import AnyCheck, CheckResults
+from reportgen.stages.checks.curvature import CURVATURE
+from reportgen.stages.checks.dispersion import DISPERSION
+from reportgen.stages.checks.independence import INDEPENDENCE
+from reportgen.stages.checks.link import LINK
+from reportgen.stages.checks.variance import VARIANCE
+from reportgen.stages.fit.inference import Inference
+from reportgen.stages.fit.stage import FitResult
+from reportgen.stages.judgement.assessments import CheckStatus
+from reportgen.stages.judgement.stage import Judgement
+from reportgen.stats.residual_views import MOST_SIMULATED_CASES
+
+
+@dataclass(frozen=True)
+class Tally:
+    """How many checks suit the model, and how they came out."""
+
+    case: Literal["some_fail", "all_clear", "some_doubt"]
+    suited: int
+    made: int
+    doubtful: int
+    failed: tuple[AnyCheck, ...]
+
+    @property
+    def are_all_made(self) -> bool:
+        return self.made == self.suited
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """Something that the residual plots show, `along` a predictor or else the fitted value."""
+
+    case: Literal["bend", "spread", "drift", "alternate"]
+    along: str | None
+    is_weak: bool
+
+
+@dataclass(frozen=True)
+class ResidualPlots:
+    """`sought` is what the tests looked for, when they found no pattern. `drawn` of the `predictors` have a panel."""
+
+    patterns: tuple[Pattern, ...]
+    sought: Literal["nothing", "curve", "change_of_spread", "both"]
+    are_normal: bool
+    is_band_simulated: bool
+    drawn: int
+    predictors: int
+
+    @property
+    def is_selection(self) -> bool:
+        return self.drawn < self.predictors
+
+
+@dataclass(frozen=True)
+class PartialPlots:
+    """`bent` are the drawn predictors that a finding calls curved. `missing` names the plots left out, for `reason`."""
+
+    bent: tuple[str, ...]
+    missing: str
+    reason: Literal["no_numeric", "one_predictor", "in_interactions"]
+
+
+@dataclass(frozen=True)
+class QuasiComparison:
+    """The results as the family has them, and with the dispersion estimated."""
+
+    plain: FitResult
+    quasi: FitResult
+
+
+@dataclass(frozen=True)
+class AssumptionsSection:
+    tally: Tally
+    table: CheckTable
+    bends: BendTable | None
+    variation: tuple[VariationRow, ...]
+    overdispersed: QuasiComparison | None
+    residuals: ResidualPlots
+    partial: PartialPlots
+
+
+def assumptions_section(analysis: Analysis) -> AssumptionsSection:
+    stage, judgement = analysis.assumptions, analysis.judgement
+    assert stage and judgement
+    return AssumptionsSection(
+        _tally(judgement),
+        check_table(judgement),
+        bend_table(stage.checks),
+        variation_rows(stage.checks, analysis.model.fit),
+        _quasi_comparison(analysis, judgement),
+        _residual_plots(stage, judgement),
+        _partial_plots(stage, analysis.findings),
+    )
+
+
+def _tally(judgement: Judgement) -> Tally:
+    made = [each for each in judgement.assessments.values() if each.status is not CheckStatus.UNCHECKED]
+    failed = tuple(each.check for each in made if each.has_failed)
+    doubtful, suited = sum(each.status is not CheckStatus.CLEAR for each in made), len(judgement.assessments)
+    return Tally(
+        "some_fail" if failed else "some_doubt" if doubtful else "all_clear", suited, len(made), doubtful, failed
+    )
+
+
+def _quasi_comparison(analysis: Analysis, judgement: Judgement) -> QuasiComparison | None:
+    if DISPERSION not in judgement.assessments or not judgement.assessments[DISPERSION].has_failed:
+        return None
+    plain = analysis.fit or FitResult(Inference(analysis.model), analysis.spec.alpha)
+    return QuasiComparison(plain, plain.allowing_overdispersion)
+
+
+def _residual_plots(stage: AssumptionsResult, judgement: Judgement) -> ResidualPlots:
+    model, checks = judgement.checks.model, stage.checks
+    curve, spread = bool(checks.of(CURVATURE)) or bool(checks.of(LINK)), checks.of(VARIANCE)
+    return ResidualPlots(
+        tuple(_patterns(checks, judgement)),
+        "both" if curve and spread else "curve" if curve else "change_of_spread" if spread else "nothing",
+        Assumption.NORMAL_ERRORS in model.assumptions,
+        model.fit.n <= MOST_SIMULATED_CASES,
+        len(stage.plotted),
+        len(stage.checked.predictors),
+    )
+
+
+def _patterns(checks: CheckResults, judgement: Judgement) -> Iterator[Pattern]:
+    for check, result in checks.made.items():
+        if result.p_value < judgement.checks.spec.alpha:
+            is_weak = check not in judgement.checks.failed and check not in judgement.checks.allowed
+            along = result.lead.terms[0] if result.lead.terms else None
+            if check is INDEPENDENCE:
+                yield Pattern("drift" if result.evidence.is_positive else "alternate", along, is_weak)
+            elif check in (CURVATURE, LINK, VARIANCE):
+                yield Pattern("spread" if check is VARIANCE else "bend", along, is_weak)
+
+
+def _partial_plots(stage: AssumptionsResult, findings: tuple[Finding, ...]) -> PartialPlots:
+    curved = dict.fromkeys(term for finding in findings if finding.code == CURVATURE.code for term in finding.terms)
+    drawn = {predictor.name for predictor in stage.components}
+    plots = {"added-variable": stage.added_variables, "component-plus-residual": stage.components}
+    has_numeric = not all(predictor.is_factor for predictor in stage.plotted)
+    return PartialPlots(
+        tuple(name for name in curved if name in drawn),
+        " and ".join(name for name, panels in plots.items() if not panels).capitalize(),
+        "no_numeric"
+        if not has_numeric
+        else "one_predictor"
+        if len(stage.checked.predictors) < 2
+        else "in_interactions",
+    )

@@ -1,0 +1,41 @@
+"""Which checks the teaching layout can repeat in R."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from reportgen.kinds.kind import Assumption
+from reportgen.pipeline import Analysis
+from reportgen.stages.checks.curvature import CURVATURE
+
+
+@dataclass(frozen=True)
+class CheckScript:
+    """`lines` name the macros of templates/teaching/_check_lines.txt. `curved` is the predictor that gets a square."""
+
+    lines: tuple[str, ...]
+    curved: str | None
+    test: Literal["F", "Rao"]
+
+
+def check_script(analysis: Analysis) -> CheckScript:
+    model, stage = analysis.model, analysis.assumptions
+    assert stage
+    made, formula = {test.name for test in stage.tests}, model.formula
+    is_normal = Assumption.NORMAL_ERRORS in model.assumptions
+    curvature = stage.checks.of(CURVATURE) if is_normal or not model.family.estimates_dispersion else None
+    predictors = (bend.predictor for bend in curvature.evidence.ranked) if curvature else ()
+    curved = next((each.name for each in predictors if each.degree == 1 and each.name in model.frame.columns), None)
+    is_plain = is_normal and not model.options.weights and formula.intercept and not formula.offsets
+    is_full_rank = model.fit.rank == len(model.design.names)
+    wanted = {
+        "normality": "shapiro_wilk" in made,
+        "variance": "breusch_pagan" in made and is_plain,
+        "dispersion": "overdispersion" in made,
+        "curvature": curved is not None,
+        "tukey": "tukey_nonadditivity" in made,
+        "lack_of_fit": "lack_of_fit" in made,
+        "durbin_watson": "durbin_watson" in made and is_normal,
+        "inflation": bool(stage.collinearity) and formula.intercept and is_full_rank,
+    }
+    lines = tuple(name for name, is_wanted in wanted.items() if is_wanted)
+    return CheckScript(lines, curved, "F" if model.family.estimates_dispersion else "Rao")

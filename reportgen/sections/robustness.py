@@ -1,0 +1,101 @@
+"""What "Do the conclusions survive?" says."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from reportgen.findings.finding import Finding
+from reportgen.kinds.kind import Assumption
+from reportgen.pipeline import Analysis
+from reportgen.stages.influence.conclusions import Change
+from reportgen.stages.influence.refits import Refit
+from reportgen.stages.judgement.robustness import Conclusion, Robustness, RobustnessRow
+
+# As many as a table or a paragraph can hold.
+MOST_ROWS = 20
+MOST_FEWER = 3
+MOST_LEVERS = 2
+MOST_IN_HEADING = 2
+Trying = Literal["without_cases", "robust", "remedied"]
+
+
+@dataclass(frozen=True)
+class ChangedTerms:
+    """Terms that change alike. `loses_too` says that a new sign is not significant."""
+
+    change: Change
+    terms: tuple[str, ...]
+    loses_too: bool = False
+
+
+@dataclass(frozen=True)
+class TrialChanges:
+    trying: Trying
+    groups: tuple[ChangedTerms, ...]
+
+
+@dataclass(frozen=True)
+class SmallerDeletion:
+    cases: tuple[int, ...]
+    changed: ChangedTerms
+
+
+@dataclass(frozen=True)
+class RobustnessSection:
+    """`levers` are refits without a case of high leverage, which the table keeps, yet a conclusion depends on."""
+
+    case: Literal["nothing_to_vary", "all_hold", "some_change"]
+    found: Robustness
+    tried: tuple[Trying, ...]
+    changes: tuple[TrialChanges, ...]
+    fewer: tuple[SmallerDeletion, ...]
+    holding: int
+    levers: tuple[Refit, ...]
+    rows: tuple[RobustnessRow, ...]
+    holds: tuple[str, ...]
+    has_varying_slope: bool
+    uses_wald_tests: bool
+    heading_names_cases: bool
+
+
+def robustness_section(analysis: Analysis) -> RobustnessSection | None:
+    found = analysis.judgement.robustness if analysis.judgement else None
+    if found is None or not found.rows:
+        return None
+    trials: dict[Trying, object] = {"without_cases": found.cases, "robust": found.errors, "remedied": found.has_remedy}
+    tried = tuple(trying for trying, was_made in trials.items() if was_made)
+    fragile, untold = found.fragile, found.untold
+    holding = tuple(row for row in found.rows if row.holds)
+    rows = found.rows if len(found.rows) <= MOST_ROWS else fragile + holding
+    fewer = (SmallerDeletion(row.fewer[0], ChangedTerms(row.fewer[1], (row.term,))) for row in fragile if row.fewer)
+    return RobustnessSection(
+        "nothing_to_vary" if not tried else "some_change" if fragile or untold else "all_hold",
+        found,
+        tried,
+        tuple(each for trying in tried if (each := _changes(trying, fragile, analysis.spec.alpha)).groups),
+        tuple(fewer)[:MOST_FEWER],
+        sum(row not in untold for row in holding),
+        tuple(_levers(analysis.findings, found.cases))[:MOST_LEVERS],
+        rows,
+        tuple("no" if not row.holds else "cannot tell" if row in untold else "yes" for row in rows),
+        any(row.remedied and row.remedied.sign == 0 for row in found.rows),
+        Assumption.NORMAL_ERRORS not in analysis.model.assumptions,
+        len(found.cases) <= MOST_IN_HEADING,
+    )
+
+
+def _changes(trying: Trying, rows: tuple[RobustnessRow, ...], alpha: float) -> TrialChanges:
+    after: dict[str, Conclusion] = {row.term: found for row in rows if (found := getattr(row, trying))}
+    groups = []
+    for change in sorted({found.change for found in after.values() if found.change}):
+        terms = tuple(term for term, found in after.items() if found.change is change)
+        loses_too = change is Change.REVERSES and all(after[term].p_value >= alpha for term in terms)
+        groups.append(ChangedTerms(change, terms, loses_too))
+    return TrialChanges(trying, tuple(groups))
+
+
+def _levers(findings: tuple[Finding, ...], dropped: tuple[int, ...]) -> Iterator[Refit]:
+    for finding in findings:
+        refit = getattr(finding.evidence, "sensitive", None) if finding.code == "case.high_leverage" else None
+        if refit and len(refit.dropped) == 1 and refit.dropped[0] not in dropped:
+            yield refit

@@ -1,0 +1,1 @@
+"""The checks of a model: a module for each, listed in catalogue.py."""

@@ -1,0 +1,46 @@
+"""Every check. The card, the table of checks, the verdict, the findings and the remedies all come from this tuple."""
+
+from reportgen.model.model import Model
+from reportgen.spec.analysis import Spec, Stage
+from reportgen.stages.checks.additivity import ADDITIVITY
+from reportgen.stages.checks.check import AnyCheck, CheckResults
+from reportgen.stages.checks.checked_fit import CheckedFit
+from reportgen.stages.checks.curvature import CURVATURE
+from reportgen.stages.checks.dispersion import DISPERSION
+from reportgen.stages.checks.independence import INDEPENDENCE
+from reportgen.stages.checks.lack_of_fit import LACK_OF_FIT
+from reportgen.stages.checks.link import LINK
+from reportgen.stages.checks.masking import MASKING
+from reportgen.stages.checks.normality import NORMALITY
+from reportgen.stages.checks.obstacles import why_unchecked
+from reportgen.stages.checks.offset import OFFSET
+from reportgen.stages.checks.outliers import OUTLIERS
+from reportgen.stages.checks.scale import SCALE
+from reportgen.stages.checks.variance import VARIANCE
+from reportgen.stages.checks.zeros import ZEROS
+
+CHECKS: tuple[AnyCheck, ...] = (
+    DISPERSION,
+    CURVATURE,
+    ADDITIVITY,
+    LINK,
+    OFFSET,
+    LACK_OF_FIT,
+    VARIANCE,
+    NORMALITY,
+    ZEROS,
+    INDEPENDENCE,
+    SCALE,
+    OUTLIERS,
+    MASKING,
+)
+
+
+def suited_checks(model: Model, stages: tuple[Stage, ...]) -> tuple[AnyCheck, ...]:
+    """The checks that these stages make of this model."""
+    return tuple(check for check in CHECKS if set(check.stages) & set(stages) and check.applies_to(model))
+
+
+def run_checks(checks: tuple[AnyCheck, ...], checked: CheckedFit, spec: Spec) -> CheckResults:
+    obstacle = why_unchecked(checked)
+    return CheckResults({check: check.run(checked, spec) if obstacle is None else obstacle for check in checks})

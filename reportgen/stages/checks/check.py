@@ -1,0 +1,135 @@
+"""What a check is, and what it hands back."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from reportgen.kinds.kind import Assumption
+from reportgen.model.model import Model
+from reportgen.omitted import Omitted
+from reportgen.spec.analysis import Spec, Stage
+from reportgen.stages.checks.checked_fit import CheckedFit
+from reportgen.stages.remedy import Remedy
+
+Evidence = TypeVar("Evidence")
+
+# The customary level. Under it a check steers what is plotted or quoted, whatever alpha is.
+HINT = 0.05
+
+
+@dataclass(frozen=True)
+class Test:
+    """One test, with its unadjusted p-value. `title` names it in the table of checks, and `symbol` its statistic.
+
+    `variables` are the parts of an interaction in `terms`. A customary test gets a row even when it does not lead.
+    """
+
+    name: str
+    title: str
+    symbol: str
+    statistic: float
+    p_value: float | None
+    df: tuple[float, ...] = ()
+    terms: tuple[str, ...] = ()
+    variables: tuple[str, ...] = ()
+    is_customary: bool = False
+
+    @property
+    def full_name(self) -> str:
+        """A name that no other test of the model has: `curvature:TAX`."""
+        return ":".join((self.name, *self.terms))
+
+
+@dataclass(frozen=True, eq=False)
+class CheckResult(Generic[Evidence]):
+    """What a check found. `p_value` allows for its several tests, and `lead` speaks for them.
+
+    `matters` says whether the departure is large enough to act on, however small its p-value.
+    `customary_p` is that of a test that readers will run for themselves: it can earn a note, never a warning.
+    `terms` and `cases` are those at fault.
+    """
+
+    lead: Test
+    tests: tuple[Test, ...]
+    p_value: float
+    matters: bool
+    evidence: Evidence
+    customary_p: float = 1.0
+    terms: tuple[str, ...] = ()
+    cases: tuple[int, ...] = ()
+
+    @property
+    def least_p(self) -> float:
+        return min(self.p_value, self.customary_p)
+
+    def is_suggestive(self, alpha: float) -> bool:
+        return self.least_p < alpha
+
+
+@dataclass(frozen=True)
+class Situation:
+    """What a check may consult when it offers remedies. `influential` are the cases that the spec's rule flags."""
+
+    model: Model
+    alpha: float
+    has_failed: bool
+    any_has_failed: bool
+    influential: tuple[int, ...]
+
+    @property
+    def parameter_cost(self) -> float:
+        """BIC's charge for one parameter: the cost of a remedy that chooses among forms and adds no coefficient."""
+        return math.log(self.model.fit.n)
+
+
+@dataclass(frozen=True)
+class Offer:
+    """A remedy, and the cost of the search that found it on the scale of BIC: 2·log of the choices it had."""
+
+    remedy: Remedy
+    cost: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Check(Generic[Evidence]):
+    """One question about a model. templates/findings/<code>.txt words its answer.
+
+    `title` heads its line on page one, `topic` completes "the check of …", and `fault` "the likely cause is …".
+    It runs when the spec asks for one of its `stages`, and the first of them reports it.
+    """
+
+    name: str
+    code: str
+    title: str
+    topic: str
+    fault: str = "another fault"
+    assumption: Assumption
+    run: Callable[[CheckedFit, Spec], CheckResult[Evidence] | Omitted]
+    remedies: Callable[[CheckResult[Evidence], Situation], Iterable[Offer]] = lambda result, situation: ()
+    stages: tuple[Stage, ...] = ("assumptions",)
+    needs: Callable[[Model], bool] = lambda model: True
+    is_allowed_for: Callable[[Model], bool] = lambda model: False
+    needs_plain_fit: bool = False
+
+    def applies_to(self, model: Model) -> bool:
+        return self.assumption in model.assumptions and self.needs(model)
+
+    @property
+    def is_about_cases(self) -> bool:
+        return self.stages[0] == "influence"
+
+
+AnyCheck = Check[Any]
+
+
+class CheckResults(dict[AnyCheck, CheckResult[Any] | Omitted]):
+    """Each check that suits a model, with its result or the reason why it could not be made."""
+
+    def of(self, check: Check[Evidence]) -> CheckResult[Evidence] | None:
+        """The result, if the check was made."""
+        return self.get(check) or None
+
+    @property
+    def made(self) -> dict[AnyCheck, CheckResult[Any]]:
+        return {check: result for check, result in self.items() if isinstance(result, CheckResult)}

@@ -1,0 +1,64 @@
+"""What the checks examine: a model's fit, or that fit once unequal or correlated errors are allowed for."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from reportgen.arrays import Matrix, Vector
+from reportgen.kinds.kind import Assumption
+from reportgen.model.model import Model
+from reportgen.stages.predictors import Predictor, predictors_of
+from reportgen.stats.added_columns import Addition, score_addition
+from reportgen.stats.deletion import standardized_residuals
+from reportgen.stats.distributions import f_p_value
+from reportgen.stats.fitted import Fit
+
+# The customary level: a larger p-value raises no alarm, so it needs no second opinion.
+CONFIRM_BELOW = 0.05
+# In larger samples the score test is accurate, and a refit is dear.
+MOST_CASES_CONFIRMED = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class CheckedFit:
+    """A model, and the fit whose residuals are checked. `whiten` is what was done to its rows to get that fit."""
+
+    model: Model
+    fit: Fit
+    whiten: Callable[[Matrix], Matrix] | None = None
+
+    @classmethod
+    def of(cls, model: Model) -> "CheckedFit":
+        return cls(model, model.fit)
+
+    @property
+    def as_model(self) -> Model:
+        """The model with this fit in place of its own."""
+        return self.model if self.fit is self.model.fit else replace(self.model, fit=self.fit)
+
+    @cached_property
+    def residuals(self) -> Vector:
+        """The standardized residuals; NaN for a case of leverage 1."""
+        return standardized_residuals(self.fit)
+
+    @cached_property
+    def predictors(self) -> tuple[Predictor, ...]:
+        return predictors_of(self.model)
+
+    def addition(self, columns: Matrix) -> Addition | None:
+        prepared = self.whiten(columns) if self.whiten else columns
+        return score_addition(self.fit, prepared * self.fit.root_weights[:, None])
+
+    def confirmed_p(self, columns: Matrix, addition: Addition) -> float:
+        """The addition's p-value, or a real refit's if that is larger: a few cases can carry a score test."""
+        fit = self.fit
+        is_exact = Assumption.NORMAL_ERRORS in self.model.assumptions
+        if is_exact or addition.p_value > CONFIRM_BELOW or fit.n > MOST_CASES_CONFIRMED:
+            return addition.p_value
+        larger = self.model.refit(replace(fit.problem, x=np.column_stack([fit.problem.x, columns])), fit.eta, 1e-4)
+        if larger is None or not larger.converged or larger.deviance > fit.deviance:
+            return addition.p_value
+        f = (fit.deviance - larger.deviance) / addition.df / max(larger.dispersion, 1e-300)
+        return max(addition.p_value, f_p_value(f, addition.df, addition.df_residual))

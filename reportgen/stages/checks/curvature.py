@@ -1,0 +1,124 @@
+"""Is each numeric predictor's relation as straight as the model says?"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from reportgen.arrays import Matrix
+from reportgen.data.table import Factor
+from reportgen.kinds.kind import Assumption
+from reportgen.omitted import Omitted
+from reportgen.spec.analysis import Spec
+from reportgen.stages.checks.additions import TERMS_TRIED, addition_matters, addition_test
+from reportgen.stages.checks.check import Check, CheckResult, Offer, Situation, Test
+from reportgen.stages.checks.checked_fit import CheckedFit
+from reportgen.stages.predictors import Predictor
+from reportgen.stages.remedy import Remedy
+from reportgen.stages.transformation.predictors import curvature_remedies
+from reportgen.stats.added_columns import Addition
+
+# A symmetric S has no even part, so the next two powers are also tried together, with this share of the error rate.
+SECOND_SHARE = 0.25
+# With fewer, the second test has too little power to earn its share.
+FEWEST_DF_FOR_TWO = 12
+# Strong evidence on the scale of BIC (Kass and Raftery 1995).
+CUBIC_COST = 6
+
+
+@dataclass(frozen=True, eq=False)
+class Bend:
+    """One predictor's curvature. `p_value` allows for both its tests; `addition` is the stronger of them."""
+
+    predictor: Predictor
+    next_power: Test
+    two_powers: Test | None
+    addition: Addition
+    p_value: float
+
+    @property
+    def lead(self) -> Test:
+        tests = (self.next_power, self.two_powers or self.next_power)
+        return min(tests, key=lambda test: test.p_value or 0.0)
+
+
+@dataclass(frozen=True)
+class Curvature:
+    """Each numeric predictor's bend: in the formula's order, or `ranked` by strength of evidence."""
+
+    bends: tuple[Bend, ...]
+
+    @property
+    def ranked(self) -> list[Bend]:
+        return sorted(self.bends, key=lambda bend: (bend.p_value, -bend.addition.share))
+
+    def significant(self, alpha: float) -> list[Bend]:
+        """The bends that are significant by Bonferroni's rule, strongest first."""
+        return [bend for bend in self.ranked if bend.p_value * len(self.bends) < alpha]
+
+
+def check_curvature(checked: CheckedFit, spec: Spec) -> CheckResult[Curvature] | Omitted:
+    bends = tuple(bend for predictor in checked.predictors if (bend := _bend(checked, predictor)))
+    if not bends:
+        return Omitted("no numeric predictor takes enough values to show a curve")
+    curvature = Curvature(bends)
+    worst = curvature.ranked[0]
+    tests = tuple(test for bend in bends for test in (bend.next_power, bend.two_powers) if test)
+    p_value = min(1.0, worst.p_value * len(bends))
+    terms = tuple(bend.predictor.name for bend in curvature.significant(spec.alpha))
+    return CheckResult(
+        worst.lead, tests, p_value, addition_matters(worst.addition, checked.fit), curvature, terms=terms
+    )
+
+
+def _bend(checked: CheckedFit, predictor: Predictor) -> Bend | None:
+    if isinstance(predictor.value, Factor) or predictor.distinct < predictor.degree + 2:
+        return None
+    column = predictor.columns()
+    power = _power(column, predictor.degree + 1)
+    if (addition := checked.addition(power)) is None:
+        return None
+    terms = (predictor.name,)
+    test, p_value = addition_test("curvature", "Next power", addition, terms), checked.confirmed_p(power, addition)
+    if predictor.distinct < predictor.degree + 4 or checked.fit.df_residual < FEWEST_DF_FOR_TWO:
+        return Bend(predictor, test, None, addition, p_value)
+    both = np.vstack([power.T, (power * column).T]).T
+    if (second := checked.addition(both)) is None:
+        return Bend(predictor, test, None, addition, p_value)
+    p_value, second_p = p_value / (1 - SECOND_SHARE), checked.confirmed_p(both, second) / SECOND_SHARE
+    lead = second if second_p < p_value and second.gain > 2 * addition.gain else addition
+    two_powers = addition_test("curvature_two_powers", "Next two powers", second, terms)
+    return Bend(predictor, test, two_powers, lead, min(p_value, second_p, 1.0))
+
+
+def _power(column: Matrix, degree: int) -> Matrix:
+    """The column raised to a power by multiplication, which is many times faster than pow."""
+    return column if degree == 1 else column * _power(column, degree - 1)
+
+
+def _reshape(result: CheckResult[Curvature], situation: Situation) -> Iterator[Offer]:
+    search_cost = 2 * math.log(len(result.evidence.bends))
+    for bend in result.evidence.significant(situation.alpha)[:TERMS_TRIED]:
+        for remedy in curvature_remedies(situation.model, bend.predictor):
+            yield Offer(remedy, search_cost + _form_cost(remedy, situation))
+
+
+def _form_cost(remedy: Remedy, situation: Situation) -> float:
+    """The charge for a form. A log or root keeps one readable coefficient, so it wins a near tie; a cubic is last."""
+    if remedy.power is None:
+        return CUBIC_COST if len(remedy.added) > 1 else 0
+    return situation.parameter_cost - 2 + (remedy.power not in (0, 1))
+
+
+CURVATURE: Check[Curvature] = Check(
+    name="curvature",
+    code="assumption.nonlinear",
+    title="Curvature",
+    topic="curvature",
+    fault="the curvature",
+    assumption=Assumption.LINEAR_PREDICTOR,
+    run=check_curvature,
+    remedies=_reshape,
+    stages=("assumptions", "transformation"),
+)

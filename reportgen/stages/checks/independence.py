@@ -1,0 +1,85 @@
+"""Are neighbours in the order of collection alike?"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from reportgen.kinds.kind import Assumption
+from reportgen.omitted import Omitted
+from reportgen.spec.analysis import Spec
+from reportgen.stages.checks.check import Check, CheckResult, Offer, Situation, Test
+from reportgen.stages.checks.checked_fit import CheckedFit
+from reportgen.stages.checks.obstacles import FEWEST_DF
+from reportgen.stages.remedy import Remedy, RemedyKind
+from reportgen.stats.serial import durbin_watson, durbin_watson_p_value, lag_one_correlation
+
+# It leaves standard errors about a tenth too small.
+CORRELATION_THAT_MATTERS = 0.1
+# Choices: past this correlation, or under this length, Newey–West errors are well known to fall short.
+STRONG = 0.6
+SHORT_SERIES = 100
+
+
+@dataclass(frozen=True)
+class Autocorrelation:
+    """The residuals' correlation with their neighbours in a series of `n` cases."""
+
+    correlation: float
+    n: int
+
+    @property
+    def is_positive(self) -> bool:
+        return self.correlation > 0
+
+    @property
+    def beyond_robust_errors(self) -> Literal["strong", "short"] | None:
+        """Why even Newey–West errors will tend to be too small."""
+        if self.correlation > STRONG:
+            return "strong"
+        return "short" if self.is_positive and self.n < SHORT_SERIES else None
+
+
+def check_independence(checked: CheckedFit, spec: Spec) -> CheckResult[Autocorrelation] | Omitted:
+    order, fit = checked.model.frame.order, checked.fit
+    if order is None:
+        return Omitted("the spec gives no order of collection (data.order)")
+    if len(order) < fit.rank + FEWEST_DF:
+        return Omitted("too few cases have a place in the order of collection")
+    # The test needs residuals that are orthogonal to the design, as least squares alone leaves them.
+    is_orthogonal = Assumption.NORMAL_ERRORS in checked.model.assumptions
+    residuals = (fit.deviance_residuals if is_orthogonal else fit.residualize(fit.deviance_residuals))[order]
+    if not residuals.any():
+        return Omitted("the residuals are all zero")
+    statistic = durbin_watson(residuals)
+    basis = fit.q[order] if len(order) == fit.n else np.linalg.qr(fit.q[order])[0]
+    p_value, correlation = durbin_watson_p_value(statistic, basis), lag_one_correlation(residuals)
+    test = Test("durbin_watson", "Durbin–Watson", "d", statistic, p_value)
+    return CheckResult(
+        test, (test,), p_value, abs(correlation) >= CORRELATION_THAT_MATTERS, Autocorrelation(correlation, fit.n)
+    )
+
+
+def durbin_watson_in_file_order(checked: CheckedFit) -> Test:
+    """The statistic that R prints. It has no p-value, since a file is often sorted by something other than time."""
+    return Test("durbin_watson", "Durbin–Watson", "d", durbin_watson(checked.fit.deviance_residuals), None)
+
+
+def _use_newey_west(result: CheckResult[Autocorrelation], situation: Situation) -> Iterator[Offer]:
+    # These errors allow for unequal variance and overdispersion as well, so a mere hint would take their credit.
+    if situation.has_failed:
+        yield Offer(Remedy(RemedyKind.ERRORS, errors="HAC"), 0)
+
+
+INDEPENDENCE: Check[Autocorrelation] = Check(
+    name="independence",
+    code="assumption.autocorrelated",
+    title="Autocorrelation",
+    topic="autocorrelation",
+    fault="the autocorrelation",
+    assumption=Assumption.INDEPENDENCE,
+    run=check_independence,
+    remedies=_use_newey_west,
+    is_allowed_for=lambda model: model.options.errors == "HAC",
+)

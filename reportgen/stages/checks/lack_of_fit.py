@@ -1,0 +1,57 @@
+"""Do the means of replicated cases stray from the model by more than the replicates stray from each other?"""
+
+from dataclasses import dataclass
+
+from reportgen.kinds.kind import Assumption
+from reportgen.model.replicates import predictor_groups
+from reportgen.omitted import Omitted
+from reportgen.spec.analysis import Spec
+from reportgen.stages.checks.additions import SHARE_THAT_MATTERS
+from reportgen.stages.checks.check import Check, CheckResult, Test
+from reportgen.stages.checks.checked_fit import CheckedFit
+from reportgen.stats.distributions import f_p_value
+from reportgen.stats.summaries import group_means
+
+# As for the residuals themselves: with fewer, the estimate of error is too rough to test against.
+FEWEST_PURE_DF = 3
+
+
+@dataclass(frozen=True)
+class ResidualSplit:
+    lack_of_fit: float
+    lack_of_fit_df: int
+    pure_error: float
+    pure_error_df: int
+
+
+def check_lack_of_fit(checked: CheckedFit, spec: Spec) -> CheckResult[ResidualSplit] | Omitted:
+    fit = checked.fit
+    if checked.whiten:
+        return Omitted("allowing for autocorrelation leaves no replicates")
+    groups = predictor_groups(checked.model)
+    count = int(groups.max()) + 1
+    if fit.n - count < FEWEST_PURE_DF:
+        return Omitted("too few cases repeat another’s predictor values to measure pure error")
+    if count <= fit.rank:
+        return Omitted("the model already fits a separate mean to each set of replicates")
+    weights, residuals = fit.problem.weights, fit.problem.y - fit.mu
+    means = group_means(residuals, weights, groups, count)
+    pure = float(weights @ (residuals - means[groups]) ** 2)
+    if pure <= 1e-20 * fit.deviance:
+        return Omitted("the replicates agree exactly, so there is no pure error to compare with")
+    split = ResidualSplit(max(fit.deviance - pure, 0.0), count - fit.rank, pure, fit.n - count)
+    f = split.lack_of_fit / split.lack_of_fit_df / (pure / split.pure_error_df)
+    p_value = f_p_value(f, split.lack_of_fit_df, split.pure_error_df)
+    test = Test("lack_of_fit", "Against pure error", "F", f, p_value, (split.lack_of_fit_df, split.pure_error_df))
+    excess = 1 - pure / split.pure_error_df / fit.dispersion
+    return CheckResult(test, (test,), p_value, excess >= SHARE_THAT_MATTERS, split)
+
+
+LACK_OF_FIT: Check[ResidualSplit] = Check(
+    name="lack_of_fit",
+    code="assumption.lack_of_fit",
+    title="Lack of fit",
+    topic="lack of fit",
+    assumption=Assumption.NORMAL_ERRORS,
+    run=check_lack_of_fit,
+)

@@ -1,0 +1,140 @@
+"""Is the spread of the errors the same everywhere?"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from reportgen.arrays import Vector
+from reportgen.data.table import Factor
+from reportgen.kinds.kind import Assumption
+from reportgen.omitted import Omitted
+from reportgen.spec.analysis import Spec
+from reportgen.stages.checks.check import Check, CheckResult, Offer, Situation, Test
+from reportgen.stages.checks.checked_fit import CheckedFit
+from reportgen.stages.remedy import Remedy, RemedyKind
+from reportgen.stats.multiplicity import bonferroni
+from reportgen.stats.summaries import group_means
+from reportgen.stats.unequal_variance import SpreadTest, breusch_pagan, spread_by_group, spread_trend
+
+# A spread that varies this much is about 1.4 times as wide at one end of a uniform range as at the other.
+VARIATION_THAT_MATTERS = 0.1
+# Two or three residuals about their own mean are so alike in size that groups would always seem to differ.
+SMALLEST_MEAN_GROUP = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Direction:
+    """Something that the spread may change with: a predictor, or with no name the fitted value."""
+
+    name: str | None
+    value: Vector | Factor
+    test: SpreadTest
+
+
+@dataclass(frozen=True)
+class Spread:
+    """How the spread changes. `ratio` compares the widest and narrowest groups, or the top and bottom thirds."""
+
+    directions: tuple[Direction, ...]
+    ratio: float | None
+    pattern: Literal["by_level", "grows", "shrinks"]
+    widest: str
+    narrowest: str
+
+    @property
+    def along(self) -> str | None:
+        return self.directions[0].name
+
+
+def check_variance(checked: CheckedFit, spec: Spec) -> CheckResult[Spread] | Omitted:
+    directions = _directions(checked)
+    if not directions:
+        return Omitted("nothing in the model varies enough for the spread to change with")
+    fit, model = checked.fit, checked.model
+    plain = model.formula.intercept and checked.whiten is None and np.ptp(fit.root_weights) == 0
+    koenker = breusch_pagan(fit, uses_basis=bool(plain))
+    tests = tuple(
+        _test("spread", "Likelihood ratio", found.test, (found.name,) if found.name else ()) for found in directions
+    )
+    customary = (replace(_test("breusch_pagan", "Breusch–Pagan", koenker), is_customary=True),) if koenker else ()
+    families = [[found.test.p_value for found in directions if bool(found.name) == named] for named in (False, True)]
+    matters = directions[0].test.variation >= VARIATION_THAT_MATTERS
+    evidence = _spread(checked, directions)
+    return CheckResult(
+        tests[0],
+        customary + tests,
+        bonferroni(*families),
+        matters,
+        evidence,
+        koenker.p_value if koenker else 1,
+        tests[0].terms,
+    )
+
+
+def _test(name: str, title: str, found: SpreadTest, terms: tuple[str, ...] = ()) -> Test:
+    return Test(name, title, "χ²", found.statistic, found.p_value, (found.df,), terms)
+
+
+def _directions(checked: CheckedFit) -> tuple[Direction, ...]:
+    """What the spread may change with, strongest first."""
+    known = np.isfinite(checked.residuals)
+    rows = slice(None) if known.all() else known
+    squares, df_share = checked.residuals[rows] ** 2, checked.fit.df_residual / int(known.sum())
+    candidates: list[tuple[str | None, Vector | Factor]] = [(each.name, each.value) for each in checked.predictors]
+    if len(candidates) != 1 or checked.fit.rank > 2:
+        candidates.insert(0, (None, checked.model.fit.eta))
+    directions = []
+    for name, value in candidates:
+        if not isinstance(value, Factor):
+            test = spread_trend(squares, value[rows], df_share)
+        elif len(squares) >= SMALLEST_MEAN_GROUP * len(value.levels):
+            test = spread_by_group(squares, value.codes[rows], df_share)
+        else:
+            continue
+        if test:
+            directions.append(Direction(name, value, test))
+    return tuple(sorted(directions, key=lambda found: (found.test.p_value, -found.test.variation)))
+
+
+def _spread(checked: CheckedFit, directions: tuple[Direction, ...]) -> Spread:
+    known = np.isfinite(checked.residuals)
+    value, squares = directions[0].value, checked.residuals[known] ** 2
+    if isinstance(value, Factor):
+        variances = group_means(squares, np.ones(len(squares)), value.codes[known], len(value.levels))
+        widest, narrowest = int(np.nanargmax(variances)), int(np.nanargmin(variances))
+        ratio = _ratio(variances[widest], variances[narrowest])
+        return Spread(directions, ratio, "by_level", value.levels[widest], value.levels[narrowest])
+    along = value[known]
+    low, high = np.quantile(along, [1 / 3, 2 / 3])
+    bottom, top = along <= low, along >= high
+    if low == high:
+        bottom, top = (along < low, top) if (along < low).any() else (bottom, along > high)
+    lower, upper = float(squares[bottom].mean()), float(squares[top].mean())
+    if upper > lower:
+        return Spread(directions, _ratio(upper, lower), "grows", "high", "low")
+    return Spread(directions, _ratio(lower, upper), "shrinks", "low", "high")
+
+
+def _ratio(larger: float, smaller: float) -> float | None:
+    return float(np.sqrt(larger / smaller)) if smaller > 1e-12 * larger else None
+
+
+def _use_sandwich(result: CheckResult[Spread], situation: Situation) -> Iterator[Offer]:
+    if result.p_value < situation.alpha:
+        yield Offer(Remedy(RemedyKind.ERRORS, errors="HC3"), 2 * math.log(len(result.evidence.directions)))
+
+
+VARIANCE: Check[Spread] = Check(
+    name="variance",
+    code="assumption.heteroscedastic",
+    title="Constant variance",
+    topic="constant variance",
+    fault="the unequal variance",
+    assumption=Assumption.CONSTANT_DISPERSION,
+    run=check_variance,
+    remedies=_use_sandwich,
+    is_allowed_for=lambda model: model.options.errors is not None,
+)

@@ -1,0 +1,199 @@
+"""Whether each coefficient's sign and significance hold without the flagged cases, with robust errors, and remedied."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from reportgen.arrays import Indices
+from reportgen.formula.design import DesignColumn
+from reportgen.formula.marginality import rests_on
+from reportgen.formula.syntax import Node
+from reportgen.formula.terms import Term
+from reportgen.model.coefficients import Coefficient, coefficient_table
+from reportgen.model.model import Model
+from reportgen.spec.analysis import RobustErrors
+from reportgen.stages.checks.dispersion import DISPERSION
+from reportgen.stages.influence.conclusions import Change, conclusion_change
+from reportgen.stages.influence.refits import Refit, Shift
+from reportgen.stages.influence.refitter import Refitter
+from reportgen.stages.judgement.model_checks import ModelChecks
+from reportgen.stages.judgement.trial import Trial
+from reportgen.stages.remedy import RemedyKind
+from reportgen.stats.distributions import f_p_value
+
+
+@dataclass(frozen=True)
+class Conclusion:
+    """A term's sign and p-value in one fit. With no one slope, `sign` is 0 and all its parts are tested together.
+
+    A Wald test can fade as a GLM's estimate runs far out. The p-value is then the likelihood ratio's.
+    """
+
+    sign: int
+    p_value: float
+    change: Change | None = None
+    by_likelihood: bool = False
+
+    @property
+    def direction(self) -> str:
+        return "varies," if not self.sign else "+" if self.sign > 0 else "−"
+
+
+@dataclass(frozen=True)
+class RobustnessRow:
+    """One term in each fit; None where there is nothing to compare. `fewer` is a smaller deletion that changes more."""
+
+    term: str
+    fitted: Conclusion
+    without_cases: Conclusion | None
+    robust: Conclusion | None
+    remedied: Conclusion | None
+    fewer: tuple[tuple[int, ...], Change] | None = None
+
+    @property
+    def rests_on_cases(self) -> bool:
+        return bool(self.fewer or (self.without_cases and self.without_cases.change))
+
+    @property
+    def holds(self) -> bool:
+        return not self.rests_on_cases and not any(other and other.change for other in (self.robust, self.remedied))
+
+
+@dataclass(frozen=True)
+class Robustness:
+    """Each term under each trial. `errors` names the robust errors that were tried, and `cases` those deleted."""
+
+    rows: tuple[RobustnessRow, ...]
+    cases: tuple[int, ...]
+    errors: str | None
+    has_remedy: bool
+    deleted_from_quasi: bool
+    most_moved: Shift | None
+
+    @property
+    def fragile(self) -> tuple[RobustnessRow, ...]:
+        return tuple(row for row in self.rows if not row.holds)
+
+    @property
+    def uses_likelihood(self) -> bool:
+        return any(row.without_cases and row.without_cases.by_likelihood for row in self.rows)
+
+    @property
+    def untold(self) -> tuple[RobustnessRow, ...]:
+        """The terms that have no finite estimate, or no test, once the cases are gone."""
+        return tuple(row for row in self.rows if self.cases and row.without_cases is None)
+
+
+def try_conclusions(
+    checks: ModelChecks, cases: tuple[int, ...], sensitive: tuple[Refit, ...], remedy: Trial | None
+) -> Robustness:
+    model, alpha = checks.model, checks.spec.alpha
+    # Plain p-values mean nothing for overdispersed counts, and nor would a change in them.
+    overdispersed = DISPERSION in checks.failed
+    deleting = model.as_quasi() if overdispersed else model
+    refit = Refitter(deleting, alpha).without(cases) if cases else None
+    shifts = _shifts(refit) if refit else {}
+    errors = _errors_to_try(model, remedy)
+    robust = coefficient_table(model.with_errors(errors), alpha) if errors else ()
+    if errors and remedy and all(each.kind is RemedyKind.ERRORS for each in remedy.remedies):
+        remedy = None
+    rows = []
+    for position, (column, row) in enumerate(zip(model.design.columns, coefficient_table(model, alpha), strict=True)):
+        if column.term is None or (fitted := _conclusion(row)) is None:
+            continue
+        without = _after_refit(shifts[row.term]) if row.term in shifts else None
+        with_errors = _compared(fitted, _conclusion(robust[position]), alpha) if robust else None
+        remedied = _compared(fitted, _under_remedy(column, remedy), alpha) if remedy else None
+        fewer = None if without and without.change else next(_changes_to(row.term, sensitive), None)
+        rows.append(RobustnessRow(row.term, fitted, without, with_errors, remedied, fewer))
+    return Robustness(
+        tuple(rows), cases, errors, remedy is not None, overdispersed, refit.most_moved if refit else None
+    )
+
+
+def _errors_to_try(model: Model, remedy: Trial | None) -> RobustErrors | None:
+    """The robust errors to try. None if the model has some, or if a row stands for many cases and would sum them."""
+    if model.options.errors or model.response.is_tabulated:
+        return None
+    return (remedy.after.model.options.errors if remedy else None) or "HC3"
+
+
+def _shifts(refit: Refit) -> dict[str, Shift]:
+    return {shift.term: shift for shift in refit.shifts if shift.comparable}
+
+
+def _changes_to(term: str, refits: tuple[Refit, ...]) -> Iterator[tuple[tuple[int, ...], Change]]:
+    for refit in refits:
+        if (shift := _shifts(refit).get(term)) and shift.change and shift.likelihood_p is None:
+            yield refit.dropped, shift.change
+
+
+def _conclusion(row: Coefficient, change: Change | None = None) -> Conclusion | None:
+    if row.estimate is None or row.p_value is None:
+        return None
+    return Conclusion(-1 if row.estimate < 0 else 1, row.p_value, change)
+
+
+def _after_refit(shift: Shift) -> Conclusion | None:
+    conclusion = _conclusion(shift.after, shift.change)
+    if conclusion and shift.likelihood_p is not None:
+        return Conclusion(conclusion.sign, shift.likelihood_p, by_likelihood=True)
+    return conclusion
+
+
+def _compared(fitted: Conclusion, other: Conclusion | None, alpha: float) -> Conclusion | None:
+    if other is None:
+        return None
+    change = conclusion_change((fitted.sign, fitted.p_value), (other.sign or fitted.sign, other.p_value), alpha)
+    return Conclusion(other.sign, other.p_value, change)
+
+
+def _counterpart(column: DesignColumn, trial: Trial) -> tuple[list[Node], int]:
+    """The column's variables after the remedies, and −1 if its coefficient now runs the other way."""
+    variables: list[Node] = [part.variable for part in column.parts]
+    sign = 1
+    for remedy in (part for each in trial.remedies for part in (each, *each.alongside)):
+        if remedy.reverses and (remedy.kind is RemedyKind.RESPONSE or remedy.old in variables):
+            sign = -sign
+        variables = [remedy.new if remedy.new and each == remedy.old else each for each in variables]
+    model, before = trial.after.model, trial.before.model
+    if (model.family.link_name == "inverse") != (before.family.link_name == "inverse"):
+        sign = -sign
+    return variables, sign
+
+
+def _under_remedy(column: DesignColumn, trial: Trial) -> Conclusion | None:
+    """The column's conclusion in the remedied model. Its sign is turned back where a new scale runs the other way."""
+    model = trial.after.model
+    if model.fit.is_exact:
+        return None
+    variables, sign = _counterpart(column, trial)
+    term = Term(tuple(variables))
+    added = [new for remedy in trial.remedies for new in remedy.added if rests_on(new, term)]
+    parts = [(variable, part.index) for variable, part in zip(variables, column.parts, strict=True)]
+    own = [k for k, each in enumerate(model.design.columns) if [(p.variable, p.index) for p in each.parts] == parts]
+    if added:
+        # Only this level's own share of a new interaction: the other levels have their own rows.
+        levels = dict(parts)
+        own += [
+            k
+            for k, each in enumerate(model.design.columns)
+            if each.term in added and all(levels.get(part.variable, part.index) == part.index for part in each.parts)
+        ]
+    positions = np.flatnonzero(np.isin(model.fit.kept, own))
+    if not len(positions) or (p_value := _wald_p_value(model, positions)) is None:
+        return None
+    return Conclusion(0 if added else sign * int(math.copysign(1, model.fit.estimates[positions[0]])), p_value)
+
+
+def _wald_p_value(model: Model, positions: Indices) -> float | None:
+    """The test that these kept coefficients are all zero."""
+    estimates, covariance = model.fit.estimates[positions], model.covariance.matrix[np.ix_(positions, positions)]
+    errors = np.sqrt(np.diag(covariance))
+    if not errors.all():
+        return None
+    ratios = estimates / errors
+    statistic = float(ratios @ np.linalg.pinv(covariance / np.outer(errors, errors), hermitian=True) @ ratios)
+    return f_p_value(statistic / len(positions), len(positions), model.fit.df_tests)
