@@ -14,8 +14,8 @@ from reportgen.kinds.inference import Decomposition, NormalErrors, Profiler
 from reportgen.kinds.response import Response
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import ModelSpec
-from reportgen.stats.covariance import Covariance
 from reportgen.stats.box_cox import PowerProfile
+from reportgen.stats.covariance import Covariance
 from reportgen.stats.families import Family
 from reportgen.stats.fitted import Fit, Problem
 from reportgen.stats.irls import TOLERANCE

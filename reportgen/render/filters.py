@@ -101,7 +101,6 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "as_yaml": appendix.spec_text,
     "each": _each,
     "coded": coded,
-    "each": lambda items, word: [word(item) for item in items],
     "worded": pass_context(lambda context, finding: context["word"](finding)),
 }
 

@@ -9,6 +9,7 @@ from reportgen.kinds.kind import Assumption
 from reportgen.pipeline import Analysis
 from reportgen.stages.influence.conclusions import Change
 from reportgen.stages.influence.refits import Refit
+from reportgen.stages.influence.verdicts import CaseVerdict
 from reportgen.stages.judgement.robustness import Conclusion, Robustness, RobustnessRow
 
 # As many as a table or a paragraph can hold.
@@ -96,6 +97,7 @@ def _changes(trying: Trying, rows: tuple[RobustnessRow, ...], alpha: float) -> T
 
 def _levers(findings: tuple[Finding, ...], dropped: tuple[int, ...]) -> Iterator[Refit]:
     for finding in findings:
-        refit = getattr(finding.evidence, "sensitive", None) if finding.code == "case.high_leverage" else None
-        if refit and len(refit.dropped) == 1 and refit.dropped[0] not in dropped:
-            yield refit
+        if finding.code == "case.high_leverage" and isinstance(verdict := finding.evidence, CaseVerdict):
+            refit = verdict.sensitive
+            if refit and refit.dropped == (verdict.case,) and verdict.case not in dropped:
+                yield refit

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from reportgen.pipeline import Analysis
-from reportgen.sections.influence import InfluenceSection, influence_section
-from reportgen.sections.refits import RefitsSection, refits_section
-from reportgen.sections.thresholds import ThresholdsTable, thresholds_table
 from reportgen.sections.assumptions import AssumptionsSection, assumptions_section
 from reportgen.sections.check_script import CheckScript, check_script
+from reportgen.sections.influence import InfluenceSection, influence_section
+from reportgen.sections.refits import RefitsSection, refits_section
 from reportgen.sections.robustness import RobustnessSection, robustness_section
+from reportgen.sections.thresholds import ThresholdsTable, thresholds_table
 from reportgen.sections.transformation import TransformationSection, transformation_section
 from reportgen.sections.verdict import VerdictSection, verdict_section
 

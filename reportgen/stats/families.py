@@ -132,11 +132,6 @@ class Family:
         return DISTRIBUTIONS[self.name.removeprefix("quasi")]
 
     @property
-    def title(self) -> str:
-        """The family's name in a sentence: quasi-Poisson."""
-        return self.name.replace("quasi", "quasi-").replace("poisson", "Poisson")
-
-    @property
     def link(self) -> Link:
         return LINKS[self.link_name]
 

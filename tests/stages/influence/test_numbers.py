@@ -3,12 +3,12 @@
 import numpy as np
 import pytest
 from pytest import approx
+from reportgen.stages.judgement.case_checks import check_outliers
 
 from reportgen.render.exports.cases import case_columns
 from reportgen.stages.influence.conclusions import Change, conclusion_change
 from reportgen.stages.influence.masking import group_search
 from reportgen.stages.influence.refitter import Refitter
-from reportgen.stages.judgement.case_checks import check_outliers
 from tests.analyses import analysed, fitted, rendered
 from tests.bare_kind import use_bare_kind
 

@@ -162,13 +162,13 @@ def test_a_table_of_frequencies_is_not_a_set_of_outliers():
     columns = {"x": [0, 0, 1, 1, 2, 2, 3, 3], "y": [0, 1] * 4, "n": [40, 10, 30, 20, 21, 29, 11, 39]}
     report = rendered(columns, {"formula": "y ~ x", "family": "binomial", "weights": "n"})
     assert card(report)["outliers"] == card(report)["influence"] == "unchecked"
-    assert (report.analysis.judgement.rarer_outcomes, report.analysis.judgement.survival.errors) == (98, None)
+    assert (report.analysis.judgement.rarer_outcomes, report.analysis.judgement.robustness.errors) == (98, None)
 
 
 def test_a_refit_with_no_estimate_is_not_said_to_hold():
     columns = {"x": range(24), "y": [0] * 3 + [1] + [0] * 8 + [1] * 12}
     report = rendered(columns, {"formula": "y ~ x", "family": "binomial"})
-    assert "cannot be estimated or tested" in visible_text(report.section("survival"))
+    assert "cannot be estimated or tested" in visible_text(report.section("robustness"))
     assert "No term changes" not in report.verdict
 
 
@@ -207,12 +207,12 @@ def test_a_report_without_checks_does_not_call_the_results_usable():
 
 
 def test_survival_turns_a_reciprocals_signs_back_and_shows_a_lost_conclusion():
-    rows = rendered("poisons", "Survival ~ Poison + Treatment").analysis.judgement.survival.rows
+    rows = rendered("poisons", "Survival ~ Poison + Treatment").analysis.judgement.robustness.rows
     third = next(row for row in rows if row.term == "PoisonIII")
     assert (third.fitted.sign, third.remedied.sign, third.holds) == (-1, -1, True)
     columns = {"x": [*range(1, 13), 40], "y": [4, 7, 2, 8, 5, 9, 3, 6, 4, 8, 5, 6, 30]}
     assert "Without case 13, x is no longer significant." in visible_text(
-        rendered(columns, "y ~ x").section("survival")
+        rendered(columns, "y ~ x").section("robustness")
     )
 
 
@@ -221,7 +221,7 @@ def test_under_a_new_interaction_each_level_is_tested_with_its_own_slope_only():
     x, g = rows // 3 - 14.5, np.array(["a", "b", "c"])[rows % 3]
     report = rendered({"x": x, "g": g, "y": x * np.where(g == "b", 1, 0.2) + np.sin(rows**2)}, "y ~ x + g")
     assert report.results()["verdict"]["suggestion"]["formula"] == "y ~ x + g + x:g"
-    by_term = {row.term: row for row in report.analysis.judgement.survival.rows}
+    by_term = {row.term: row for row in report.analysis.judgement.robustness.rows}
     # car::linearHypothesis(lm(y ~ x * g), c("gc = 0", "x:gc = 0"))
     assert by_term["gc"].remedied.p_value == pytest.approx(0.43788358)
     assert (by_term["gb"].remedied.change, by_term["gc"].remedied.change) == ("gains", None)

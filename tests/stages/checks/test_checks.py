@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from reportgen.stages.assumptions.check import Topic
+from reportgen.stages.checks.lack_of_fit import LACK_OF_FIT
+from reportgen.stages.checks.zeros import ZEROS
 from tests.analyses import analysed
 
 FUEL = "FUEL ~ TAX + DLIC + INC + ROAD"
@@ -44,7 +45,7 @@ def test_durbin_watson_uses_the_order_and_is_near_the_exact_p_value():
 
 
 def test_replicates_split_the_residual():
-    check = analysed("cement_strength", "strength ~ time", stages=STAGE).assumptions.checks[Topic.LACK_OF_FIT]
+    check = analysed("cement_strength", "strength ~ time", stages=STAGE).assumptions.checks[LACK_OF_FIT]
     # anova(lm(strength ~ time), lm(strength ~ factor(time)))
     assert (check.evidence.lack_of_fit, check.evidence.pure_error) == pytest.approx((544.18846, 81.652))
     assert (check.lead.df, check.lead.p_value) == ((3, 16), pytest.approx(2.6351e-07, rel=1e-4))
@@ -62,7 +63,7 @@ def test_a_glms_tests_are_rs():
 def test_expected_zeros_are_rs():
     formula = "incidents ~ type + factor(year) + factor(period) + offset(log(service))"
     checks = analysed("ships", {"formula": formula, "family": "poisson"}, stages=STAGE).assumptions.checks
-    zeros = checks[Topic.ZEROS].evidence
+    zeros = checks[ZEROS].evidence
     assert (zeros.observed, zeros.expected) == (8, pytest.approx(7.521335574))  # sum(dpois(0, fitted(m)))
 
 

@@ -1,0 +1,68 @@
+import inspect
+import pkgutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from reportgen import kinds
+from reportgen.kinds.catalogue import KINDS
+from reportgen.render.plain_text import visible_text
+from reportgen.resources import TEMPLATES
+from reportgen.stages.checks.dispersion import DISPERSION
+from reportgen.stages.judgement.model_checks import ModelChecks
+from reportgen.stages.judgement.trial import try_remedy
+from reportgen.stages.remedy import Remedy, RemedyKind
+from tests.analyses import fitted, rendered, spec_and_table
+from tests.bare_kind import use_bare_kind
+
+BREAKS = {"formula": "breaks ~ wool + tension", "family": "poisson"}
+EXAMPLES = {"linear": ("cars", "dist ~ speed"), "glm": ("warpbreaks", BREAKS)}
+
+
+def test_every_package_of_a_kind_is_listed():
+    assert {each.name for each in pkgutil.iter_modules(kinds.__path__) if each.ispkg} == {kind.name for kind in KINDS}
+
+
+@pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.name)
+def test_a_kind_has_every_part(kind):
+    def prose(name):
+        return {path.name for path in Path(TEMPLATES, "kinds", name).iterdir()}
+
+    assert not inspect.isabstract(type(kind))
+    assert prose(kind.name) == set().union(*(prose(each.name) for each in KINDS))
+    assert fitted(*EXAMPLES[kind.name]).kind is kind
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_a_kind_simulates_about_the_means_that_it_predicts(name):
+    model, rng = fitted(*EXAMPLES[name]), np.random.default_rng(1)
+    means = model.kind.predict(model.fit, model.design.matrix, model.design.offset)
+    draws = np.array([model.kind.simulate(model.fit, rng) for _ in range(2000)])
+    assert np.abs((draws.mean(axis=0) - means) / draws.std(axis=0)).max() < 4 / np.sqrt(2000)
+
+
+@pytest.mark.parametrize(
+    ("name", "log_likelihood", "parameters"), [("linear", -206.5784, 3), ("glm", -242.5280, 4)]
+)  # logLik(m) in R
+def test_remedies_compete_on_the_full_log_likelihood(name, log_likelihood, parameters):
+    model = fitted(*EXAMPLES[name])
+    checks = ModelChecks(model, spec_and_table(*EXAMPLES[name])[0])
+    assert (checks.misfit * model.fit.n / -2, checks.parameters) == (pytest.approx(log_likelihood), parameters)
+
+
+def test_a_quasi_family_is_on_the_same_scale_as_its_parent():
+    model, spec = fitted("warpbreaks", BREAKS), spec_and_table("warpbreaks", BREAKS)[0]
+    trial = try_remedy(ModelChecks(model, spec), DISPERSION, Remedy(RemedyKind.FAMILY, family=model.family.quasi))
+    deviance, dispersion = 210.3919, 4.261537  # summary(glm(..., quasipoisson)) in R
+    assert trial.gain == pytest.approx(
+        deviance - deviance / dispersion - 54 * np.log(dispersion) - np.log(54), rel=1e-5
+    )
+
+
+def test_a_kind_with_no_capability_gets_a_report_that_claims_no_check(monkeypatch):
+    use_bare_kind(monkeypatch)
+    report = rendered("warpbreaks", BREAKS)
+    results = report.results()
+    assert (results["verdict"]["status"], results["assumptions"]["tests"]) == ("unchecked", [])
+    assert "no check suits this kind of model" in visible_text(report.html())
