@@ -58,10 +58,15 @@ def _separation(model: Model, separation: Separation) -> Finding:
     return Finding("fit.separation", Severity.PROBLEM, terms=tuple(map(str, terms)), evidence=evidence)
 
 
+@dataclass(frozen=True)
+class Aliasing:
+    aliases: tuple[Alias, ...]
+
+
 def _aliased_terms(model: Model) -> Iterator[Finding]:
     if aliases := find_aliases(model):
         terms = tuple(dict.fromkeys(name for alias in aliases for name in (alias.term, alias.name)))
-        yield Finding("fit.aliased", Severity.WARNING, terms=terms, evidence=aliases)
+        yield Finding("fit.aliased", Severity.WARNING, terms=terms, evidence=Aliasing(aliases))
 
 
 def _structure(model: Model, alpha: float) -> Iterator[Finding]:

@@ -13,7 +13,7 @@ from reportgen.marking.scheme import load_scheme
 from reportgen.marking.setting import draw
 from reportgen.marking.setting.recipe import recipe_for
 from reportgen.marking.setting.response_columns import decimals_of, response_columns
-from reportgen.marking.setting.simulate import draw_response
+from reportgen.stats.sampling import draw_response
 from tests.analyses import DATA_SETS, fitted
 from tests.marking.coursework import FUEL, write_marking
 

@@ -11,11 +11,11 @@ from reportgen.marking.grading.feedback import AnswerFeedback, answer_feedback
 from reportgen.marking.grading.marks import STATUS_WORDS
 from reportgen.marking.grading.overview import MarkedClass, QuestionSummary
 from reportgen.marking.scheme import Question
-from reportgen.render.cells import Column
 from reportgen.render.drawing import Axis, Bars, Figure, Panel
 from reportgen.render.environment import built_in_environment
 from reportgen.render.page import Page
 from reportgen.render.screen import inline_artwork
+from reportgen.sections.column import Column
 
 # Both are choices: as many bars as can be told apart at the page's width, and a few screens of answers to a question.
 MOST_BARS = 30

@@ -15,7 +15,6 @@ from reportgen.marking.key import key_of
 from reportgen.marking.scheme import Question
 from reportgen.marking.setting import plants
 from reportgen.marking.setting.response_columns import possible_rows, response_columns, with_response
-from reportgen.marking.setting.simulate import draw_response, has_whole_trials, is_whole
 from reportgen.marking.setting.suitability import check_lessons, check_verdicts, only_for
 from reportgen.marking.spec import DatasetsSpec
 from reportgen.model.build import build_model
@@ -25,6 +24,7 @@ from reportgen.render.rendering import Rendering
 from reportgen.spec.analysis import Spec
 from reportgen.stages.influence.flags import cutoffs_for
 from reportgen.stats.families import Support
+from reportgen.stats.sampling import draw_response, has_whole_trials, is_whole
 
 # These limits are choices. If one draw in 20 is fit to hand out, 300 all fail for one student in five million.
 MOST_DRAWS = 300

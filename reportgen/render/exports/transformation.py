@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, Any
 
+from reportgen.omitted import Omitted
 from reportgen.stages.judgement.trial import Trial
-from reportgen.stages.omitted import Omitted
 from reportgen.stages.transformation.response import BoxCox
 
 if TYPE_CHECKING:
@@ -31,5 +31,5 @@ def tried_model(trial: Trial) -> dict[str, Any]:
         "link": model.family.link_name,
         "errors": model.options.errors,
         "without_cases": [case for remedy in trial.remedies for case in remedy.cases],
-        "failed_checks": trial.after.failed,
+        "failed_checks": [check.name for check in trial.after.failed],
     }

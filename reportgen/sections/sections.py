@@ -1,0 +1,65 @@
+"""The records of every section of one report."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from reportgen.pipeline import Analysis
+from reportgen.sections.assumptions import AssumptionsSection, assumptions_section
+from reportgen.sections.check_script import CheckScript, check_script
+from reportgen.sections.influence import InfluenceSection, influence_section
+from reportgen.sections.refits import RefitsSection, refits_section
+from reportgen.sections.robustness import RobustnessSection, robustness_section
+from reportgen.sections.thresholds import ThresholdsTable, thresholds_table
+from reportgen.sections.transformation import TransformationSection, transformation_section
+from reportgen.sections.verdict import VerdictSection, verdict_section
+
+
+@dataclass(frozen=True, eq=False)
+class Sections:
+    """`sections` in a template. Each record is worked out when a template first asks for it."""
+
+    analysis: Analysis
+
+    # Page one, and the appendix.
+
+    # The data.
+
+    # The fitted model.
+
+    # The checks, transformations and robustness.
+
+    @cached_property
+    def verdict(self) -> VerdictSection:
+        return verdict_section(self.analysis.verdict)
+
+    @cached_property
+    def assumptions(self) -> AssumptionsSection:
+        return assumptions_section(self.analysis)
+
+    @cached_property
+    def check_script(self) -> CheckScript:
+        return check_script(self.analysis)
+
+    @cached_property
+    def transformation(self) -> TransformationSection:
+        return transformation_section(self.analysis)
+
+    @cached_property
+    def robustness(self) -> RobustnessSection | None:
+        return robustness_section(self.analysis)
+
+    # Influence.
+
+    @cached_property
+    def influence(self) -> InfluenceSection | None:
+        return influence_section(self.analysis)
+
+    @cached_property
+    def refits(self) -> RefitsSection | None:
+        return refits_section(self.analysis)
+
+    @cached_property
+    def thresholds(self) -> ThresholdsTable:
+        return thresholds_table(self.analysis)
+
+    # Selection.
