@@ -4,12 +4,19 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
+from reportgen.arrays import Indices
+from reportgen.formula.design import INTERCEPT
+from reportgen.model.model import Model
+from reportgen.stages.influence.diagnostics import worst_first
 from reportgen.stages.influence.flags import Flag
 from reportgen.stages.influence.masking import MaskedGroup
 from reportgen.stages.influence.pairs import Pair
 from reportgen.stages.influence.refits import Refit
 from reportgen.stages.influence.screening import Screening
 from reportgen.stages.influence.verdicts import CaseVerdict
+from reportgen.stats.deletion import scaled_pulls
 
 # Choices of length: past these, cases are counted instead of named in a headline, a detail and a masked group.
 MOST_IN_HEADLINE = 10
@@ -19,11 +26,14 @@ MOST_IN_GROUP = 20
 LEAST_SHARE = 0.001
 # A choice: an outcome is rare below this share of the cases.
 RARE = 0.05
+# In standard errors: a smaller pull on a coefficient is rounding.
+NO_PULL = 1e-6
 
 Gathering = Literal[
     "rest",  # Those left over when the worst of a long list have had a finding each.
     "masked",  # Members of the masked group.
     "swamped",  # Flagged in the full fit, and no outliers in the fit without the masked group.
+    "long_tail",  # Outliers, and not influential, that the long tail of overdispersed counts could hold.
     "all",
 ]
 
@@ -55,9 +65,9 @@ class GatheredCases:
         return "one" if self.count == 1 else "two" if self.count == 2 else "many"
 
     @property
-    def detail(self) -> Literal["rest_named", "rest_share", "rest_sliver", "with_group", "pulled_away"]:
+    def detail(self) -> Literal["rest_named", "rest_share", "rest_sliver", "with_group", "without_group"]:
         if self.gathering != "rest":
-            return "with_group" if self.gathering == "masked" else "pulled_away"
+            return "with_group" if self.gathering == "masked" else "without_group"
         if self.count <= MOST_IN_DETAIL:
             return "rest_named"
         return "rest_share" if self.share >= LEAST_SHARE else "rest_sliver"
@@ -71,22 +81,43 @@ class PoorFit:
     cutoff: float
     is_scaled: bool  # The cut-off is the threshold times a dispersion other than 1.
     by_chance: int | None  # About how many a correct model would leave; None under a half.
-    is_chance: bool  # There are more than two, and at most two Poisson standard deviations above that number.
+    is_chance: bool  # They are over two, within two Poisson standard deviations above that number, and no outliers.
     is_rare_outcome: bool  # They are the cases that had a rare outcome.
 
 
 def poor_fit(screening: Screening, gathered: GatheredCases) -> PoorFit:
     model, expected, count = screening.model, screening.poorly_fitted_by_chance, gathered.count
     events = model.response.values.sum() if model.response.is_binary else 0
-    all_events = count == events and all(verdict.numbers.observed for verdict in gathered.worst)
+    all_events = count == events and model.response.values[screening.poorly_fitted].all()
+    is_usual = expected >= 0.5 and 2 < count <= expected + 2 * math.sqrt(expected)
     return PoorFit(
         gathered,
         screening.deviance_cutoff,
-        is_scaled=screening.deviance_scale != 1,
+        is_scaled=model.family.estimates_dispersion,
         by_chance=round(expected) if expected >= 0.5 else None,
-        is_chance=expected >= 0.5 and 2 < count <= expected + 2 * math.sqrt(expected),
+        is_chance=is_usual and not screening.flags.outlier[screening.poorly_fitted].any(),
         is_rare_outcome=bool(all_events and events < RARE * model.fit.n),
     )
+
+
+@dataclass(frozen=True)
+class SoleSupport:
+    """Cases of leverage 1, and the finite coefficients that cannot be estimated without one of them.
+
+    The intercept is among the `terms` only when it is alone. A saturated model has none: it fits every case by design.
+    """
+
+    gathered: GatheredCases
+    terms: tuple[str, ...]
+
+
+def sole_support(model: Model, gathered: GatheredCases, rows: Indices) -> SoleSupport:
+    fit = model.fit
+    pulls = np.abs(scaled_pulls(fit, rows)).max(axis=0)
+    infinite = model.separation.columns if model.separation else ()
+    columns = fit.kept[worst_first((pulls > NO_PULL) & ~np.isin(fit.kept, infinite), pulls)]
+    names = tuple(model.design.names[column] for column in columns) if fit.df_residual else ()
+    return SoleSupport(gathered, tuple(name for name in names if name != INTERCEPT) or names)
 
 
 @dataclass(frozen=True)
@@ -97,6 +128,7 @@ class JointInfluence:
     cutoff: float
     refit: Refit | None
     neither_alone: bool  # Neither is flagged as influential, and each one's own distance is under the cut-off.
+    is_routine: bool  # The sample is small, the distance is not vast, and no conclusion changes.
 
 
 @dataclass(frozen=True)

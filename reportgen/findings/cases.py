@@ -9,6 +9,7 @@ from reportgen.findings.case_evidence import (
     JointInfluence,
     MaskingEvidence,
     poor_fit,
+    sole_support,
 )
 from reportgen.findings.finding import Finding, Severity
 from reportgen.stages.influence.flags import Flag
@@ -41,18 +42,16 @@ def case_findings(results: Results) -> Iterator[Finding]:
     for pair in influence.pairs:
         if (is_grave := _is_grave(influence, pair)) or pair is influence.pairs[0]:
             pair_severity = Severity.WARNING if is_grave else Severity.NOTE
-            yield Finding("case.jointly_influential", pair_severity, pair.cases, evidence=_joint(influence, pair))
+            yield Finding(
+                "case.jointly_influential", pair_severity, pair.cases, evidence=_joint(influence, pair, is_grave)
+            )
     if len(rows := screening.unassessable):
-        yield Finding(
-            "case.unassessable", Severity.NOTE, _listed(influence, rows), evidence=_gather(influence, "all", None, rows)
-        )
+        support = sole_support(screening.model, _gather(influence, "all", None, rows), rows)
+        grade = Severity.WARNING if support.terms else Severity.NOTE
+        yield Finding("case.unassessable", grade, _listed(influence, rows), support.terms, support)
     if len(rows := screening.poorly_fitted):
-        yield Finding(
-            "case.poorly_fitted",
-            Severity.NOTE,
-            _listed(influence, rows),
-            evidence=poor_fit(screening, _gather(influence, "all", None, rows)),
-        )
+        misfit = poor_fit(screening, _gather(influence, "all", None, rows))
+        yield Finding("case.poorly_fitted", Severity.NOTE, _listed(influence, rows), evidence=misfit)
     yield from _flagged(influence, screening.by_flag[-1], Severity.NOTE)
 
 
@@ -61,7 +60,7 @@ def _is_routine(influence: InfluenceResult, refit: Refit | None) -> bool:
     screening = influence.screening
     if screening.model.fit.n >= screening.deletion.small_sample * screening.model.fit.rank:
         return False
-    return refit is None or not refit.changes_firmly
+    return refit is None or not refit.firm_changes
 
 
 def _is_grave(influence: InfluenceResult, pair: Pair) -> bool:
@@ -69,11 +68,11 @@ def _is_grave(influence: InfluenceResult, pair: Pair) -> bool:
     return is_vast or not _is_routine(influence, influence.deletions.without(pair.cases))
 
 
-def _joint(influence: InfluenceResult, pair: Pair) -> JointInfluence:
+def _joint(influence: InfluenceResult, pair: Pair, is_grave: bool) -> JointInfluence:
     cutoff = influence.screening.cutoffs.cooks_d
     neither_alone = not set(pair.cases) & set(influence.influential) and max(pair.alone) < cutoff
     refit = influence.deletions.without(pair.cases)
-    return JointInfluence(pair, JOINT_MULTIPLE * cutoff, refit, neither_alone)
+    return JointInfluence(pair, JOINT_MULTIPLE * cutoff, refit, neither_alone, is_routine=not is_grave)
 
 
 def _flagged(influence: InfluenceResult, flagged: FlaggedRows, severity: Severity) -> Iterator[Finding]:
@@ -85,6 +84,7 @@ def _flagged(influence: InfluenceResult, flagged: FlaggedRows, severity: Severit
         "rest": flagged.gathered,
         "masked": flagged.masked,
         "swamped": flagged.swamped,
+        "long_tail": flagged.long_tail,
     }
     for gathering, rows in gatherings.items():
         if len(rows):

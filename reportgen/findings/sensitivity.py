@@ -41,7 +41,7 @@ def sensitivity_findings(results: Results) -> Iterator[Finding]:
     for refit in deletions.sensitive:
         names = refit.changed_terms
         terms = tuple(dict.fromkeys([*names, *(owners[name] for name in names)]))
-        severity = Severity.WARNING if refit.changes_firmly else Severity.NOTE
+        severity = Severity.WARNING if refit.firm_changes else Severity.NOTE
         evidence = ChangedConclusions(refit, refit.dropped in deletions.requested)
         yield Finding(
             "sensitivity.conclusion_changes", severity, refit.dropped[:MOST_CASES_IN_FINDING], terms, evidence

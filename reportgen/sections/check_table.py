@@ -11,6 +11,7 @@ from reportgen.stages.checks.check import CheckResults, Test
 from reportgen.stages.checks.curvature import CURVATURE, Bend
 from reportgen.stages.checks.lack_of_fit import LACK_OF_FIT
 from reportgen.stages.checks.masking import MASKING
+from reportgen.stages.checks.outliers import OUTLIERS
 from reportgen.stages.checks.zeros import ZEROS
 from reportgen.stages.judgement.assessments import Assessment, CheckStatus
 from reportgen.stages.judgement.stage import Judgement
@@ -53,6 +54,7 @@ class CheckTable:
     has_logged_predictors: bool
     has_later_steps: bool
     has_error_model: bool
+    outlier_family: str | None
 
     @property
     def marked(self) -> list[int]:
@@ -91,6 +93,7 @@ def check_table(judgement: Judgement) -> CheckTable:
         any(step.remedy.alongside for step in judgement.steps),
         len(judgement.steps) > 1,
         bool(judgement.checks.error_model.faults),
+        outliers.evidence.quasi_family if (outliers := judgement.checks.plain.of(OUTLIERS)) else None,
     )
 
 
@@ -100,6 +103,8 @@ def _rows(assessment: Assessment) -> Iterator[CheckRow]:
         return
     test = assessment.test if assessment.has_failed and assessment.test else result.lead
     reading, topic = READINGS[assessment.status], check.topic.removeprefix("the ")
+    if check is OUTLIERS and result.evidence.is_long_tail and assessment.status is CheckStatus.SLIGHT:
+        reading = "may be a long tail"
     row = CheckRow(topic, test, "statistic", test.p_value, assessment.adjusted_p, reading, assessment.has_failed)
     if check is MASKING:
         row = replace(row, shows="group") if result.cases else CheckRow(topic, test, "no_group", None, None, reading)

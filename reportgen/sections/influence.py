@@ -5,6 +5,7 @@ from functools import cached_property
 from itertools import groupby
 from typing import Literal
 
+from reportgen.arrays import Mask
 from reportgen.findings.finding import Finding
 from reportgen.pipeline import Analysis
 from reportgen.stages.influence.flags import IMMENSE
@@ -19,7 +20,6 @@ MANY_CASES = 1000
 LEAST_DFBETAS = 0.01
 # A choice: a longer vector of case numbers would swamp the R code.
 MOST_IN_R_CODE = 50
-FAMILY_NAMES = {"poisson": "Poisson"}
 FLAG_LETTERS = (
     ("I", "influential", "influential"),
     ("O", "outlier", "outlier"),
@@ -93,24 +93,20 @@ class InfluenceSection:
 
     @property
     def has_no_outlier(self) -> bool:
-        return bool(self.result.outlier_test) and not self.result.outliers and self._flags_tell_all
+        """Whether no case that is judged passes the rule for outliers, and none hides in a masked group."""
+        return bool(self.result.outlier_test) and self._is_clear(self.result.screening.flags.outlier)
 
     @property
     def has_no_influential_case(self) -> bool:
-        return self.strongest is not None and not self.result.influential and self._flags_tell_all
+        return self.strongest is not None and self._is_clear(self.result.screening.flags.influential)
+
+    def _is_clear(self, flagged: Mask) -> bool:
+        return not self.result.masked_group and not (flagged & self.result.screening.assessable).any()
 
     @property
-    def _flags_tell_all(self) -> bool:
-        return not self.result.masked_group and not len(self.result.screening.excused)
-
-    @property
-    def distribution(self) -> str:
-        name = self.analysis.model.family.name.removeprefix("quasi")
-        return FAMILY_NAMES.get(name, name)
-
-    @property
-    def excused(self) -> tuple[int, ...]:
-        return self.analysis.model.frame.cases_at(self.result.screening.excused)
+    def has_unassessable(self) -> bool:
+        """Whether a case has leverage 1, and so no residual or distance to compare with the others'."""
+        return len(self.result.screening.unassessable) > 0
 
     @property
     def search(self) -> Literal["not_searched", "no_group", "no_group_in_sample", "group_in_sample"] | None:
@@ -205,7 +201,7 @@ class InfluenceSection:
     @property
     def example_refit(self) -> tuple[int, ...]:
         """The cases that the teaching layout's R code drops: those of the last refit made, if they are few."""
-        made = [refit.dropped for refit in self.result.refits if not refit.failure]
+        made = [refit.dropped for refit in self.result.deletions.refits if not refit.failure]
         return made[-1] if made and len(made[-1]) <= MOST_IN_R_CODE else ()
 
 

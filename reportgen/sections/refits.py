@@ -18,7 +18,8 @@ RefitVerdict = Literal[
     "wald_only",
     "lost",  # A coefficient has no finite estimate, and no other conclusion changes.
     "never_used",  # None of its cases was in the fit.
-    "unchanged",  # Some conclusion was compared, and none changes.
+    "borderline",  # The only p-values that pass alpha stay near it.
+    "unchanged",  # Some conclusion was compared, and no p-value passes alpha.
     "untested",
 ]
 
@@ -40,7 +41,7 @@ class RefitsSection:
     fits: tuple[RefitRow, ...]
     borderline: tuple[float, float]
     confidence: float
-    is_quasi: bool
+    outside_data: tuple[str, ...]  # The coefficients that describe a point outside the data.
     comparisons: tuple[ComparedShift, ...]
     relearns_basis: bool  # The formula has poly() or scale().
     is_abridged: bool  # Some coefficient or refit is missing from the comparisons.
@@ -68,7 +69,7 @@ class RefitsSection:
 
 
 def refits_section(analysis: Analysis) -> RefitsSection | None:
-    """None when no refit was made."""
+    """The tables' contents, or None when no refit was made."""
     influence, model, alpha = analysis.influence, analysis.model, analysis.spec.alpha
     if not influence or not (overview := influence.overview).refits:
         return None
@@ -76,7 +77,7 @@ def refits_section(analysis: Analysis) -> RefitsSection | None:
         tuple(_row(refit, model.fit.n) for refit in (influence.deletions.full, *overview.refits)),
         borderline_range(alpha),
         1 - alpha,
-        influence.screening.needs_quasi,
+        tuple(s.term for s in influence.deletions.full.shifts if not s.states_conclusion and not s.is_intercept),
         tuple(overview.comparisons) if overview.compared_refits else (),
         relearns_basis=bool(model.design.learned.polynomials or model.design.learned.scales),
         is_abridged=len(overview.compared_columns) < model.fit.rank
@@ -95,9 +96,11 @@ def _verdict(refit: Refit, n: int) -> RefitVerdict:
     if refit.failure:
         return "failed"
     if refit.changes:
-        return "changed" if refit.changes_firmly else "wald_only"
+        return "changed" if refit.firm_changes else "wald_only"
     if refit.lost:
         return "lost"
     if refit.n == n:
         return "never_used"
+    if refit.narrow_crossings:
+        return "borderline"
     return "unchanged" if refit.is_tested else "untested"

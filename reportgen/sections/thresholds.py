@@ -24,7 +24,7 @@ def thresholds_table(analysis: Analysis) -> ThresholdsTable:
         1 - analysis.spec.alpha,
         screening.cutoffs if screening else None,
         screens_deviance=bool(screening and screening.deletion.screens_deviance),
-        scales_deviance=analysis.model.family.estimates_dispersion or bool(screening and screening.deviance_scale != 1),
+        scales_deviance=bool(screening and screening.model.family.estimates_dispersion),
         has_distances=bool(analysis.eda and analysis.eda.distances),
         has_collinearity=bool(analysis.assumptions),
     )

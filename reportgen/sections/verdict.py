@@ -44,6 +44,7 @@ class Remark:
         "by_fault",
         "chance",
         "slight",
+        "long_tail",
         "allowed",
         "term",
         "terms",
@@ -113,7 +114,8 @@ def _reading(assessment: Assessment) -> Remark:
         case CheckStatus.CHANCE:
             return Remark("chance")
         case CheckStatus.SLIGHT:
-            return Remark("slight")
+            is_long_tail = check is OUTLIERS and assessment.result and assessment.result.evidence.is_long_tail
+            return Remark("long_tail" if is_long_tail else "slight")
         case CheckStatus.ALLOWED:
             return Remark("allowed")
     terms = assessment.test.terms if assessment.test else ()

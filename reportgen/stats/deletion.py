@@ -6,7 +6,7 @@ These are exact for a linear model and one-step approximations for a GLM, and eq
 import numpy as np
 from scipy import special
 
-from reportgen.arrays import Matrix, Vector
+from reportgen.arrays import Indices, Matrix, Vector
 from reportgen.stats.distributions import t_two_sided
 from reportgen.stats.fitted import Fit
 
@@ -65,9 +65,14 @@ def dffits(fit: Fit) -> Vector:
     return fit.deviance_residuals * np.sqrt(fit.leverage) / (deleted_sigma(fit) * unexplained(fit))
 
 
-def dfbetas(fit: Fit) -> Matrix:
-    """One column for each kept coefficient."""
+def scaled_pulls(fit: Fit, rows: Indices | slice = slice(None)) -> Matrix:
+    """How far each kept coefficient moves, in standard errors, when a row's response moves by one of its own."""
     r_inverse = fit.triangle.r_inverse
-    changes: Matrix = ((r_inverse / np.linalg.norm(r_inverse, axis=1, keepdims=True)) @ fit.q.T).T
+    return np.asarray(((r_inverse / np.linalg.norm(r_inverse, axis=1, keepdims=True)) @ fit.q[rows].T).T)
+
+
+def dfbetas(fit: Fit) -> Matrix:
+    """How far deleting each case moves each kept coefficient, in standard errors."""
+    changes = scaled_pulls(fit)
     changes *= (fit.deviance_residuals / (unexplained(fit) * deleted_sigma(fit)))[:, None]
     return changes

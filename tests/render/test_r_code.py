@@ -52,7 +52,7 @@ def expectations(analysis, results, code):
     yield "cases$studentized", diagnostics.studentized
     if "correlations <-" in code and not analysis.model.response.is_binary:
         yield "sort(correlations[upper.tri(correlations)])", sorted(column(results["eda"]["correlations"], "r"))
-    yield "bonferroni_p", results["influence"]["outlier_test"]["bonferroni_p"]
+    yield "bonferroni_p", (results["influence"]["quasi"] or results["influence"])["outlier_test"]["bonferroni_p"]
     tested = results["fit"]["term_tests"]
     p_values = 'na.omit(type_two[, grep("Pr", names(type_two))])'
     curved = re.search(r"curvature <- .*?I\(`?(.*?)`?\^2", code)

@@ -6,7 +6,7 @@ import numpy as np
 
 from reportgen.arrays import Mask, Vector
 from reportgen.stages.influence.diagnostics import Diagnostics
-from reportgen.stages.influence.flags import cutoffs_for, influence_sizes, plain_flags, tested_residuals
+from reportgen.stages.influence.flags import case_flags, cutoffs_for, influence_sizes, tested_residuals
 from reportgen.stages.influence.stage import InfluenceResult
 
 if TYPE_CHECKING:
@@ -21,8 +21,8 @@ def case_columns(analysis: "Analysis") -> dict[str, Any]:
     if not deletion:
         return {**known, "response": fit.problem.y - fit.mu}
     terms = {str(term): columns for term, columns in model.design.term_columns.items()}
-    diagnostics = influence.screening.diagnostics if isinstance(influence, InfluenceResult) else Diagnostics(fit)
-    flags = plain_flags(diagnostics, cutoffs_for(fit, thresholds, analysis.spec.alpha))
+    diagnostics = influence.own_diagnostics if isinstance(influence, InfluenceResult) else Diagnostics(fit)
+    flags = case_flags(diagnostics, cutoffs_for(fit, thresholds, analysis.spec.alpha))
     return {
         **known,
         "residual": deletion.residuals(fit),

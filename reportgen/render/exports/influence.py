@@ -2,8 +2,10 @@
 
 from typing import TYPE_CHECKING, Any
 
+from reportgen.omitted import Omitted
 from reportgen.render.exports.records import ESTIMATE, fields_of
-from reportgen.stages.influence.outliers import OutlierTest
+from reportgen.stages.influence.flags import cutoffs_for
+from reportgen.stages.influence.outliers import OutlierTest, outlier_test
 from reportgen.stages.influence.refits import Refit, Shift
 from reportgen.stages.influence.stage import InfluenceResult
 
@@ -14,7 +16,9 @@ if TYPE_CHECKING:
 def export_influence(analysis: "Analysis") -> dict[str, Any]:
     influence = analysis.influence
     assert isinstance(influence, InfluenceResult)
-    test, group, cutoffs = influence.outlier_test, influence.masked_group, influence.screening.cutoffs
+    model, screening, group = analysis.model, influence.screening, influence.masked_group
+    cutoffs = cutoffs_for(model.fit, analysis.spec.thresholds, analysis.spec.alpha)
+    quasi = {"family": screening.model.family.name, "outlier_test": _test(influence.outlier_test)}
     return {
         "cutoffs": {
             "outlier_rule": cutoffs.thresholds.outlier_rule,
@@ -23,15 +27,18 @@ def export_influence(analysis: "Analysis") -> dict[str, Any]:
             "influence_measure": cutoffs.thresholds.influence_measure,
             "influence": cutoffs.influence,
         },
-        "outlier_test": fields_of(test, "case", "studentized", "bonferroni_p")
-        if isinstance(test, OutlierTest)
-        else None,
+        "outlier_test": _test(outlier_test(model, influence.own_diagnostics.studentized)),
+        "quasi": quasi if screening.is_quasi else None,
         "outliers": influence.outliers,
         "influential": influence.influential,
         "masked_group": fields_of(group, "cases", "p_value") if group else None,
         "pairs": [fields_of(pair, "cases", "cooks_d") for pair in influence.pairs],
         "refits": [_refit(refit) for refit in influence.refits],
     }
+
+
+def _test(test: OutlierTest | Omitted) -> dict[str, Any] | None:
+    return fields_of(test, "case", "studentized", "bonferroni_p") if test else None
 
 
 def _refit(refit: Refit) -> dict[str, Any]:

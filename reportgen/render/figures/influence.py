@@ -118,7 +118,8 @@ def _normal_qq(plot: _Plotter) -> Panel:
 
 def _residuals_by_leverage(plot: _Plotter) -> Panel:
     """Pearson residuals by leverage. Cook's distance is built on them, so only they match its contours."""
-    fit, screening = plot.analysis.model.fit, plot.influence.screening
+    screening = plot.influence.screening
+    fit = screening.model.fit
     residuals = np.sign(fit.pearson_residuals) * np.sqrt(screening.diagnostics.pearson_change / fit.dispersion)
     grid = np.linspace(0.02, 1, 60) ** 2 * min(1.1 * fit.leverage.max(), 0.999)
     cutoff = screening.cutoffs.cooks_d

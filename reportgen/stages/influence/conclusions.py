@@ -31,6 +31,11 @@ def is_borderline(p_value: float, alpha: float) -> bool:
     return low <= p_value <= high
 
 
+def crosses(p_before: float, p_after: float, alpha: float) -> bool:
+    """Whether a coefficient is significant in just one of two fits."""
+    return (p_before < alpha) != (p_after < alpha)
+
+
 def transition_of(change: Change, p_before: float, p_after: float, alpha: float) -> Transition:
     if change is not Change.REVERSES or max(p_before, p_after) < alpha:
         return Transition(change.value)

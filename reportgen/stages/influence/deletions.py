@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reportgen.model.model import Model
 from reportgen.spec.analysis import Spec
-from reportgen.stages.influence.conclusions import is_borderline
 from reportgen.stages.influence.pairs import Pair, joint_pairs
 from reportgen.stages.influence.refits import Refit
 from reportgen.stages.influence.refitter import Refitter
@@ -21,7 +21,7 @@ class Deletions:
     """The fits without cases. `refits` are those that the spec asks for, then the automatic ones.
 
     `checks` holds, by case, the deletion behind each case's sentence. `sensitive` are the refits that change a
-    conclusion which no smaller part of their cases changes. For overdispersed counts all are quasi-likelihood fits.
+    conclusion which no smaller part of their cases changes. The screening says whether all are quasi fits.
     """
 
     full: Refit
@@ -35,9 +35,9 @@ class Deletions:
         return next((refit for refit in self.refits if refit.dropped == cases), None)
 
 
-def make_deletions(screening: Screening, spec: Spec) -> Deletions:
-    model, frame = screening.model, screening.model.frame
-    refitter = Refitter(model.as_quasi() if screening.needs_quasi else model, spec.alpha)
+def make_deletions(model: Model, screening: Screening, spec: Spec) -> Deletions:
+    frame = model.frame
+    refitter = Refitter(screening.model if screening.refits_are_quasi else model, spec.alpha)
     pairs = _pairs(screening, refitter.affordable)
     refits = [refitter.without(cases) for cases in spec.influence.refit if cases]
     requested = tuple(refit.dropped for refit in refits)
@@ -55,7 +55,7 @@ def make_deletions(screening: Screening, spec: Spec) -> Deletions:
 
     worded += frame.cases_at(screening.poorly_fitted[:MOST_POORLY_FITTED])
     checks = {case: refitter.checked_without(case) for case in worded}
-    refits += [refitter.without((case,)) for case in checks if _rests_on(screening, checks[case], spec.alpha)]
+    refits += [refitter.without((case,)) for case in checks if _rests_on(screening, checks[case])]
     distinct = tuple({refit.dropped: refit for refit in refits}.values())
     return Deletions(refitter.full, requested, distinct, checks, pairs, _sensitive(distinct))
 
@@ -65,26 +65,23 @@ def _pairs(screening: Screening, most_refits: int) -> tuple[Pair, ...]:
     eligible = screening.assessable
     if screening.group:
         eligible = eligible & screening.masked & (len(screening.group.cases) == 2)
-    scale = screening.deviance_scale / screening.model.fit.dispersion
     return tuple(
         joint_pairs(
             screening.model,
             screening.deletion,
-            screening.cooks_d,
+            screening.diagnostics.cooks_d,
             eligible,
             screening.cutoffs.cooks_d,
-            scale,
             most_refits,
         )
     )
 
 
-def _rests_on(screening: Screening, check: Refit, alpha: float) -> bool:
+def _rests_on(screening: Screening, check: Refit) -> bool:
     """Whether a conclusion clearly rests on a remote case, which can make a slope and lie on the line it made."""
     model = screening.model
     return any(
-        not is_borderline(shift.before.p_value or 0, alpha)
-        and not is_borderline(shift.after.p_value or 0, alpha)
+        not (shift.starts_near_alpha or shift.ends_near_alpha)
         and model.fit.leverage[model.frame.rows_of(check.dropped)[0]] > screening.cutoffs.very_high_leverage
         for shift in check.changes
     )

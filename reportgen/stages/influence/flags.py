@@ -136,22 +136,17 @@ def influence_sizes(diagnostics: Diagnostics, thresholds: Thresholds) -> Vector:
     return np.abs(diagnostics.dffits) if thresholds.influence_measure == "dffits" else diagnostics.largest_dfbetas
 
 
-def flags_for(residuals: Vector, leverage: Vector, influence: Vector, cutoffs: Cutoffs) -> Flags:
+def case_flags(diagnostics: Diagnostics, cutoffs: Cutoffs) -> Flags:
     """Compares each row with the cut-offs. An undefined value raises no flag."""
+    influence = influence_sizes(diagnostics, cutoffs.thresholds)
     inclusive = cutoffs.rule(Flag.INFLUENTIAL) == "at_or_above"
     return Flags(
-        np.abs(residuals) > cutoffs.residual,
-        leverage > cutoffs.leverage * ROUNDING,
+        np.abs(tested_residuals(diagnostics, cutoffs.thresholds)) > cutoffs.residual,
+        diagnostics.fit.leverage > cutoffs.leverage * ROUNDING,
         influence >= cutoffs.influence if inclusive else influence > cutoffs.influence,
     )
 
 
-def plain_flags(diagnostics: Diagnostics, cutoffs: Cutoffs) -> Flags:
-    """The flags of cases.csv: the rules applied to R's numbers, with no allowance for anything."""
-    residuals = tested_residuals(diagnostics, cutoffs.thresholds)
-    return flags_for(residuals, diagnostics.fit.leverage, influence_sizes(diagnostics, cutoffs.thresholds), cutoffs)
-
-
 def flag_cases(fit: Fit, thresholds: Thresholds, alpha: float) -> Flags:
-    """The plain flags, for a fit whose diagnostics are not otherwise wanted."""
-    return plain_flags(Diagnostics(fit), cutoffs_for(fit, thresholds, alpha))
+    """The flags, for a fit whose diagnostics are not otherwise wanted."""
+    return case_flags(Diagnostics(fit), cutoffs_for(fit, thresholds, alpha))

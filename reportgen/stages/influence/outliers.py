@@ -1,17 +1,15 @@
-"""The outlier test, and the allowance made for counts that vary more than their family says."""
+"""The outlier test, and the model in which overdispersed counts are judged."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from reportgen.arrays import Vector
+from reportgen.arrays import Mask, Vector
 from reportgen.model.model import Model
 from reportgen.omitted import Omitted
-from reportgen.stages.influence.diagnostics import Diagnostics
-from reportgen.stages.influence.flags import Cutoffs, Flags, flags_for, influence_sizes, tested_residuals
 from reportgen.stats.deletion import bonferroni_p_values
 from reportgen.stats.distributions import chi_squared_p_value
-from reportgen.stats.extra_spread import deleted_dispersion, rescaled_residuals, variance_inflation
+from reportgen.stats.extra_spread import deleted_dispersion, rescaled_residuals
 
 # The customary level. It is not the spec's alpha, since a strict alpha would then accuse more cases.
 OVERDISPERSION_LEVEL = 0.05
@@ -19,55 +17,40 @@ OVERDISPERSION_LEVEL = 0.05
 TIE = 1 - 1e-9
 
 
-@dataclass(frozen=True, eq=False)
-class ExtraSpread:
-    """The counts' spread beyond their family's. `residuals` allow for it. `scale` divides each Cook's distance."""
-
-    dispersion: float
-    residuals: Vector
-    scale: Vector
-
-
 @dataclass(frozen=True)
 class OutlierTest:
-    """The test of the largest studentized residual, as car::outlierTest: it makes no allowance for extra spread."""
+    """The Bonferroni test of the largest studentized residual."""
 
     case: int
     studentized: float
     bonferroni_p: float
 
 
-def extra_spread(model: Model) -> ExtraSpread | None:
-    """Measures the extra spread. None unless the counts are overdispersed even without their wildest case."""
+def is_overdispersed(model: Model) -> bool:
+    """Whether counts vary more than their distribution allows, even without their wildest case."""
     fit = model.fit
     if not model.has_counts or fit.df_residual < 3 or fit.is_exact:
-        return None
+        return False
     df = fit.df_residual - 1
-    if chi_squared_p_value(float(np.nanmin(deleted_dispersion(fit))) * df, df) >= OVERDISPERSION_LEVEL:
-        return None
-    scale = np.maximum(variance_inflation(fit) / fit.dispersion, 1)
-    return ExtraSpread(fit.pearson_dispersion, rescaled_residuals(fit), scale)
+    return chi_squared_p_value(float(np.nanmin(deleted_dispersion(fit))) * df, df) < OVERDISPERSION_LEVEL
 
 
-def judged_residuals(residuals: Vector, spread: ExtraSpread | None) -> Vector:
-    if spread is None:
-        return residuals
-    return np.asarray(np.sign(residuals) * np.minimum(np.abs(residuals), np.abs(spread.residuals)))
+def judging_model(model: Model) -> Model:
+    """The model in which cases are judged: the quasi family for overdispersed counts, and otherwise itself."""
+    return model.as_quasi() if not model.family.estimates_dispersion and is_overdispersed(model) else model
 
 
-def judged_influence(diagnostics: Diagnostics, cutoffs: Cutoffs, spread: ExtraSpread | None) -> Vector:
-    """Each row's influence, allowing for extra spread. DFFITS and DFBETAS already do."""
-    sizes = influence_sizes(diagnostics, cutoffs.thresholds)
-    return sizes / spread.scale if spread and cutoffs.thresholds.influence_measure == "cooks_d" else sizes
+def within_long_tail(model: Model, cutoff: float) -> Mask:
+    """The rows of overdispersed counts that stay within the cut-off when they are allowed a longer tail.
+
+    This is a screen of our own, not a test. It can lower an outlier to a note, and none of its numbers is quoted.
+    """
+    if not is_overdispersed(model):
+        return np.zeros(model.fit.n, dtype=bool)
+    return np.asarray(np.abs(rescaled_residuals(model.fit)) <= cutoff)
 
 
-def judged_flags(diagnostics: Diagnostics, cutoffs: Cutoffs, spread: ExtraSpread | None) -> Flags:
-    residuals = judged_residuals(tested_residuals(diagnostics, cutoffs.thresholds), spread)
-    return flags_for(residuals, diagnostics.fit.leverage, judged_influence(diagnostics, cutoffs, spread), cutoffs)
-
-
-def outlier_test(model: Model, diagnostics: Diagnostics) -> OutlierTest | Omitted:
-    studentized = diagnostics.studentized
+def outlier_test(model: Model, studentized: Vector) -> OutlierTest | Omitted:
     if np.isnan(studentized).all():
         return Omitted("deleting a case would leave nothing to estimate the error from")
     sizes = np.abs(studentized)

@@ -65,7 +65,8 @@ class Overview:
         screening, frame = self.screening, self.screening.model.frame
         paired = [row for pair in self.deletions.pairs for row in frame.rows_of(pair.cases)]
         grave = (screening.influential, screening.outliers, np.flatnonzero(screening.masked))
-        return _first_of_each(*grave, np.array(paired, dtype=int), screening.poorly_fitted[:MOST_WORDED])
+        long_tail = screening.by_flag[1].long_tail[:MOST_WORDED]
+        return _first_of_each(*grave, np.array(paired, dtype=int), long_tail, screening.poorly_fitted[:MOST_WORDED])
 
     @cached_property
     def remote(self) -> Indices:
@@ -78,8 +79,8 @@ class Overview:
     def tabulated(self) -> tuple[CaseVerdict, ...]:
         screening = self.screening
         leverage = screening.model.fit.leverage
-        plain = screening.diagnostics
-        measures = [screening.cooks_d, screening.residuals, plain.cooks_d, plain.standardized, plain.largest_dfbetas]
+        diagnostics = screening.diagnostics
+        measures = [diagnostics.cooks_d, screening.residuals, diagnostics.standardized, diagnostics.largest_dfbetas]
         if leverage.min() < TIE * leverage.max():
             measures.append(leverage)
         largest = [_peak_row(values) for values in measures]
@@ -88,21 +89,26 @@ class Overview:
         return tuple(map(self.verdicts.of_row, rows[:MOST_TABULATED].tolist()))
 
     def peak(self, measure: str) -> Peak | None:
+        """The largest leverage, or the largest of a diagnostic among the cases that are judged."""
         screening = self.screening
-        values = screening.model.fit.leverage if measure == "leverage" else getattr(screening.diagnostics, measure)
+        values = screening.model.fit.leverage
+        if measure != "leverage":
+            values = np.where(screening.assessable, getattr(screening.diagnostics, measure), np.nan)
         row = _peak_row(values)
         ties = int(np.sum(np.abs(values) >= TIE * abs(values[row])))
         return Peak(int(screening.model.frame.cases[row]), float(values[row]), ties) if ties else None
 
     @cached_property
     def idle_leverage(self) -> tuple[Refit, Refit] | None:
-        """The fits without the case of highest leverage and without the gravest, if the first moves far less."""
+        """The fits without the one case of highest leverage and without the gravest, if the first moves far less."""
         screening, checks = self.screening, self.deletions.checks
-        if screening.group or not len(self.suspects):
+        peak = self.peak("leverage")
+        if screening.group or not len(self.suspects) or peak is None or peak.ties > 1:
             return None
-        cases = screening.model.frame.cases_at(np.array([_peak_row(screening.model.fit.leverage), self.suspects[0]]))
-        remote, grave = (checks.get(case) for case in cases)
-        if remote is None or grave is None or remote.failure or remote.lost or grave.largest_move < MOVE_WORTH_TELLING:
+        remote, grave = checks.get(peak.case), checks.get(int(screening.model.frame.cases[self.suspects[0]]))
+        if remote is None or grave is None or not remote.exact or not grave.exact:
+            return None
+        if remote.failure or remote.lost or grave.largest_move < MOVE_WORTH_TELLING:
             return None
         return (remote, grave) if remote.largest_move < FAR_LESS * grave.largest_move else None
 
@@ -151,7 +157,7 @@ class Overview:
 
         def movement(column: int) -> tuple[bool, bool, float]:
             shifts = [refit.shifts[column] for refit in refits]
-            changes, is_slope = any(s.change for s in shifts), full.shifts[column].term != INTERCEPT
+            changes, is_slope = any(s.change for s in shifts), full.shifts[column].states_conclusion
             return changes, is_slope, max((s.standard_errors for s in shifts), default=0)
 
         estimated = [column for column, shift in enumerate(full.shifts) if shift.before.estimate is not None]

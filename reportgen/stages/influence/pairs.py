@@ -35,11 +35,11 @@ class Pair:
 
 
 def joint_pairs(
-    model: Model, deletion: CaseDeletion, single: Vector, eligible: Mask, cutoff: float, scale: float, most_refits: int
+    model: Model, deletion: CaseDeletion, single: Vector, eligible: Mask, cutoff: float, most_refits: int
 ) -> list[Pair]:
     """The pairs that pass four times the cut-off, and four times the distance of either alone. Worst first.
 
-    `single` holds each case's Cook's distance, already divided by `scale`, the allowance for extra spread.
+    `single` holds each case's Cook's distance.
     """
     fit = model.fit
     if fit.df_residual < 3:
@@ -47,16 +47,16 @@ def joint_pairs(
     rows = _shortlist(fit, single, eligible)
     first, second = np.triu_indices(len(rows), 1)
     pairs = np.column_stack([rows[first], rows[second]])
-    joint = pair_distances(fit, rows)[first, second] / scale
+    joint = pair_distances(fit, rows)[first, second]
     alone = single[pairs]
     bars = JOINT_MULTIPLE * np.maximum(cutoff, alone.max(axis=1))
     hopeful = np.flatnonzero(joint > bars * (1 if deletion.is_exact else WORTH_REFITTING))
     hopeful = hopeful[np.argsort(-(joint / bars)[hopeful], kind="stable")]
     if not deletion.is_exact:
         hopeful = hopeful[: min(MOST_REFITTED, most_refits)]
-        joint[hopeful] = [_refitted_distance(model, pairs[k]) / scale for k in hopeful]
+        joint[hopeful] = [_refitted_distance(model, pairs[k]) for k in hopeful]
         hopeful = hopeful[joint[hopeful] > bars[hopeful]]
-        alone[hopeful] = _refitted_alone(model, pairs[hopeful]) / scale
+        alone[hopeful] = _refitted_alone(model, pairs[hopeful])
         hopeful = hopeful[joint[hopeful] > JOINT_MULTIPLE * alone[hopeful].max(axis=1)]
     worst = hopeful[np.argsort(-joint[hopeful], kind="stable")][:MOST_PAIRS]
     return [_pair(model, pairs[k], float(joint[k]), alone[k]) for k in worst]

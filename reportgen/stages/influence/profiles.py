@@ -7,8 +7,7 @@ import numpy as np
 
 from reportgen.arrays import Indices
 from reportgen.spec.profiles import bundled_profile, profile_names
-from reportgen.stages.influence.flags import Cutoffs, Flag, cutoffs_for
-from reportgen.stages.influence.outliers import judged_flags
+from reportgen.stages.influence.flags import Cutoffs, Flag, case_flags, cutoffs_for
 from reportgen.stages.influence.screening import Screening
 
 # A choice: more cases than this are counted instead of named.
@@ -50,7 +49,7 @@ def profile_disagreements(screening: Screening) -> tuple[Disagreement, ...]:
     cases = model.frame.cases
     for profile in profile_names():
         cutoffs = cutoffs_for(model.fit, bundled_profile(profile), screening.cutoffs.alpha)
-        others = judged_flags(screening.diagnostics, cutoffs, screening.spread)
+        others = case_flags(screening.diagnostics, cutoffs)
         for flag in Flag:
             ours, theirs = (getattr(flags, flag) & screening.assessable for flags in (screening.flags, others))
             if not np.array_equal(ours, theirs):

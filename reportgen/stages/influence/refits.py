@@ -16,10 +16,12 @@ ZERO_ESTIMATE = 1e-8
 RefitOutcome = Literal[
     "no_fit",  # The other cases cannot be fitted.
     "estimate_lost",  # A coefficient that had a finite estimate has none.
-    "moves_and_holds",  # An estimate moves, some conclusion was compared, and none changes.
+    "moves_and_holds",  # An estimate moves, some conclusion was compared, and no p-value passes alpha.
+    "moves_and_crosses",  # An estimate moves, and the only p-values that pass alpha stay near it.
     "moves_and_changes",  # An estimate moves, and a conclusion changes by more than its Wald test.
     "moves",  # An estimate moves, and there is no conclusion to compare or only a Wald test fades.
-    "holds",  # As the last three, but that no estimate moves.
+    "holds",  # As the last four, but that no estimate moves.
+    "crosses",
     "changes_alone",
     "says_nothing",
 ]
@@ -29,14 +31,20 @@ RefitOutcome = Literal[
 class Shift:
     """One coefficient in the full fit and in a refit. It is not `comparable` when its baseline level is gone.
 
+    Neither the intercept nor a coefficient that describes a point outside the data `states_conclusion`. One that
+    `crosses_narrowly` passes alpha but stays near it, which is no `change`.
     `likelihood_p` is given when a GLM's Wald test loses significance only because the estimate has run far out.
     """
 
     before: Coefficient
     after: Coefficient
     comparable: bool = True
+    states_conclusion: bool = True
+    crosses_narrowly: bool = False
     change: Change | None = None
     transition: Transition | None = None
+    starts_near_alpha: bool = False
+    ends_near_alpha: bool = False
     likelihood_p: float | None = None
 
     @property
@@ -91,23 +99,34 @@ class Refit:
 
     @property
     def transitions(self) -> list[tuple[Transition, list[str]]]:
-        """The changed coefficients, gathered by what happens to them."""
-        gathered = ((each, [s.term for s in self.changes if s.transition is each]) for each in Transition)
+        """The firmly changed coefficients, gathered by what happens to them."""
+        gathered = ((each, [s.term for s in self.firm_changes if s.transition is each]) for each in Transition)
         return [(transition, terms) for transition, terms in gathered if terms]
 
     @property
-    def changes_firmly(self) -> bool:
-        """Whether a conclusion changes by more than a Wald test that fades."""
-        return any(not shift.only_wald_fades for shift in self.changes)
+    def firm_changes(self) -> tuple[Shift, ...]:
+        """The changes that are more than a Wald test that fades."""
+        return tuple(shift for shift in self.changes if not shift.only_wald_fades)
+
+    @property
+    def is_marginal(self) -> bool:
+        """Whether every firm change is of a conclusion that was near alpha to begin with."""
+        return all(shift.starts_near_alpha for shift in self.firm_changes)
+
+    @property
+    def narrow_crossings(self) -> tuple[Shift, ...]:
+        return tuple(shift for shift in self.shifts if shift.crosses_narrowly)
 
     @property
     def outcome(self) -> RefitOutcome:
         if self.failure or self.lost:
             return "no_fit" if self.failure else "estimate_lost"
-        moves = self.largest_move > NO_MOVE
-        if self.changes_firmly:
+        moves = self.most_moved is not None and self.most_moved.standard_errors > NO_MOVE
+        if self.firm_changes:
             return "moves_and_changes" if moves else "changes_alone"
         if self.is_tested and not self.changes:
+            if self.narrow_crossings:
+                return "moves_and_crosses" if moves else "crosses"
             return "moves_and_holds" if moves else "holds"
         return "moves" if moves else "says_nothing"
 
@@ -118,7 +137,7 @@ class Refit:
     @property
     def is_tested(self) -> bool:
         """Whether it has a conclusion to compare with the full fit's."""
-        tests = ((s.before.p_value, s.after.p_value) for s in self.shifts if s.comparable and s.term != INTERCEPT)
+        tests = ((s.before.p_value, s.after.p_value) for s in self.shifts if s.comparable and s.states_conclusion)
         return any(None not in p_values for p_values in tests)
 
     @property
@@ -128,11 +147,11 @@ class Refit:
 
     @property
     def largest_move(self) -> float:
-        """The move of the `most_moved` estimate, in standard errors of the full fit."""
-        return self.most_moved.standard_errors if self.most_moved else 0.0
+        """The furthest that any coefficient but the intercept moves, in standard errors of the full fit."""
+        return max((shift.standard_errors for shift in self.shifts if not shift.is_intercept), default=0.0)
 
     @property
     def most_moved(self) -> Shift | None:
-        """The estimate that moves furthest: a slope rather than the intercept, if there is one."""
+        """The estimate that moves furthest: one that states a conclusion, if there is one."""
         moved = (shift for shift in self.shifts if shift.difference is not None)
-        return max(moved, key=lambda shift: (shift.term != INTERCEPT, shift.standard_errors), default=None)
+        return max(moved, key=lambda shift: (shift.states_conclusion, shift.standard_errors), default=None)

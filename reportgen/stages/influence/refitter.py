@@ -15,7 +15,8 @@ from reportgen.formula.syntax import is_call, walk
 from reportgen.kinds.deletion import Closeness
 from reportgen.model.coefficients import Coefficient, coefficient_table
 from reportgen.model.model import Model
-from reportgen.stages.influence.conclusions import Change, conclusion_change, transition_of
+from reportgen.stages.influence.conclusions import Change, conclusion_change, crosses, is_borderline, transition_of
+from reportgen.stages.influence.lower_order import outside_the_data
 from reportgen.stages.influence.refits import Refit, Shift
 from reportgen.stats.distributions import t_critical, t_two_sided
 from reportgen.stats.joint_deletion import Downdate, downdate
@@ -34,6 +35,7 @@ class Refitter:
         self._model, self._alpha = model, alpha
         self._made: dict[tuple[int, ...], Refit] = {}
         self._coefficients = coefficient_table(model, alpha)
+        self._outside_data = frozenset(outside_the_data(model))
         scales_response = any(is_call(node, "scale") for node in walk(model.formula.response))
         learns = model.design.learned.polynomials or model.design.learned.scales or scales_response
         deletion = model.kind.deletion
@@ -53,9 +55,11 @@ class Refitter:
         return self._made[dropped]
 
     def checked_without(self, case: int) -> Refit:
-        """A refit that only asks whether a conclusion changes: in a large sample, one step from the fit will do."""
+        """A refit that only asks whether a conclusion changes. In a large sample one step will do, if none does."""
         if (case,) not in self._made and self._approximates and (approximate := self._downdated((case,))):
-            self._made[case,] = approximate
+            self._made[case,] = (
+                self._refitted((case,)) if approximate.changes and not approximate.exact else approximate
+            )
         return self._made.get((case,)) or self.without((case,))
 
     def _refitted(self, dropped: tuple[int, ...]) -> Refit:
@@ -109,14 +113,17 @@ class Refitter:
     def _shift(
         self, before: Coefficient, after: Coefficient, comparable: bool = True, refit: Model | None = None
     ) -> Shift:
+        shift = Shift(before, after, comparable, before.term != INTERCEPT and before.term not in self._outside_data)
         if before.estimate is None or before.p_value is None or after.estimate is None or after.p_value is None:
-            return Shift(before, after, comparable)
-        if not comparable or before.term == INTERCEPT:
-            return Shift(before, after, comparable)
+            return shift
+        if not comparable or not shift.states_conclusion:
+            return shift
         change = conclusion_change((before.estimate, before.p_value), (after.estimate, after.p_value), self._alpha)
         if change is None:
-            return Shift(before, after)
-        shift = Shift(before, after, True, change, transition_of(change, before.p_value, after.p_value, self._alpha))
+            return replace(shift, crosses_narrowly=crosses(before.p_value, after.p_value, self._alpha))
+        transition = transition_of(change, before.p_value, after.p_value, self._alpha)
+        starts, ends = (is_borderline(p_value, self._alpha) for p_value in (before.p_value, after.p_value))
+        shift = replace(shift, change=change, transition=transition, starts_near_alpha=starts, ends_near_alpha=ends)
         if change is Change.LOSES and abs(after.estimate) > abs(before.estimate) and refit is not None:
             p_value = _likelihood_p_value(refit, before.term)
             return replace(shift, likelihood_p=p_value) if p_value < self._alpha else shift

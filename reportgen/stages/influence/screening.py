@@ -14,54 +14,52 @@ from reportgen.stages.influence.flags import (
     Cutoffs,
     Flag,
     Flags,
+    case_flags,
     cutoffs_for,
     flag_cases,
-    plain_flags,
+    influence_sizes,
     tested_residuals,
 )
 from reportgen.stages.influence.masking import MaskedGroup, find_masked_group
-from reportgen.stages.influence.outliers import (
-    ExtraSpread,
-    extra_spread,
-    judged_flags,
-    judged_influence,
-    judged_residuals,
-)
+from reportgen.stages.influence.outliers import judging_model, within_long_tail
 from reportgen.stats.distributions import chi_squared_p_value
 
 # Choices of length: up to ten cases under one flag get a finding each, and of more only the worst three.
 MOST_WORDED = 10
 WORDED_OF_MANY = 3
+DISTRIBUTION_NAMES = {"poisson": "Poisson"}
 
 
 @dataclass(frozen=True, eq=False)
 class FlaggedRows:
-    """The rows whose gravest flag this is, worst first. Those tied to a masked group are set apart."""
+    """The rows whose gravest flag this is, worst first. Those of a masked group or long tail are apart."""
 
     flag: Flag
     singly: Indices
     gathered: Indices
     masked: Indices
     swamped: Indices
+    long_tail: Indices
 
 
 @dataclass(frozen=True, eq=False)
 class Screening:
-    """Every case against the cut-offs. `plain` are the flags of cases.csv; `flags` allow for extra spread.
+    """Every case against the cut-offs, in the `model` that judges it. That `is_quasi` if it is not the user's own.
 
-    A `swamped` row is flagged in the full fit, but is no outlier once the masked group is set aside.
+    A `swamped` row is flagged in the full fit, but is no outlier once the masked group is set aside. A row in the
+    `long_tail` is an outlier, and not influential, that the long tail of overdispersed counts could hold.
     """
 
     model: Model
+    is_quasi: bool
     deletion: CaseDeletion
     diagnostics: Diagnostics
     cutoffs: Cutoffs
-    spread: ExtraSpread | None
-    plain: Flags
     flags: Flags
     group: MaskedGroup | None
     masked: Mask
     swamped: Mask
+    long_tail: Mask
 
     @cached_property
     def assessable(self) -> Mask:
@@ -71,25 +69,26 @@ class Screening:
         return np.asarray((self.model.fit.leverage < 1) & (True if separation is None else ~separation.rows))
 
     @property
-    def needs_quasi(self) -> bool:
-        """Whether the model's own p-values are too small to compare between fits."""
-        return bool(self.spread and not self.model.family.estimates_dispersion and not self.model.options.errors)
+    def refits_are_quasi(self) -> bool:
+        """Robust errors already allow for overdispersion, and then the conclusions to compare are the user's own."""
+        return self.is_quasi and not self.model.options.errors
+
+    @property
+    def distribution_name(self) -> str:
+        name = self.model.family.name.removeprefix("quasi")
+        return DISTRIBUTION_NAMES.get(name, name)
 
     @cached_property
     def residuals(self) -> Vector:
-        return judged_residuals(tested_residuals(self.diagnostics, self.cutoffs.thresholds), self.spread)
+        return tested_residuals(self.diagnostics, self.cutoffs.thresholds)
 
     @cached_property
     def influence(self) -> Vector:
-        return judged_influence(self.diagnostics, self.cutoffs, self.spread)
-
-    @cached_property
-    def cooks_d(self) -> Vector:
-        return self.diagnostics.cooks_d / self.spread.scale if self.spread else self.diagnostics.cooks_d
+        return influence_sizes(self.diagnostics, self.cutoffs.thresholds)
 
     @cached_property
     def outliers(self) -> Indices:
-        return worst_first(self.flags.outlier & self.assessable & ~self.swamped, self.residuals)
+        return worst_first(self.flags.outlier & self.assessable & ~self.swamped & ~self.long_tail, self.residuals)
 
     @cached_property
     def influential(self) -> Indices:
@@ -97,16 +96,12 @@ class Screening:
 
     @cached_property
     def unassessable(self) -> Indices:
-        return np.flatnonzero(self.model.fit.leverage == 1)
-
-    @cached_property
-    def deviance_scale(self) -> float:
-        """The dispersion, which puts a change in deviance on the χ² scale."""
-        return self.spread.dispersion if self.spread else self.model.fit.dispersion
+        return np.flatnonzero((self.model.fit.leverage == 1) & (not self.model.response.is_tabulated))
 
     @property
     def deviance_cutoff(self) -> float:
-        return self.cutoffs.thresholds.deviance_change * self.deviance_scale
+        """The threshold times the dispersion, which puts a change in deviance on the χ² scale."""
+        return self.cutoffs.thresholds.deviance_change * self.model.fit.dispersion
 
     @cached_property
     def poorly_fitted(self) -> Indices:
@@ -125,12 +120,6 @@ class Screening:
         return fit.n * chi_squared_p_value(self.cutoffs.thresholds.deviance_change, 1)
 
     @cached_property
-    def excused(self) -> Indices:
-        """The rows flagged in cases.csv for no more than the extra spread explains."""
-        flagged = (self.plain.outlier & ~self.flags.outlier) | (self.plain.influential & ~self.flags.influential)
-        return np.flatnonzero(flagged)
-
-    @cached_property
     def by_flag(self) -> tuple[FlaggedRows, ...]:
         flags = self.flags
         return (
@@ -143,21 +132,21 @@ class Screening:
 
     def _flagged(self, flag: Flag, chosen: Mask, size: Vector) -> FlaggedRows:
         rows = worst_first(chosen & self.assessable, size)
-        masked, swamped = self.masked[rows], self.swamped[rows]
-        own = rows[~masked & ~swamped]
+        masked, swamped, long_tail = self.masked[rows], self.swamped[rows], self.long_tail[rows]
+        own = rows[~masked & ~swamped & ~long_tail]
         worded = len(own) if len(own) <= MOST_WORDED else WORDED_OF_MANY
-        return FlaggedRows(flag, own[:worded], own[worded:], rows[masked], rows[swamped])
+        return FlaggedRows(flag, own[:worded], own[worded:], rows[masked], rows[swamped], rows[long_tail])
 
 
-def screen_cases(model: Model, deletion: CaseDeletion, spec: Spec) -> Screening:
-    diagnostics, spread = Diagnostics(model.fit), extra_spread(model)
-    cutoffs = cutoffs_for(model.fit, spec.thresholds, spec.alpha)
-    plain = plain_flags(diagnostics, cutoffs)
-    flags = judged_flags(diagnostics, cutoffs, spread) if spread else plain
+def screen_cases(own: Model, deletion: CaseDeletion, spec: Spec) -> Screening:
+    model = judging_model(own)
+    diagnostics, cutoffs = Diagnostics(model.fit), cutoffs_for(model.fit, spec.thresholds, spec.alpha)
+    flags = case_flags(diagnostics, cutoffs)
     group = find_masked_group(model, spec.alpha, flags)
     masked = np.isin(model.frame.cases, group.cases if group else ())
     swamped = _swamped(model, spec, masked, (flags.outlier | flags.influential) & ~masked)
-    return Screening(model, deletion, diagnostics, cutoffs, spread, plain, flags, group, masked, swamped)
+    long_tail = flags.outlier & ~flags.influential & within_long_tail(model, cutoffs.residual)
+    return Screening(model, model is not own, deletion, diagnostics, cutoffs, flags, group, masked, swamped, long_tail)
 
 
 def _swamped(model: Model, spec: Spec, masked: Mask, accused: Mask) -> Mask:

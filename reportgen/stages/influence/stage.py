@@ -8,6 +8,7 @@ from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
 from reportgen.stages.influence.curves import DeletionCurves, fitted_curves
 from reportgen.stages.influence.deletions import Deletions, make_deletions
+from reportgen.stages.influence.diagnostics import Diagnostics
 from reportgen.stages.influence.masking import GroupSearch, MaskedGroup, group_search
 from reportgen.stages.influence.outliers import OutlierTest, outlier_test
 from reportgen.stages.influence.overview import Overview
@@ -24,9 +25,11 @@ from reportgen.stages.influence.verdicts import CaseVerdicts
 class InfluenceResult:
     """What the stage found. `outliers` and `influential` are case numbers, worst first, and a case may be in both.
 
-    They leave out what extra spread explains, and sound cases that only a masked group makes look bad.
+    They leave out the long tail of overdispersed counts, and sound cases that only a masked group makes look bad.
+    All is of the model that judges cases, but for `refits` and `own_diagnostics`, which are of the user's `model`.
     """
 
+    model: Model
     screening: Screening
     outlier_test: OutlierTest | Omitted
     outliers: tuple[int, ...]
@@ -39,10 +42,14 @@ class InfluenceResult:
     @cached_property
     def refits(self) -> tuple[Refit, ...]:
         """The refits in the model's own family. A change of conclusion is judged with any overdispersion."""
-        if not self.screening.needs_quasi:
+        if not self.screening.refits_are_quasi:
             return self.deletions.refits
-        plain = Refitter(self.screening.model, self.screening.cutoffs.alpha)
+        plain = Refitter(self.model, self.screening.cutoffs.alpha)
         return tuple(plain.without(judged.dropped).with_changes_of(judged) for judged in self.deletions.refits)
+
+    @cached_property
+    def own_diagnostics(self) -> Diagnostics:
+        return Diagnostics(self.model.fit) if self.screening.is_quasi else self.screening.diagnostics
 
     @cached_property
     def disagreements(self) -> tuple[Disagreement, ...]:
@@ -76,10 +83,11 @@ def run_influence(model: Model, spec: Spec) -> InfluenceResult | Omitted:
     if not model.has_estimates:
         return Omitted("the fit did not converge, so its residuals and leverages mean nothing")
     screening = screen_cases(model, deletion, spec)
-    deletions = make_deletions(screening, spec)
+    deletions = make_deletions(model, screening, spec)
     return InfluenceResult(
+        model,
         screening,
-        outlier_test(model, screening.diagnostics),
+        outlier_test(screening.model, screening.diagnostics.studentized),
         model.frame.cases_at(screening.outliers),
         model.frame.cases_at(screening.influential),
         group_search(model),

@@ -30,11 +30,13 @@ CaseHeadline = Literal[
     "influential_untested",  # Too few cases remain without it to test it.
     "outlier_harmless",  # Refitted without it, and nothing is lost or changes, alone or with others.
     "outlier_decisive",  # A conclusion changes without it alone.
-    "outlier_with_others",  # One of an influential pair, or of a set without which a conclusion changes.
+    "outlier_paired",  # One of an influential pair.
+    "outlier_in_set",  # One of a set without which a conclusion changes, though it may play no part in that.
     "outlier_only",  # None of those can be said.
-    "remote_harmless",  # Tested and no outlier; otherwise as the outlier's three.
+    "remote_harmless",  # Tested and no outlier; otherwise as the outlier's four.
     "remote_decisive",
-    "remote_with_others",
+    "remote_paired",
+    "remote_in_set",
     "remote_no_outlier",
     "remote_only",  # Whether it is an outlier cannot be said.
 ]
@@ -52,7 +54,7 @@ class Extreme:
 
 @dataclass(frozen=True)
 class CaseNumbers:
-    """One case's diagnostics, as in cases.csv. `dfbetas` is the largest in size."""
+    """One case's diagnostics. `dfbetas` is the largest in size."""
 
     observed: float
     fitted: float
@@ -77,9 +79,9 @@ class CaseNumbers:
 class CaseVerdict:
     """How one case stands against the cut-offs, and what deleting it does.
 
-    `tested`, `bonferroni_p` and `influence` are what the rules judged, with any allowance for extra spread.
-    `check` is the fit without the case. `sensitive` is a refit without it, perhaps among others, that changes a
-    conclusion.
+    `tested`, `bonferroni_p` and `influence` are what the rules judged, by the spec's measures.
+    `check` is the fit without the case. `sensitive` is a refit without it, perhaps among others, that firmly
+    changes a conclusion.
     """
 
     gathering: ClassVar[None] = None
@@ -97,7 +99,6 @@ class CaseVerdict:
     influential: bool
     poorly_fitted: bool
     masked: bool
-    excused: bool
     partners: tuple[int, ...]
     check: Refit | None
     sensitive: Refit | None
@@ -106,9 +107,9 @@ class CaseVerdict:
     @property
     def is_harmless(self) -> bool:
         """Whether "not influential" may be said of it."""
-        if self.influential or self.masked or self.excused or self.partners or self.sensitive or self.check is None:
+        if self.influential or self.masked or self.partners or self.sensitive or self.check is None:
             return False
-        return bool(np.isfinite(self.influence)) and not (self.check.failure or self.check.lost)
+        return bool(np.isfinite(self.influence)) and not (self.check.failure or self.check.lost or self.check.changes)
 
     @property
     def is_tested(self) -> bool:
@@ -124,11 +125,6 @@ class CaseVerdict:
     def decides_alone(self) -> bool:
         """Whether a conclusion changes when only this case is left out."""
         return self.sensitive is not None and len(self.sensitive.dropped) == 1
-
-    @property
-    def is_rescaled(self) -> bool:
-        """Whether `influence` is a Cook's distance that the allowance for extra spread has shrunk."""
-        return self.cutoffs.thresholds.influence_measure == "cooks_d" and self.influence != self.numbers.cooks_d
 
     @property
     def residual_test(self) -> Literal["untested", "others_exact", "bonferroni_test", "residual_cutoff"]:
@@ -174,12 +170,12 @@ class CaseVerdict:
         if self.outlier:
             if self.is_harmless or self.decides_alone:
                 return "outlier_harmless" if self.is_harmless else "outlier_decisive"
-            return "outlier_with_others" if self.partners or self.sensitive else "outlier_only"
-        if not self.is_tested or (self.excused and not self.sensitive):
+            return "outlier_paired" if self.partners else "outlier_in_set" if self.sensitive else "outlier_only"
+        if not self.is_tested:
             return "remote_only"
         if self.is_harmless or self.decides_alone:
             return "remote_harmless" if self.is_harmless else "remote_decisive"
-        return "remote_with_others" if self.partners or self.sensitive else "remote_no_outlier"
+        return "remote_paired" if self.partners else "remote_in_set" if self.sensitive else "remote_no_outlier"
 
     def _influential_headline(self) -> CaseHeadline:
         if self.outlier:
@@ -215,10 +211,11 @@ class CaseVerdicts:
             influential=bool(flags.influential[row]),
             poorly_fitted=row in screening.poorly_fitted,
             masked=bool(screening.masked[row]),
-            excused=row in screening.excused,
             partners=tuple(c for pair in deletions.pairs if case in pair.cases for c in pair.cases if c != case),
             check=check,
-            sensitive=next((refit for refit in changing if refit and refit.changes and case in refit.dropped), None),
+            sensitive=next(
+                (refit for refit in changing if refit and refit.firm_changes and case in refit.dropped), None
+            ),
             extreme=self._extremes.get(row),
         )
 

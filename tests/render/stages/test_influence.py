@@ -111,7 +111,7 @@ def test_refits_of_overdispersed_counts_allow_for_it_but_export_the_family_s_num
     assert shown.shifts[1].after.std_error == pytest.approx(0.104518, rel=1e-4)
     exported = rendering.results()["influence"]["refits"][0]["coefficients"][1]
     assert exported["std_error"] == pytest.approx(0.052637, rel=1e-4)
-    assert "tests that allow for overdispersion" in section(rendering)
+    assert "Each row is a real refit in the quasi-Poisson model" in section(rendering)
 
 
 def test_the_rows_of_a_frequency_table_are_not_judged_as_cases():
@@ -192,7 +192,7 @@ def test_vaso_singles_out_4_and_18_and_not_32():
 def test_overdispersion_explains_a_case_unless_it_is_wild_even_so():
     rendering = report("warpbreaks", {"formula": "breaks ~ wool * tension", "family": "poisson"})
     assert not coded(rendering, "case.")
-    assert "which cases.csv flags without this allowance" in section(rendering)
+    assert "cases.csv keeps the Poisson model’s own figures and flags." in section(rendering)
     random = np.random.default_rng(0)
     counts = random.poisson(20 * random.gamma(4, 1 / 4, 200))
     counts[6] = 400
@@ -203,7 +203,7 @@ def test_overdispersion_explains_a_case_unless_it_is_wild_even_so():
 def test_a_case_of_leverage_one_is_not_judged():
     rendering = report(line_and([], []) | {"g": ["a"] * 11 + ["b"]}, "y ~ x + g")
     (finding,) = (finding for finding in coded(rendering, "case.") if 12 in finding.cases)
-    assert finding.headline == "Case 12 cannot be checked: its leverage is 1."
+    assert finding.headline == "The estimate of gb rests on case 12, which cannot be checked: its leverage is 1."
 
 
 def test_many_sound_rows_give_few_findings():

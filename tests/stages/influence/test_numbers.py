@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 from pytest import approx
-from reportgen.stages.judgement.case_checks import check_outliers
 
 from reportgen.render.exports.cases import case_columns
+from reportgen.stages.checks.checked_fit import CheckedFit
+from reportgen.stages.checks.outliers import check_outliers
 from reportgen.stages.influence.conclusions import Change, conclusion_change
 from reportgen.stages.influence.masking import group_search
 from reportgen.stages.influence.refitter import Refitter
@@ -77,7 +78,8 @@ def test_outlier_test_and_refit_equal_r():
     assert (refit["sigma"], refit["r_squared"]) == approx((55.8032641086, 0.7008700684))
     tax = [refit["coefficients"][1][name] for name in ("estimate", "std_error", "p_value", "conf_low", "conf_high")]
     assert tax == approx([-31.663333374, 11.155403178, 0.007021102569, -54.192127133, -9.134539615])
-    assert check_outliers(fitted("fuel", FUEL), 0.05).p_value == approx(0.0026258022)
+    analysis = analysed("fuel", FUEL, stages=["influence"])
+    assert check_outliers(CheckedFit.of(analysis.model), analysis.spec).p_value == approx(0.0026258022)
 
 
 def test_deleted_residual_and_percentile_equal_r():
@@ -129,14 +131,6 @@ def test_hbk_group_is_the_bad_leverage_points_alone():
     assert result.masked_group.cases == tuple(range(1, 11))
     assert (result.outliers, result.influential, result.pairs) == ((), (), ())
     assert influence("fuel", FUEL).masked_group is None
-
-
-def test_overdispersion_clears_a_case_but_leaves_its_flag():
-    analysis = analysed("warpbreaks", WARP, stages=["influence"])
-    test = analysis.influence.outlier_test
-    assert case_columns(analysis)["outlier"][test.case - 1]
-    assert test.bonferroni_p < 0.05 < check_outliers(analysis.model, 0.05).p_value
-    assert analysis.influence.outliers == ()
 
 
 @pytest.mark.parametrize(
