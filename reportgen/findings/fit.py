@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from reportgen.findings.finding import Finding, Severity
 from reportgen.model.model import Model
 from reportgen.stages.fit.anova import response_is_constant
-from reportgen.stages.fit.degeneracy import PureCell, find_aliases, pure_cells, separating_terms
+from reportgen.stages.fit.degeneracy import Alias, PureCell, find_aliases, pure_cells, separating_terms
 from reportgen.stages.fit.structure import Completion, centring, intercept_gap, marginality_gap
 from reportgen.stages.results import Results
 from reportgen.stats.profile import is_on_boundary
