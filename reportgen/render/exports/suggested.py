@@ -1,6 +1,7 @@
 """suggested.yaml: the user's spec with the remedies that were tried, ready to run from the report's folder."""
 
 import os
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,6 +10,7 @@ import yaml
 from reportgen.model.model import Model
 from reportgen.spec.analysis import Spec
 from reportgen.spec.export import spec_document
+from reportgen.spec.passwords import masked_url
 from reportgen.spec.profiles import profile_names
 from reportgen.stats.families import family_named
 
@@ -17,7 +19,7 @@ if TYPE_CHECKING:
 
 HEADER = "# The model that the report suggests, with every case kept. Run it with: reportgen run suggested.yaml\n"
 PATH_KEYS = (("data", "path"), ("selection", "validation"), ("report", "logo"), ("report", "css"))
-SQLITE = "sqlite:///"
+DATABASE_FILE = re.compile(r"((?:sqlite|duckdb):///)(?!:memory:|md:|motherduck:)([^?]+)(.*)")
 
 
 def suggested_spec(analysis: "Analysis", folder: Path) -> str | None:
@@ -80,5 +82,5 @@ def _point_paths_from(folder: Path, document: dict[str, Any], spec: Spec) -> Non
     for section, key in PATH_KEYS + own_template + own_profile:
         if isinstance(keys := document.get(section), dict) and key in keys:
             keys[key] = moved(keys[key])
-    if (url := spec.data.url) and url.startswith(SQLITE) and "${" not in url:
-        document["data"]["url"] = SQLITE + moved(url.removeprefix(SQLITE))
+    if (url := spec.data.url) and "${" not in url and (file := DATABASE_FILE.fullmatch(masked_url(url))):
+        document["data"]["url"] = file[1] + moved(file[2]) + file[3]
