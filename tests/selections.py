@@ -19,7 +19,8 @@ def selected(source, model, **selection):
 
 def candidates_of(source, model, **selection):
     spec, table = spec_and_table(source, model, selection=selection)
-    return find_candidates(build_model(spec, table), spec)
+    model = build_model(spec, table)
+    return find_candidates(model, model.kind.subset_search, spec)
 
 
 def correlated(p, slopes, n=200, seed=5):

@@ -4,22 +4,27 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from reportgen.findings.finding import Finding, Severity
-from reportgen.stages.assumptions.collinearity import Collinearity, Tangle
+from reportgen.stages.assumptions.collinearity import CollinearGroup, Collinearity, TermInflation
 from reportgen.stages.fit.stage import FitResult
 from reportgen.stages.results import Results
 
-MOST_TANGLES = 3
+# A choice: this many groups get a finding each, and the last of those findings names as many again.
+MOST_GROUPS = 3
 
 
 @dataclass(frozen=True)
-class TangleEvidence:
-    """`names` are in the formula's order. `further` are the milder tangles, which get no finding of their own."""
+class CollinearityEvidence:
+    """One group of overlapping terms: its `names` in the formula's order, and the `worst` of them.
 
-    tangle: Tangle
+    `further` are milder groups, which get no finding of their own; `unnamed` counts any beyond those.
+    """
+
+    worst: TermInflation
     names: tuple[str, ...]
     cutoff: float
     are_all_significant: bool
-    further: tuple[Tangle, ...]
+    further: tuple[CollinearGroup, ...]
+    unnamed: int
 
 
 def collinearity_findings(results: Results) -> Iterator[Finding]:
@@ -27,17 +32,23 @@ def collinearity_findings(results: Results) -> Iterator[Finding]:
     if not isinstance(collinearity, Collinearity):
         return
     thresholds, order = results.spec.thresholds, [term.term for term in collinearity.terms]
-    for number, tangle in enumerate(collinearity.tangles[:MOST_TANGLES], 1):
-        further = collinearity.tangles[MOST_TANGLES:] if number == MOST_TANGLES else ()
-        high = {member.term for group in (tangle, *further) for member in group.members}
-        is_grave = tangle.worst.essential > thresholds.vif_warning
-        cutoff = thresholds.vif_warning if is_grave else thresholds.vif_note
-        names = tuple(sorted(tangle.names, key=order.index))
+    for number, group in enumerate(collinearity.groups[:MOST_GROUPS], 1):
+        further = collinearity.groups[MOST_GROUPS:] if number == MOST_GROUPS else ()
+        high = {member.term for each in (group, *further) for member in each.members}
+        is_grave = group.worst.essential > thresholds.vif_warning
+        names = tuple(sorted(group.names, key=order.index))
         yield Finding(
             "collinearity.high",
             Severity.WARNING if is_grave else Severity.NOTE,
             terms=tuple(name for name in order if name in high),
-            evidence=TangleEvidence(tangle, names, cutoff, _are_all_significant(names, results), further),
+            evidence=CollinearityEvidence(
+                group.worst,
+                names,
+                cutoff=thresholds.vif_warning if is_grave else thresholds.vif_note,
+                are_all_significant=_are_all_significant(names, results),
+                further=further[:MOST_GROUPS],
+                unnamed=len(further[MOST_GROUPS:]),
+            ),
         )
 
 

@@ -12,6 +12,7 @@ from reportgen.formula.syntax import Node
 from reportgen.kinds.deletion import CaseDeletion, MaskingSearch
 from reportgen.kinds.inference import Decomposition, NormalErrors, Profiler
 from reportgen.kinds.response import Response
+from reportgen.kinds.selection import LassoMethod, SubsetSearch
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import ModelSpec
 from reportgen.stats.box_cox import PowerProfile
@@ -107,3 +108,5 @@ class ModelKind(ABC):
     masking_search: MaskingSearch | Omitted = Omitted("it is made for linear models only")
 
     # Capabilities of the selection stage.
+    subset_search: ClassVar[SubsetSearch | Omitted] = Omitted("subsets of this kind of model cannot yet be searched")
+    lasso: ClassVar[LassoMethod | Omitted] = Omitted("it is not available for this kind of model")

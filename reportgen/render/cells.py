@@ -22,6 +22,13 @@ class Cell(NamedTuple):
     text: str
     sort_key: float | None = None
 
+    @property
+    def sort_text(self) -> str:
+        """The sort key as the page's script reads it; empty if there is none."""
+        if self.sort_key is None:
+            return ""
+        return f"{self.sort_key:.6g}" if self.sort_key % 1 else str(int(self.sort_key))
+
 
 def _is_missing(value: object) -> bool:
     return value is None or isinstance(value, Omitted) or (isinstance(value, float | np.floating) and math.isnan(value))

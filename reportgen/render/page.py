@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from jinja2 import Environment
+from jinja2.environment import TemplateModule
 from markupsafe import Markup
 
 from reportgen.render.appendix import software_versions
@@ -50,6 +51,11 @@ def _slug(name: str) -> str:
     return re.sub(r"[^A-Za-z0-9_]+", "-", name)
 
 
+def said(module: TemplateModule, remarks: Iterable[str]) -> Markup:
+    """The named remarks in words, each from the macro of that name in an imported template."""
+    return Markup(" ").join(getattr(module, remark)() for remark in remarks)
+
+
 class Page:
     """The functions that a template calls while it is rendered. templates/macros.html holds their markup."""
 
@@ -72,6 +78,7 @@ class Page:
         calls = (self.figure, self.tabulate, self.ref, self.show_findings, self.other_findings, self.evidence_link)
         shared = {call.__name__: call for call in calls} | {
             "col": Column,
+            "said": said,
             "left_out": self._macros.left_out,
             "contents": Markup(_CONTENTS),
             "version": __version__,

@@ -64,7 +64,10 @@ class SetColumn:
 
 @dataclass(frozen=True)
 class TablePart:
+    """As many of a table's columns as fit the page. It `is_cut` if rows were left off its end."""
+
     columns: Sequence[SetColumn]
+    is_cut: bool
 
     @cached_property
     def type_size(self) -> TypeSize:
@@ -126,7 +129,7 @@ def _set_column(column: Column, values: Sequence[Any], group_size: int) -> SetCo
     return SetColumn(column.header, column.group, cells, is_numeric, width, full_width, wraps, breaks)
 
 
-def _parts(columns: Sequence[SetColumn]) -> list[TablePart]:
+def _parts(columns: Sequence[SetColumn], is_cut: bool) -> list[TablePart]:
     """Every part repeats the first column. Columns under one spanning head stay together where they can."""
     first, *others = columns
     room = TINY.page - first.width - TINY.gap
@@ -141,7 +144,7 @@ def _parts(columns: Sequence[SetColumn]) -> list[TablePart]:
             if parts[-1] and width(parts[-1] + run) > room:
                 parts.append([])
             parts[-1] += run
-    return [TablePart([first, *part]) for part in parts]
+    return [TablePart([first, *part], is_cut) for part in parts]
 
 
 def set_table(
@@ -163,4 +166,4 @@ def set_table(
             whole = source if hasattr(source, "dtype") else list(source)
             total, values = len(whole), list(whole[:limit])
         set_columns.append(_set_column(column, values, sum(other.group == column.group for other in wanted)))
-    return _parts(set_columns), total
+    return _parts(set_columns, total > limit), total

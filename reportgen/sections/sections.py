@@ -6,12 +6,18 @@ from functools import cached_property
 from reportgen.pipeline import Analysis
 from reportgen.sections.assumptions import AssumptionsSection, assumptions_section
 from reportgen.sections.check_script import CheckScript, check_script
+from reportgen.sections.collinearity import CollinearitySection, collinearity_section
+from reportgen.sections.eda import EdaSection, eda_section
+from reportgen.sections.headings import StageHeading, stage_headings
 from reportgen.sections.influence import InfluenceSection, influence_section
+from reportgen.sections.methods import MethodsSection, methods_section
 from reportgen.sections.refits import RefitsSection, refits_section
 from reportgen.sections.robustness import RobustnessSection, robustness_section
+from reportgen.sections.selection import SelectionSection, selection_section
 from reportgen.sections.thresholds import ThresholdsTable, thresholds_table
 from reportgen.sections.transformation import TransformationSection, transformation_section
 from reportgen.sections.verdict import VerdictSection, verdict_section
+from reportgen.spec.analysis import Stage
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +28,23 @@ class Sections:
 
     # Page one, and the appendix.
 
+    @cached_property
+    def headings(self) -> dict[Stage, StageHeading]:
+        return stage_headings(self.analysis.spec)
+
+    @cached_property
+    def methods(self) -> MethodsSection:
+        return methods_section(self.analysis)
+
     # The data.
+
+    @cached_property
+    def eda(self) -> EdaSection:
+        return eda_section(self.analysis)
+
+    @cached_property
+    def collinearity(self) -> CollinearitySection:
+        return collinearity_section(self.analysis)
 
     # The fitted model.
 
@@ -63,3 +85,7 @@ class Sections:
         return thresholds_table(self.analysis)
 
     # Selection.
+
+    @cached_property
+    def selection(self) -> SelectionSection:
+        return selection_section(self.analysis)

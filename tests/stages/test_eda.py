@@ -136,7 +136,7 @@ def test_the_design_is_judged_complete_balanced_and_replicated(cells, expected):
 def test_more_cells_than_an_integer_can_count():
     generator = np.random.default_rng(0)
     columns = {f"g{index}": generator.choice(["a", "b"], 90) for index in range(70)}
-    layout = explored(columns | normal_columns("y", 90), "y ~ .").layout
+    layout = explored(columns | normal_columns("y", 90), "y ~ .").design
     assert (layout.cells, layout.filled, layout.most) == (2**70, 90, 1)
 
 

@@ -6,6 +6,7 @@ from reportgen.formula.syntax import Node
 from reportgen.kinds.glm.deletion import OneStepDeletion
 from reportgen.kinds.glm.deviances import Deviances
 from reportgen.kinds.glm.response import read_response
+from reportgen.kinds.glm.selection import IrlsSubsetSearch, LikelihoodLasso
 from reportgen.kinds.inference import Profiler
 from reportgen.kinds.kind import Assumption, ModelKind
 from reportgen.kinds.response import Response
@@ -60,3 +61,5 @@ class GlmKind(ModelKind):
     deletion = OneStepDeletion()
 
     # Capabilities of the selection stage.
+    subset_search = IrlsSubsetSearch()
+    lasso = LikelihoodLasso()

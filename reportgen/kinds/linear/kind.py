@@ -6,6 +6,7 @@ from reportgen.formula.syntax import Node
 from reportgen.kinds.inference import NormalErrors
 from reportgen.kinds.kind import Assumption, ModelKind
 from reportgen.kinds.linear.deletion import ClosedFormDeletion, ForwardSearch
+from reportgen.kinds.linear.selection import LeastSquaresLasso, TriangularSubsetSearch
 from reportgen.kinds.linear.sums_of_squares import SumsOfSquares
 from reportgen.kinds.response import Response, numeric_response
 from reportgen.spec.analysis import ModelSpec
@@ -59,3 +60,5 @@ class LinearKind(ModelKind):
     masking_search = ForwardSearch()
 
     # Capabilities of the selection stage.
+    subset_search = TriangularSubsetSearch()
+    lasso = LeastSquaresLasso()

@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from reportgen.render.exports.records import fields_of
+from reportgen.stages.eda.design import FactorialDesign
 from reportgen.stages.eda.distances import Distances
-from reportgen.stages.eda.layout import Layout
 from reportgen.stages.eda.stage import EdaResult
 
 if TYPE_CHECKING:
     from reportgen.pipeline import Analysis
 
+# A choice that holds the pairs to about 5,000.
 MOST_CORRELATED = 100
 STATISTICS = ("mean", "sd", "min", "q1", "median", "q3", "max")
 
@@ -37,17 +38,17 @@ def export_eda(analysis: "Analysis") -> dict[str, Any]:
             for grouping in eda.groupings
             for level in grouping.levels
         ],
-        "design": _design(eda.layout) if eda.layout else None,
+        "design": _design(eda.design) if eda.design else None,
         "mahalanobis": _mahalanobis(eda.distances) if isinstance(eda.distances, Distances) else None,
     }
 
 
-def _design(layout: Layout) -> dict[str, Any]:
+def _design(design: FactorialDesign) -> dict[str, Any]:
     return {
-        "factors": layout.factors,
-        "complete": layout.is_complete,
-        "balanced": layout.is_balanced,
-        "replicated": layout.is_replicated,
+        "factors": design.factors,
+        "complete": design.is_complete,
+        "balanced": design.is_balanced,
+        "replicated": design.is_replicated,
     }
 
 

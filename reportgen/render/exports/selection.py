@@ -3,11 +3,12 @@
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+from reportgen.omitted import Omitted
 from reportgen.stages.selection.lasso import Lasso, LassoFit
 from reportgen.stages.selection.ranking import SubsetRow
-from reportgen.stages.selection.searches import Search
+from reportgen.stages.selection.searches import StepSearch
 from reportgen.stages.selection.stage import SelectionResult
-from reportgen.stages.selection.validation import Repeats, Validation
+from reportgen.stages.selection.validation import Reselection, Validation
 
 if TYPE_CHECKING:
     from reportgen.pipeline import Analysis
@@ -17,7 +18,6 @@ def export_selection(analysis: "Analysis") -> dict[str, Any]:
     selection = analysis.selection
     assert isinstance(selection, SelectionResult)
     subsets, stepping, second = selection.subsets, selection.stepping, selection.second_file
-    misfit = "rss" if analysis.model.family.is_linear else "deviance"
     best = {"method": "exhaustive", "terms": selection.recommended.terms, "algorithm": subsets.method}
     return {
         "criterion": selection.criterion,
@@ -32,7 +32,9 @@ def export_selection(analysis: "Analysis") -> dict[str, Any]:
             best | {"proven": subsets.best.is_proven},
             *(_search(search, "f" if stepping.f_to_enter else stepping.criterion) for search in stepping.searches),
         ],
-        "subsets": [{"terms": row.terms, "p": row.p, misfit: row.deviance, **row.scores} for row in subsets.rows],
+        "subsets": [
+            {"terms": row.terms, "p": row.p, selection.misfit: row.deviance, **row.scores} for row in subsets.rows
+        ],
         "lasso": _lasso(selection.lasso) if isinstance(selection.lasso, Lasso) else None,
         "cross_validation": _repeats(selection.cross_validation),
         "holdout": _repeats(selection.holdout),
@@ -46,7 +48,7 @@ def _model(row: SubsetRow) -> dict[str, Any]:
     return {"terms": row.terms, "formula": str(row.formula)}
 
 
-def _search(search: Search, by: str) -> dict[str, Any]:
+def _search(search: StepSearch, by: str) -> dict[str, Any]:
     return {"method": search.method, "terms": search.terms, "by": by, "steps": [asdict(step) for step in search.steps]}
 
 
@@ -62,7 +64,7 @@ def _errors(validation: Validation) -> dict[str, Any]:
     return {"n": validation.n, "errors": [asdict(error) for error in validation.errors]}
 
 
-def _repeats(repeats: object) -> dict[str, Any] | None:
-    if not isinstance(repeats, Repeats):
+def _repeats(repeats: Reselection | Omitted | None) -> dict[str, Any] | None:
+    if not isinstance(repeats, Reselection):
         return None
     return _errors(repeats) | {"search": repeats.search, "chosen": repeats.chosen}

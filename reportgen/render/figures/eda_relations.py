@@ -11,6 +11,7 @@ from reportgen.render.drawing.chart import Mark
 from reportgen.render.figures.cases import named_cases
 from reportgen.render.names import variable_label, variable_title
 from reportgen.render.numbers import fixed, level
+from reportgen.sections.eda_distances import MOST_QUANTILES
 from reportgen.stages.eda.distances import Distances
 from reportgen.stages.eda.stage import EdaResult
 from reportgen.stages.eda.variables import Variable
@@ -20,11 +21,11 @@ from reportgen.stats.multivariate import data_ellipse, ellipse_radius
 if TYPE_CHECKING:
     from reportgen.pipeline import Analysis
 
+# Choices of what looks clear. The ellipse's level is the customary one, and the captions name it.
 ELLIPSE_LEVEL = 0.95
 MOST_STRETCH = 0.2
 STRONG_CORRELATION = 0.7
 MOST_COLOURS = 4
-QQ_POINTS = 400
 MOST_NAMED = 5
 
 
@@ -38,7 +39,7 @@ def axis_for(analysis: "Analysis", variable: Variable) -> Axis:
 
 
 def histograms(analysis: "Analysis") -> Figure:
-    """Two variables leave room in the row for their scatterplot."""
+    """A histogram of each leading variable. Two leave room in the row for their scatterplot."""
     variables = eda_of(analysis).in_histograms
     counts = Axis("Cases", limits=(0, None), integer=True)
     panels = [Panel([histogram(variable.values)], axis_for(analysis, variable), counts) for variable in variables]
@@ -50,11 +51,11 @@ def histograms(analysis: "Analysis") -> Figure:
 
 
 def _points(analysis: "Analysis", x: Variable, y: Variable) -> Points:
-    """Marked by the outcome when it is binary, or else by the only factor."""
+    """The cases, marked by the outcome when it is binary, or else by the only factor."""
     eda, response = eda_of(analysis), analysis.model.response
     levels: tuple[str, ...]
     if response.is_binary:
-        name, levels, codes = eda.outcome.name, (str(response.other), str(response.event)), response.values
+        name, levels, codes = eda.response.name, (str(response.other), str(response.event)), response.values
     elif len(eda.factors) == 1 and len(eda.factors[0].levels) <= MOST_COLOURS:
         name, levels, codes = eda.factors[0].name, eda.factors[0].levels, eda.factors[0].codes.astype(float)
     else:
@@ -76,7 +77,7 @@ def _scatterplot(analysis: "Analysis", x: Variable, y: Variable) -> Panel:
 
 
 def _roomy_axis(analysis: "Analysis", variable: Variable) -> Axis:
-    """It stretches for the ellipses, but only so far: those of a skewed variable reach well past its data."""
+    """An axis that stretches for the ellipses, but only so far: a skewed variable's reach well past its data."""
     summary = variable.summary
     reach = ellipse_radius(ELLIPSE_LEVEL) * summary.sd if summary.distinct > 2 else 0
     room = MOST_STRETCH * (summary.max - summary.min)
@@ -117,8 +118,8 @@ def distances(analysis: "Analysis") -> Figure:
     assert isinstance(found, Distances)
     squared, n = found.squared, found.n
     # Evenly spaced ranks would leave the long upper tail bare, so half are spaced geometrically from the top.
-    from_top = np.append(np.geomspace(1, n, QQ_POINTS), np.linspace(1, n, QQ_POINTS))
-    ranks = np.arange(n) if n <= 2 * QQ_POINTS else n - np.unique(from_top.round().astype(np.intp))
+    from_top = np.append(np.geomspace(1, n, MOST_QUANTILES // 2), np.linspace(1, n, MOST_QUANTILES // 2))
+    ranks = np.arange(n) if n <= MOST_QUANTILES else n - np.unique(from_top.round().astype(np.intp))
     rows = np.argsort(squared)[ranks]
     quantiles = np.full(n, np.nan)
     quantiles[rows] = chi_squared_quantiles(plotting_positions(n)[ranks], found.df)

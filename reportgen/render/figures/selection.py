@@ -14,6 +14,7 @@ from reportgen.stages.selection.stage import SelectionResult
 if TYPE_CHECKING:
     from reportgen.pipeline import Analysis
 
+# Choices of what stays legible at the width of a page. The height is in pixels.
 MOST_CHARTED_TERMS = 16
 MOST_NAMED_PATHS = 6
 HEIGHT = 175
@@ -72,11 +73,10 @@ def lasso_path(analysis: "Analysis") -> Figure:
         for series, column in enumerate(largest[:MOST_NAMED_PATHS])
     ]
     band = Band(x, lasso.errors - lasso.standard_errors, lasso.errors + lasso.standard_errors)
-    error = "Mean squared error" if analysis.model.family.is_linear else "Mean deviance"
     return Figure(
         [
             Panel([*rules, *paths], x=axis, y="Coefficient × SD"),
-            Panel([band, *rules, Line(x, lasso.errors)], x=axis, y=error),
+            Panel([band, *rules, Line(x, lasso.errors)], x=axis, y=lasso.error_name),
         ],
         height=HEIGHT,
     )

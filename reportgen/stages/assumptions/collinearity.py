@@ -14,15 +14,17 @@ from reportgen.omitted import Omitted
 from reportgen.spec.thresholds import Thresholds
 from reportgen.stats.inflation import dual_basis, generalized_vifs, log_inflation, orthogonal_to, partial_overlaps
 
+# A choice: as many as a sentence can name.
 MOST_PARTNERS = 6
-# A term's partners are the fewest terms that give it this share of its log VIF.
+# A term's partners are the fewest terms that give it this share of its log VIF. The share is a choice.
 SHARE_EXPLAINED = 0.75
 
 
 @dataclass(frozen=True)
 class TermInflation:
-    """`essential` is what remains of `comparable` once each power or product is freed of its own lower terms.
+    """One term's variance inflation.
 
+    `essential` is what remains of `comparable` once each power or product is freed of its own lower terms.
     `partners` are named only for a term that `is_high`. With `has_more_partners`, they give only part of its VIF.
     """
 
@@ -33,6 +35,10 @@ class TermInflation:
     is_high: bool = False
     partners: tuple[str, ...] = ()
     has_more_partners: bool = False
+
+    @property
+    def is_generalized(self) -> bool:
+        return self.df > 1
 
     @property
     def tolerance(self) -> float:
@@ -54,7 +60,7 @@ class TermInflation:
 
 
 @dataclass(frozen=True)
-class Tangle:
+class CollinearGroup:
     """High terms that are linked through their partners, worst first."""
 
     members: tuple[TermInflation, ...]
@@ -70,10 +76,13 @@ class Tangle:
 
 @dataclass(frozen=True)
 class Collinearity:
-    """`by_coding` names the terms that pass the cut-off only because of how a power or an interaction is coded."""
+    """Every term's variance inflation, and the groups of terms that overlap.
+
+    `by_coding` names the terms that pass the cut-off only because of how a power or an interaction is coded.
+    """
 
     terms: tuple[TermInflation, ...]
-    tangles: tuple[Tangle, ...]
+    groups: tuple[CollinearGroup, ...]
     by_coding: tuple[str, ...]
     is_centred: bool
 
@@ -87,7 +96,7 @@ class Collinearity:
 
     @property
     def is_generalized(self) -> bool:
-        return any(term.df > 1 for term in self.terms)
+        return any(term.is_generalized for term in self.terms)
 
 
 def measure_collinearity(model: Model, thresholds: Thresholds) -> Collinearity | Omitted:
@@ -111,11 +120,11 @@ def measure_collinearity(model: Model, thresholds: Thresholds) -> Collinearity |
         named, dual = {term.label: block for term, block in blocks.items()}, dual_basis(freed)
         terms = [_with_partners(term, freed, dual, named) if term.essential > cutoff else term for term in terms]
     by_coding = tuple(term.term for term in terms if term.comparable > cutoff and not term.is_high)
-    return Collinearity(tuple(terms), _tangles(terms), by_coding, model.formula.intercept)
+    return Collinearity(tuple(terms), _collinear_groups(terms), by_coding, model.formula.intercept)
 
 
 def _with_implied_intercept(model: Model) -> Model:
-    """y ~ 0 + group + x is y ~ group + x in other coordinates, and its terms overlap just as much."""
+    """The model with an intercept, if a factor stands in for one: y ~ 0 + g + x overlaps just as y ~ g + x does."""
     formula, values = model.formula, model.design.values
     implied = any(all(isinstance(values[node], Factor) for node in term.variables) for term in formula.terms)
     if formula.intercept or not implied or not model.fit.df_residual:
@@ -124,7 +133,7 @@ def _with_implied_intercept(model: Model) -> Model:
 
 
 def _term_columns(model: Model) -> tuple[Matrix, dict[Term, Indices]]:
-    """Without its first row and column, the factor R is that of the centred columns."""
+    """The factor R of the centred columns (R less its first row and column), and each term's place in it."""
     skip = int(model.formula.intercept)
     kept = model.fit.kept[skip:]
     blocks = {term: np.flatnonzero(np.isin(kept, own)) for term, own in model.design.term_columns.items()}
@@ -142,7 +151,7 @@ def _freed_of_lower_terms(model: Model, columns: Matrix, blocks: dict[Term, Indi
 
 
 def _can_be_recoded(model: Model, term: Term) -> bool:
-    """Centring x in x + x³ would change the model. A term nested in a factor needs no main effect."""
+    """Whether centring leaves the model the same. It would change x + x³, but not a term nested in a factor."""
     nested = any(isinstance(model.design.values[node], Factor) for node in term.variables)
     return nested or not missing_lower_terms(model.formula, term)
 
@@ -160,12 +169,12 @@ def _with_partners(term: TermInflation, columns: Matrix, dual: Matrix, blocks: d
     return replace(term, is_high=True, partners=tuple(closest), has_more_partners=True)
 
 
-def _tangles(terms: list[TermInflation]) -> tuple[Tangle, ...]:
+def _collinear_groups(terms: list[TermInflation]) -> tuple[CollinearGroup, ...]:
     high = sorted((term for term in terms if term.is_high), key=lambda term: -term.essential)
-    groups: list[set[str]] = []
+    linked_sets: list[set[str]] = []
     for term in high:
         linked = {term.term, *term.partners}
-        touching = [group for group in groups if group & linked]
-        groups = [group for group in groups if not group & linked] + [linked.union(*touching)]
-    tangles = [Tangle(tuple(term for term in high if term.term in group)) for group in groups]
-    return tuple(sorted(tangles, key=lambda tangle: -tangle.worst.essential))
+        touching = [names for names in linked_sets if names & linked]
+        linked_sets = [names for names in linked_sets if not names & linked] + [linked.union(*touching)]
+    groups = [CollinearGroup(tuple(term for term in high if term.term in names)) for names in linked_sets]
+    return tuple(sorted(groups, key=lambda group: -group.worst.essential))

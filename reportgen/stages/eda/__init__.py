@@ -1,1 +1,1 @@
-"""The eda stage."""
+"""The first stage, which describes the data that the model uses."""

@@ -11,13 +11,14 @@ from reportgen.stages.eda.variables import Variable
 from reportgen.stats.distributions import chi_squared_quantile
 from reportgen.stats.multivariate import chance_beyond, chance_of_at_least, largest_squared_distance, squared_distances
 
+# Chosen rules of thumb: with fewer cases, the χ² approximation earns a caution.
 CASES_FOR_EACH_DIMENSION = 10
 FEWEST_CASES = 30
 
 
 @dataclass(frozen=True, eq=False)
 class Distances:
-    """`squared` has a value for each row. `rows` and `cases` are those beyond the `cutoff`, furthest first."""
+    """Each row's `squared` Mahalanobis distance. `rows` and `cases` are those beyond the `cutoff`, furthest first."""
 
     variables: tuple[str, ...]
     df: int
@@ -49,7 +50,7 @@ class Distances:
 
     @property
     def furthest_p_value(self) -> float:
-        """With the Bonferroni correction."""
+        """The exact test of the furthest case, with the Bonferroni correction."""
         return min(self.n * chance_beyond(self.furthest, self.n, self.df), 1.0)
 
     @property

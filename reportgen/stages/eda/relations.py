@@ -8,9 +8,10 @@ import numpy as np
 
 from reportgen.arrays import Matrix
 from reportgen.model.model import Model
-from reportgen.stages.eda.outcome import Outcome
+from reportgen.stages.eda.response import ObservedResponse
 from reportgen.stages.eda.variables import Variable
 
+# Choices of what stays legible at the width of a page.
 MOST_IN_MATRIX = 6
 MOST_IN_GRID = 21
 
@@ -24,7 +25,7 @@ class Correlation:
 
 @dataclass(frozen=True, eq=False)
 class Relations:
-    """`matrix` is over `variables`, which all vary. `ranked` holds those to plot, the most telling first."""
+    """The correlation `matrix` of the `variables` that vary. `ranked` holds those to plot, the most telling first."""
 
     variables: tuple[Variable, ...]
     matrix: Matrix
@@ -73,19 +74,21 @@ class Relations:
         return Correlation(firsts[row].name, seconds[column].name, self.between(firsts[row], seconds[column]))
 
 
-def relate(variables: tuple[Variable, ...], scores: Matrix, root: Matrix, model: Model, outcome: Outcome) -> Relations:
-    """`scores` are the variables' z-scores, and `root` their correlation root."""
-    alone = _correlations_with(scores, outcome)
+def relate(
+    variables: tuple[Variable, ...], scores: Matrix, root: Matrix, model: Model, response: ObservedResponse
+) -> Relations:
+    """Correlates and ranks the variables, from their z-`scores` and their correlation `root`."""
+    alone = _correlations_with(scores, response)
     beside = _partial_correlations(model)
     strength = {v.name: max(abs(r), beside.get(v.name, 0.0)) for v, r in zip(variables, alone, strict=True)}
     # Counts of successes and of trials say nothing apart: a share has a figure of its own.
-    plotted = [variable for variable in variables if not (variable.is_response and outcome.kind == "share")]
+    plotted = [variable for variable in variables if not (variable.is_response and response.kind == "share")]
     ranked = sorted(plotted, key=lambda variable: (not variable.is_response, -strength[variable.name]))
     return Relations(variables, np.clip(root.T @ root, -1, 1), tuple(ranked))
 
 
-def _correlations_with(scores: Matrix, outcome: Outcome) -> list[float]:
-    centred = outcome.values - outcome.values.mean()
+def _correlations_with(scores: Matrix, response: ObservedResponse) -> list[float]:
+    centred = response.values - response.values.mean()
     length = np.linalg.norm(centred) * np.sqrt(len(centred) - 1)
     return list(centred @ scores / (length or 1))
 

@@ -10,6 +10,7 @@ from reportgen.formula.syntax import Name, column_names, is_call, number_text, w
 from reportgen.model.model import Model
 from reportgen.stats.summaries import Descriptives, summarize
 
+# The usual rule of thumb for a strongly skewed distribution.
 STRONG_SKEWNESS = 1.0
 
 
@@ -19,7 +20,7 @@ def day_text(days: float) -> str:
 
 @dataclass(frozen=True, eq=False)
 class Variable:
-    """`missing` counts the column's gaps before any case was left out for them; all else is over the cases used."""
+    """A numeric column over the cases used. `missing` counts its gaps before any case was left out for them."""
 
     name: str
     values: Vector
@@ -39,7 +40,7 @@ class Variable:
 
     @property
     def long_tail(self) -> str | None:
-        """The side on which it has one, if either."""
+        """The side on which the distribution has a long tail, if either."""
         if self.summary.distinct < 4 or not self.is_skewed:
             return None
         return "right" if self.summary.skewness > 0 else "left"
@@ -70,7 +71,7 @@ def _wrapped_in_factor(model: Model) -> set[str]:
 
 
 def numeric_variables(model: Model) -> tuple[Variable, ...]:
-    """In the formula's order, as they are in the data: x, not log(x)."""
+    """The formula's numeric columns in its order, as they are in the data: x, not log(x)."""
     formula, frame, wrapped = model.formula, model.frame, _wrapped_in_factor(model)
     predictors, responses = set(formula.predictor_columns), column_names(formula.response)
     return tuple(

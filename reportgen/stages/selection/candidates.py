@@ -12,28 +12,30 @@ from reportgen.formula.design import Design, build_design
 from reportgen.formula.expand import parse_formula
 from reportgen.formula.marginality import rests_on, term_powers
 from reportgen.formula.terms import Formula, Term
+from reportgen.kinds.selection import SubsetSearch
 from reportgen.model.model import Model
 from reportgen.spec.analysis import Spec
 from reportgen.stats.fitted import Problem
-from reportgen.stats.qr import augmented_factor
-from reportgen.stats.selection.criteria import Yardstick
+from reportgen.stats.selection.criteria import Criteria
 from reportgen.stats.selection.folds import Folds
-from reportgen.stats.selection.glm_fits import Basis, Fits, GlmFits, orthonormalized
-from reportgen.stats.selection.linear_fits import LinearFits
-from reportgen.stats.selection.space import Space, Subset
+from reportgen.stats.selection.space import Subset, SubsetSpace
+from reportgen.stats.selection.subset_fits import SubsetFits
 
+# A choice, about the square root of machine precision: a smaller relative residual is rounding.
 IN_SPAN = 1e-8
 
 
 @dataclass(frozen=True, eq=False)
 class Candidates:
-    """The space's columns are the model's own, except that a `recoded` term takes its columns from another design.
+    """The subsets of a model's terms, and the means to fit and rank them.
 
+    The space's columns are the model's own, except that a `recoded` term takes its columns from another design.
     Without an intercept, `0 + a + b` gives b one column fewer than it has levels, but `0 + b` needs them all.
     """
 
     model: Model
-    space: Space
+    method: SubsetSearch
+    space: SubsetSpace
     recoded: dict[Term, Design]
 
     def terms(self, subset: Subset) -> tuple[Term, ...]:
@@ -56,51 +58,37 @@ class Candidates:
         return replace(self.model.fit.problem, x=x)
 
     @cached_property
-    def basis(self) -> Basis:
-        return orthonormalized(self.space, self.model.fit, self.problem.x, np.zeros(self.model.fit.n, dtype=np.int8))
+    def fits(self) -> SubsetFits:
+        return self.method.fits(self.space, self.model.fit, self.problem)
 
     @cached_property
-    def fits(self) -> Fits:
-        fit, problem = self.model.fit, self.problem
-        if not fit.family.is_linear:
-            return GlmFits(self.basis)
-        if fit.rank < problem.x.shape[1]:
-            factor = augmented_factor(problem.x, problem.y - problem.offset, fit.root_weights)
-        else:
-            last_row = np.append(np.zeros(fit.rank), np.sqrt(fit.triangle.rss))
-            factor = np.vstack([np.column_stack([fit.triangle.r, fit.triangle.effects]), last_row])
-        return LinearFits(self.space, factor, lambda: problem)
+    def criteria(self) -> Criteria:
+        model = self.model
+        criteria = _criteria(self.fits, self.problem, np.ones(model.fit.n, dtype=bool))
+        return self.method.calibrated(criteria, model.fit, model.information_criterion(2))
 
-    @cached_property
-    def yardstick(self) -> Yardstick:
-        fit, yardstick = self.model.fit, _yardstick(self.fits, self.problem, np.ones(self.model.fit.n, dtype=bool))
-        if fit.family.is_linear or not fit.family.has_likelihood:
-            return yardstick
-        return yardstick.matched_to(fit.deviance, self.model.information_criterion(2) - 2 * fit.rank)
+    @property
+    def offered_criteria(self) -> tuple[str, ...]:
+        return self.method.offered_criteria(self.model.family)
 
-    def without_fold(self, folds: Folds, fold: int) -> tuple[Fits, Yardstick]:
-        used = folds.labels != fold
-        if self.model.family.is_linear:
-            fits: Fits = LinearFits(self.space, folds.factors_without[fold], lambda: self.problem.rows(used))
-        else:
-            fits = GlmFits(replace(self.basis, likelihood=replace(self.basis.likelihood, folds=folds.labels)), fold)
-        return fits, _yardstick(fits, self.problem, used)
+    def without_fold(self, folds: Folds, fold: int) -> tuple[SubsetFits, Criteria]:
+        fits = self.fits.without_fold(folds, fold)
+        return fits, _criteria(fits, self.problem, folds.labels != fold)
 
 
-def _yardstick(fits: Fits, problem: Problem, used: Mask) -> Yardstick:
+def _criteria(fits: SubsetFits, problem: Problem, used: Mask) -> Criteria:
     family, n, space = problem.family, int(np.count_nonzero(used)), fits.space
     full, null = fits.measure([space.full, 0])
     if space.pinned:
         del fits.known[0]
-    if isinstance(fits, LinearFits):
-        dispersion = max(full.deviance, 1e-30 * null.deviance, 1e-300) / max(n - full.p, 1)
-    else:
-        dispersion = fits.pearson_dispersion(space.full) if family.estimates_dispersion else 1.0
     null_deviance = null.deviance if np.isfinite(null.deviance) else 1e12 * full.deviance
-    return Yardstick(family, n, float(problem.weights @ used), dispersion, null_deviance, null.p)
+    dispersion = 1.0
+    if family.estimates_dispersion:
+        dispersion = max(fits.pearson_chi_squared(space.full), 1e-30 * null_deviance, 1e-300) / max(n - full.p, 1)
+    return Criteria(family, n, float(problem.weights @ used), dispersion, null_deviance, null.p)
 
 
-def find_candidates(model: Model, spec: Spec) -> Candidates:
+def find_candidates(model: Model, method: SubsetSearch, spec: Spec) -> Candidates:
     terms = model.formula.terms
     needs = [_needs(position, terms) for position in range(len(terms))]
     positions = {term: position for position, term in enumerate(terms)}
@@ -119,7 +107,7 @@ def find_candidates(model: Model, spec: Spec) -> Candidates:
             if set(earlier.variables) & set(term.variables) and not needs[k] >> position & 1:
                 needs = [held | needs[k] if held >> position & 1 else held for held in needs]
     pinned = reduce(or_, (needs[positions[term]] for term in kept_terms(model.formula, spec)), 0)
-    return Candidates(model, Space(tuple(owners), tuple(needs), pinned), recoded)
+    return Candidates(model, method, SubsetSpace(tuple(owners), tuple(needs), pinned), recoded)
 
 
 def _needs(position: int, terms: tuple[Term, ...]) -> Subset:
@@ -147,7 +135,7 @@ def _is_within(model: Model, columns: Matrix) -> bool:
 
 
 def kept_terms(formula: Formula, spec: Spec) -> list[Term]:
-    """Each entry is a term's name as the report prints it, or formula text such as a * b."""
+    """The terms in selection.keep. An entry is a term's name, or formula text such as a * b."""
     by_label = {term.label: term for term in formula.terms}
     kept: list[Term] = []
     for position, text in enumerate(spec.selection.keep):

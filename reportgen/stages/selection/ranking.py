@@ -2,19 +2,40 @@
 
 import math
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 from reportgen.formula.terms import Formula
 from reportgen.stats.selection.space import Subset
 
+# Choices that keep the table of subsets to a third of a page, and its names to a line.
 MOST_SHOWN = 16
 MOST_CHANGES_NAMED = 4
 LONGEST_LIST = 32
 
+CRITERION_NAMES = {
+    "aic": "AIC",
+    "bic": "BIC",
+    "qaic": "QAIC",
+    "qbic": "QBIC",
+    "cp": "Cp",
+    "press": "PRESS",
+    "r_squared": "R²",
+    "adj_r_squared": "adjusted R²",
+    "s_squared": "s²",
+    "tukey": "Tukey’s s²/df",
+}
+# Only differences in these mean anything, so they are printed to a fixed decimal place.
+ON_AIC_SCALE = ("aic", "bic", "qaic", "qbic", "cp")
+
+
+def criterion_names(criteria: Iterable[str]) -> tuple[str, ...]:
+    return tuple(CRITERION_NAMES[criterion] for criterion in criteria)
+
 
 @dataclass(frozen=True, eq=False)
 class SubsetRow:
-    """`scores` has each criterion that the family offers; an undefined one is None."""
+    """One fitted subset. `scores` has each criterion that the family offers; an undefined one is None."""
 
     subset: Subset
     terms: tuple[str, ...]
@@ -26,7 +47,7 @@ class SubsetRow:
 
 @dataclass(frozen=True)
 class Choice:
-    """Unless `is_proven`, it is only the best of the subsets that were measured."""
+    """The subset that a criterion chooses. Unless `is_proven`, it is only the best of those that were measured."""
 
     criterion: str
     row: SubsetRow
@@ -43,7 +64,7 @@ class Rival:
 
 @dataclass(frozen=True, eq=False)
 class Subsets:
-    """`rows` go by size and then by fit; `leaders` go by the criterion.
+    """The best subsets found. `rows` go by size and then by fit; `leaders` go by the criterion.
 
     `count` is the number of candidates if all were measured, else None. `work` is what the choice took.
     """
@@ -72,7 +93,7 @@ class Subsets:
 
     @property
     def _other_choices(self) -> list[Choice]:
-        """Plain R² always takes the full model, and s² always ranks as adjusted R² does: neither is news."""
+        """The choices that are news: R² always takes the full model, and s² always ranks as adjusted R² does."""
         silent = ("r_squared", "s_squared", self.best.criterion)
         return [choice for choice in self.choices if choice.criterion not in silent]
 
@@ -86,7 +107,7 @@ class Subsets:
 
     @property
     def rivals(self) -> list[Rival]:
-        """The most widely preferred first."""
+        """The subsets that other criteria prefer, the most widely preferred first."""
         votes = Counter(choice.row for choice in self._other_choices if choice.row is not self.best.row)
         return [
             Rival(row.terms, tuple(choice.criterion for choice in self._other_choices if choice.row is row))
@@ -121,7 +142,3 @@ class Subsets:
                 names = ", ".join(terms) if len(terms) <= MOST_CHANGES_NAMED else f"{len(terms)} terms"
                 changes.append(f"{sign} {names}")
         return " ".join(changes) or (whole if len(best) <= 2 * MOST_CHANGES_NAMED else f"{len(best)} terms")
-
-    @property
-    def shown_names(self) -> list[str]:
-        return list(map(self.name_of, self.shown))

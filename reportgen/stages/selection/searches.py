@@ -12,8 +12,8 @@ STEPPING_CRITERIA = ("aic", "bic", "cp", "qaic", "qbic")
 
 
 @dataclass(frozen=True)
-class Step:
-    """`value` is the criterion after the step; `statistic` is the term's partial F."""
+class SearchStep:
+    """One term added or removed. `value` is the criterion after the step; `statistic` is the term's partial F."""
 
     term: str
     added: bool
@@ -23,48 +23,46 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Search:
+class StepSearch:
+    """The path of one search, and the subset at which it ends."""
+
     method: str
     subset: Subset
     terms: tuple[str, ...]
     start_value: float
-    steps: tuple[Step, ...]
-
-    @property
-    def changes(self) -> list[str]:
-        return [f"{'+' if step.added else '−'} {step.term}" for step in self.steps]
+    steps: tuple[SearchStep, ...]
 
 
 @dataclass(frozen=True)
-class Stepping:
-    """The searches go by F when the two limits are set, and otherwise by `criterion`."""
+class StepSearches:
+    """The three searches. They go by F when the two limits are set, and otherwise by `criterion`."""
 
     criterion: str
     f_to_enter: float | None
     f_to_remove: float | None
     is_screened: bool
-    searches: tuple[Search, ...]
+    searches: tuple[StepSearch, ...]
 
     @property
     def most_steps(self) -> int:
         return max(len(search.steps) for search in self.searches)
 
     @property
-    def distinct_paths(self) -> list[tuple[list[str], Search]]:
+    def distinct_paths(self) -> list[tuple[list[str], StepSearch]]:
         """Each path with the methods that took it: stepwise often only repeats forward."""
-        paths: dict[tuple[float, tuple[Step, ...]], tuple[list[str], Search]] = {}
+        paths: dict[tuple[float, tuple[SearchStep, ...]], tuple[list[str], StepSearch]] = {}
         for search in self.searches:
             paths.setdefault((search.start_value, search.steps), ([], search))[0].append(search.method)
         return list(paths.values())
 
 
 def stepping_criterion(criterion: str) -> str:
-    """R's step knows only criteria that charge a fixed price for a coefficient. For the others it goes by AIC."""
+    """The criterion that the steps go by. As in R's step, AIC stands in for one with no fixed price for a term."""
     return criterion if criterion in STEPPING_CRITERIA else "aic"
 
 
 def f_limits(spec: Spec) -> tuple[float, float] | None:
-    """One limit stands for both."""
+    """The F to enter and the F to remove, if the spec sets either. One limit stands for both."""
     to_enter = spec.selection.f_to_enter or spec.selection.f_to_remove
     if to_enter is None:
         return None
@@ -79,25 +77,27 @@ def f_limits(spec: Spec) -> tuple[float, float] | None:
     return to_enter, to_remove
 
 
-def step_searches(candidates: Candidates, criterion: str, limits: tuple[float, float] | None) -> Stepping:
+def step_searches(candidates: Candidates, criterion: str, limits: tuple[float, float] | None) -> StepSearches:
     space, criterion = candidates.space, stepping_criterion(criterion)
     plans = (("forward", True, False), ("backward", False, True), ("stepwise", True, True))
     searches = []
     for method, adds, removes in plans:
-        walk = Walk(candidates.fits, candidates.yardstick, criterion, adds, removes)
+        walk = Walk(candidates.fits, candidates.criteria, criterion, adds, removes)
         start = space.pinned if adds else space.full
         searches.append(
             _search(candidates, method, walk, walk.by_f(start, *limits) if limits else walk.by_criterion(start))
         )
     to_enter, to_remove = limits or (None, None)
-    return Stepping(criterion, to_enter, to_remove, is_screened(candidates.fits), tuple(searches))
+    return StepSearches(criterion, to_enter, to_remove, is_screened(candidates.fits), tuple(searches))
 
 
-def _search(candidates: Candidates, method: str, walk: Walk, path: list[Subset]) -> Search:
+def _search(candidates: Candidates, method: str, walk: Walk, path: list[Subset]) -> StepSearch:
     p, deviance = as_arrays(walk.fits.measure(path))
-    values = walk.yardstick.value(walk.criterion, p, deviance).tolist()
+    values = walk.criteria.value(walk.criterion, p, deviance).tolist()
     steps = tuple(
-        Step(candidates.labels(old ^ new)[0], new > old, int(p[k]), values[k], walk.partial_f(old & new, old | new))
+        SearchStep(
+            candidates.labels(old ^ new)[0], new > old, int(p[k]), values[k], walk.partial_f(old & new, old | new)
+        )
         for k, (old, new) in enumerate(pairwise(path), start=1)
     )
-    return Search(method, path[-1], candidates.labels(path[-1]), values[0], steps)
+    return StepSearch(method, path[-1], candidates.labels(path[-1]), values[0], steps)

@@ -23,13 +23,15 @@ from reportgen.stages.selection.candidates import Candidates
 from reportgen.stages.selection.validation import Validation, fitted_rmse, summarized
 from reportgen.stats.families import Support
 from reportgen.stats.fitted import Problem
-from reportgen.stats.selection.folds import prediction_errors
 from reportgen.stats.selection.space import Subset
 
 
 @dataclass(frozen=True)
 class SecondFile(Validation):
-    """`incomplete` counts the cases left out for a missing value or no weight; `unseen`, for a level never fitted."""
+    """The errors on a second file.
+
+    `incomplete` counts the cases left out for a missing value or no weight; `unseen`, for a level never fitted.
+    """
 
     source: str
     sha256: str
@@ -57,14 +59,13 @@ def validate_on_file(candidates: Candidates, chosen: Subset, spec: Spec) -> Seco
     except InputError as error:
         message = error.message.replace(", or list the case under data.exclude", ", or remove the case")
         raise InputError(message, file=table.source.name) from None
-    coefficients = candidates.fits.coefficients([chosen, space.full, space.pinned])
-    totals = np.array(prediction_errors(cases, coefficients))
+    totals = candidates.fits.prediction_errors([chosen, space.full, space.pinned], cases)
     if not np.isfinite(totals[0]).all():
         return Omitted(f"the model gives no finite prediction for some case of {table.source.name}")
     return SecondFile(
         n=len(frame),
-        errors=summarized(totals, len(frame), float(cases.weights.sum()), model.family.is_linear),
-        fitted_rmse=fitted_rmse(candidates.problem, coefficients),
+        errors=summarized(candidates, totals, len(frame), float(cases.weights.sum())),
+        fitted_rmse=fitted_rmse(candidates, chosen),
         source=table.source.name,
         sha256=table.source.sha256,
         incomplete=len(frame.dropped.cases),
@@ -73,7 +74,7 @@ def validate_on_file(candidates: Candidates, chosen: Subset, spec: Spec) -> Seco
 
 
 def read_second_file(formula: Formula, spec: Spec) -> Table:
-    """The file shares the fitted data's ways of writing values, but its layout is found afresh."""
+    """Reads selection.validation with the fitted data's ways of writing values, but finds its layout afresh."""
     own, origin = spec.data, spec.origin
     needed = (*formula.columns, *filter(None, [spec.model.weights]))
     shared = {key: getattr(own, key) for key in ("columns", "missing", "date_format", "decimal")}
@@ -95,7 +96,7 @@ def read_second_file(formula: Formula, spec: Spec) -> Table:
 
 
 def _own_group(table: Table, model: Model, by: str | None) -> Table:
-    """A batch fits each group apart, so each is validated on its own cases. The table's labels are its groups."""
+    """The cases of the model's own group, in a batch that fits each group apart. The table's labels are its groups."""
     if by is None or by not in table.names or table.labels is None:
         return table
     own = model.frame.table.column(by)

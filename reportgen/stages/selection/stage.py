@@ -1,26 +1,28 @@
 """Runs the selection stage."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from reportgen.formula.terms import Formula
+from reportgen.kinds.selection import Misfit
 from reportgen.model.model import Model
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
 from reportgen.stages.checks.dispersion import DISPERSION_THAT_MATTERS
 from reportgen.stages.selection.candidates import Candidates, find_candidates, kept_terms
 from reportgen.stages.selection.lasso import Lasso, run_lasso
-from reportgen.stages.selection.ranking import SubsetRow, Subsets
-from reportgen.stages.selection.searches import Stepping, f_limits, step_searches
+from reportgen.stages.selection.ranking import CRITERION_NAMES, SubsetRow, Subsets
+from reportgen.stages.selection.searches import StepSearches, f_limits, step_searches
 from reportgen.stages.selection.second_file import SecondFile, read_second_file, validate_on_file
-from reportgen.stages.selection.subsets import TABLE_WORK, compare_subsets, offered_criteria
-from reportgen.stages.selection.validation import Repeats, cross_validate, hold_out, make_folds
+from reportgen.stages.selection.subsets import TABLE_WORK, compare_subsets
+from reportgen.stages.selection.validation import Reselection, cross_validate, hold_out, make_folds
 from reportgen.stats.overdispersion import pearson_p_value
 from reportgen.stats.selection import search
 from reportgen.stats.selection.linear_fits import LinearFits
 
 
 @dataclass(frozen=True)
-class Overdispersed:
+class QuasiChoice:
     """What the criterion's quasi-likelihood form chooses, when the counts vary more than the family allows."""
 
     dispersion: float
@@ -28,21 +30,34 @@ class Overdispersed:
     terms: tuple[str, ...]
 
 
+@dataclass(frozen=True)
+class SubsetDifference:
+    """How a subset differs from the recommended one. It is `reduced_further` if that has itself dropped terms."""
+
+    case: Literal["same", "exchanged", "put_back", "reduced_further", "reduced"]
+    added: tuple[str, ...]
+    removed: tuple[str, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class SelectionResult:
-    """`criterion` is the spec's, unless the family does not offer that one. `kept` are in every candidate."""
+    """The best subsets of the terms, and how well they predict.
+
+    `criterion` is the spec's, unless the family does not offer that one. `kept` are in every candidate.
+    """
 
     criterion: str
+    misfit: Misfit
     terms: tuple[str, ...]
     kept: tuple[str, ...]
     has_marginality: bool
     full: SubsetRow
     subsets: Subsets
-    stepping: Stepping
-    overdispersed: Overdispersed | None
+    stepping: StepSearches
+    overdispersed: QuasiChoice | None
     lasso: Lasso | Omitted
-    cross_validation: Repeats | Omitted
-    holdout: Repeats | Omitted | None
+    cross_validation: Reselection | Omitted
+    holdout: Reselection | Omitted | None
     second_file: SecondFile | Omitted | None
 
     @property
@@ -53,9 +68,33 @@ class SelectionResult:
     def dropped(self) -> tuple[str, ...]:
         return tuple(term for term in self.terms if term not in self.recommended.terms)
 
+    @property
+    def has_choice(self) -> bool:
+        return len(self.kept) < len(self.terms)
+
+    @property
+    def criterion_name(self) -> str:
+        return CRITERION_NAMES[self.criterion]
+
+    @property
+    def is_overruled(self) -> bool:
+        """Whether allowing for overdispersion changes the choice."""
+        return self.overdispersed is not None and self.overdispersed.terms != self.recommended.terms
+
+    def difference(self, terms: tuple[str, ...]) -> SubsetDifference:
+        added = tuple(term for term in terms if term not in self.recommended.terms)
+        removed = tuple(term for term in self.recommended.terms if term not in terms)
+        if added:
+            return SubsetDifference("exchanged" if removed else "put_back", added, removed)
+        if not removed:
+            return SubsetDifference("same", added, removed)
+        return SubsetDifference("reduced_further" if self.dropped else "reduced", added, removed)
+
 
 def run_selection(model: Model, spec: Spec) -> SelectionResult | Omitted:
-    candidates, limits = find_candidates(model, spec), f_limits(spec)
+    if isinstance(method := model.kind.subset_search, Omitted):
+        return method
+    candidates, limits = find_candidates(model, method, spec), f_limits(spec)
     if reason := _obstacle(candidates, spec):
         return Omitted(reason)
     space, criterion = candidates.space, _usable_criterion(candidates, spec.selection.criterion)
@@ -65,6 +104,7 @@ def run_selection(model: Model, spec: Spec) -> SelectionResult | Omitted:
     folds = make_folds(candidates, spec.selection.folds)
     return SelectionResult(
         criterion=subsets.best.criterion,
+        misfit=method.misfit,
         terms=candidates.labels(space.full),
         kept=candidates.labels(space.pinned),
         has_marginality=any(needs.bit_count() > 1 for needs in space.needs),
@@ -101,8 +141,8 @@ def _obstacle(candidates: Candidates, spec: Spec) -> str | None:
 
 
 def _usable_criterion(candidates: Candidates, asked: str) -> str:
-    """A GLM has none of the criteria that rest on sums of squares, and a quasi family has no likelihood."""
-    offered = offered_criteria(candidates)
+    """The criterion asked for, or its quasi-likelihood form, or else the first that this model offers."""
+    offered = candidates.offered_criteria
     if asked == "press" and isinstance(fits := candidates.fits, LinearFits):
         # A case of leverage 1 in the smallest candidate has it in every other.
         return asked if fits.press([candidates.space.pinned])[0] < float("inf") else "aic"
@@ -110,16 +150,14 @@ def _usable_criterion(candidates: Candidates, asked: str) -> str:
 
 
 def _allowing_for_dispersion(
-    candidates: Candidates, criterion: str, listed: search.Outcome, alpha: float
-) -> Overdispersed | None:
+    candidates: Candidates, criterion: str, listed: search.SearchStatus, alpha: float
+) -> QuasiChoice | None:
     model = candidates.model
     if not model.has_counts or model.family.estimates_dispersion or not model.fit.df_residual:
         return None
     dispersion = model.fit.pearson_dispersion
     if dispersion < DISPERSION_THAT_MATTERS or pearson_p_value(model.fit) >= alpha:
         return None
-    yardstick, quasi = replace(candidates.yardstick, dispersion=dispersion), f"q{criterion}"
-    search.find_best(candidates.fits, yardstick, quasi, 1, 0, TABLE_WORK, listed)
-    return Overdispersed(
-        dispersion, quasi, candidates.labels(search.ranked(candidates.fits, yardstick, quasi, 1)[0][0])
-    )
+    criteria, quasi = replace(candidates.criteria, dispersion=dispersion), f"q{criterion}"
+    search.find_best(candidates.fits, criteria, quasi, 1, 0, TABLE_WORK, listed)
+    return QuasiChoice(dispersion, quasi, candidates.labels(search.ranked(candidates.fits, criteria, quasi, 1)[0][0]))

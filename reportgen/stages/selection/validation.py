@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -11,22 +12,27 @@ from reportgen.spec.analysis import Spec
 from reportgen.stages.selection.candidates import Candidates
 from reportgen.stages.selection.ranking import Subsets
 from reportgen.stages.selection.searches import stepping_criterion
-from reportgen.stats.fitted import Problem
 from reportgen.stats.selection import search
-from reportgen.stats.selection.criteria import Yardstick
-from reportgen.stats.selection.folds import Folds, dealt, prediction_errors, shuffled, split
-from reportgen.stats.selection.glm_fits import Fits, GlmFits
+from reportgen.stats.selection.criteria import Criteria
+from reportgen.stats.selection.folds import Folds, dealt, shuffled, split
+from reportgen.stats.selection.linear_fits import LinearFits
 from reportgen.stats.selection.space import Subset
 from reportgen.stats.selection.stepwise import Walk
+from reportgen.stats.selection.subset_fits import SubsetFits
 
-# Limits on the work of all the repeats together, in about nanoseconds.
+# Chosen limits on the work of all the repeats, in about nanoseconds: exact if that is quick, else up to half a minute.
 EXACT_WORK = 2e8
 STEPWISE_WORK = 3e10
 
+FoldSearch: TypeAlias = Literal["exhaustive", "limited", "approximate", "stepwise"]
+
 
 @dataclass(frozen=True)
-class Error:
-    """`rmse` is on the scale of the response. A GLM's `mean_deviance` is None when a prediction ruled a case out."""
+class PredictionError:
+    """One model's error on new cases. `rmse` is on the scale of the response.
+
+    `mean_deviance` is None when it would repeat `rmse`, or when a prediction ruled a case out.
+    """
 
     model: str
     rmse: float
@@ -35,13 +41,13 @@ class Error:
 
 @dataclass(frozen=True)
 class Validation:
-    """`errors` are of the `selected` model, the `full` one and the `smallest` candidate, all on the same new cases."""
+    """The errors of the `selected` model, the `full` one and the `smallest` candidate, all on the same new cases."""
 
     n: int
-    errors: tuple[Error, ...]
+    errors: tuple[PredictionError, ...]
     fitted_rmse: float
 
-    def error(self, model: str) -> Error:
+    def error(self, model: str) -> PredictionError:
         return next(error for error in self.errors if error.model == model)
 
     @property
@@ -51,10 +57,10 @@ class Validation:
 
 
 @dataclass(frozen=True)
-class Repeats(Validation):
-    """The selection made again without each fold. `search` is exhaustive, limited, approximate or stepwise."""
+class Reselection(Validation):
+    """The selection made again without each fold."""
 
-    search: str
+    search: FoldSearch
     chosen: tuple[tuple[str, ...], ...]
     agreeing: int
 
@@ -74,20 +80,25 @@ class Repeats(Validation):
 MODELS = ("selected", "full", "smallest")
 
 
-def summarized(totals: Matrix, n: int, weight: float, is_linear: bool) -> tuple[Error, ...]:
-    """`totals` has a row of squared errors and a row of deviances, with a column for each of the MODELS."""
+def summarized(candidates: Candidates, totals: Matrix, n: int, weight: float) -> tuple[PredictionError, ...]:
+    """The mean errors, from a row of total squared errors and a row of deviances for the MODELS."""
+    has_deviance = candidates.method.misfit == "deviance"
     return tuple(
-        Error(model, math.sqrt(squares / weight), None if is_linear or math.isinf(deviance) else deviance / n)
+        PredictionError(
+            model, math.sqrt(squares / weight), deviance / n if has_deviance and not math.isinf(deviance) else None
+        )
         for model, (squares, deviance) in zip(MODELS, totals.T.tolist(), strict=True)
     )
 
 
-def fitted_rmse(cases: Problem, coefficients: Matrix) -> float:
-    return math.sqrt(prediction_errors(cases, coefficients[:1])[0][0] / cases.weights.sum())
+def fitted_rmse(candidates: Candidates, subset: Subset) -> float:
+    """The subset's root mean squared error on the cases that it was fitted to."""
+    cases = candidates.problem
+    return math.sqrt(candidates.fits.prediction_errors([subset], cases)[0, 0] / cases.weights.sum())
 
 
 def _order(candidates: Candidates) -> Indices:
-    """A binary outcome is spread evenly, so that no fold gets all of a rare one."""
+    """The order in which rows go to folds. It spreads a binary outcome evenly, so no fold gets all of a rare one."""
     response = candidates.model.response
     return shuffled(len(response.values), response.values.astype(np.int8) if response.is_binary else None)
 
@@ -100,13 +111,13 @@ def make_folds(candidates: Candidates, count: int) -> Folds | Omitted:
     return Folds(candidates.problem, dealt(_order(candidates), count))
 
 
-def cross_validate(candidates: Candidates, subsets: Subsets, folds: Folds | Omitted) -> Repeats | Omitted:
+def cross_validate(candidates: Candidates, subsets: Subsets, folds: Folds | Omitted) -> Reselection | Omitted:
     if isinstance(folds, Omitted):
         return folds
     return _repeat(candidates, subsets, folds, len(folds))
 
 
-def hold_out(candidates: Candidates, subsets: Subsets, spec: Spec) -> Repeats | Omitted | None:
+def hold_out(candidates: Candidates, subsets: Subsets, spec: Spec) -> Reselection | Omitted | None:
     if spec.selection.holdout is None:
         return None
     fit = candidates.model.fit
@@ -116,7 +127,7 @@ def hold_out(candidates: Candidates, subsets: Subsets, spec: Spec) -> Repeats | 
     return _repeat(candidates, subsets, Folds(candidates.problem, split(_order(candidates), held)), 1)
 
 
-def _repeat(candidates: Candidates, subsets: Subsets, folds: Folds, count: int) -> Repeats | Omitted:
+def _repeat(candidates: Candidates, subsets: Subsets, folds: Folds, count: int) -> Reselection | Omitted:
     """Leave out each of the first `count` folds in turn."""
     space, best = candidates.space, subsets.best
     method = _affordable_search(candidates, subsets, count)
@@ -124,44 +135,43 @@ def _repeat(candidates: Candidates, subsets: Subsets, folds: Folds, count: int) 
         return Omitted(f"repeating a search among {len(space.owners):,} coefficients would take too long")
     totals, chosen, was_cut_short = np.zeros((2, len(MODELS))), [], False
     for fold in range(count):
-        fits, yardstick = candidates.without_fold(folds, fold)
-        subset, is_proven = _choose(fits, yardstick, best.criterion, method)
+        fits, criteria = candidates.without_fold(folds, fold)
+        subset, is_proven = _choose(fits, criteria, best.criterion, method)
         was_cut_short |= method == "exhaustive" and not is_proven
-        coefficients = fits.coefficients([subset, space.full, space.pinned])
-        totals += prediction_errors(folds.cases_in(fold), coefficients)
+        totals += fits.prediction_errors([subset, space.full, space.pinned], folds.cases_in(fold))
         chosen.append(subset)
     if not np.isfinite(totals[0]).all():
         return Omitted("a model fitted to part of the cases gives no finite prediction for the others")
     held = folds.labels < count
     n, weight = int(np.count_nonzero(held)), float(folds.problem.weights @ held)
-    return Repeats(
+    return Reselection(
         n=n,
-        errors=summarized(totals, n, weight, candidates.model.family.is_linear),
-        fitted_rmse=fitted_rmse(folds.problem, candidates.fits.coefficients([best.row.subset])),
+        errors=summarized(candidates, totals, n, weight),
+        fitted_rmse=fitted_rmse(candidates, best.row.subset),
         search="limited" if was_cut_short else method,
         chosen=tuple(map(candidates.labels, chosen)),
         agreeing=chosen.count(best.row.subset),
     )
 
 
-def _affordable_search(candidates: Candidates, subsets: Subsets, count: int) -> str | None:
+def _affordable_search(candidates: Candidates, subsets: Subsets, count: int) -> FoldSearch | None:
     fits = candidates.fits
     if subsets.best.is_proven and count * subsets.work <= EXACT_WORK:
         return "exhaustive"
     steps = len(subsets.best.row.terms) + 1
-    if isinstance(fits, GlmFits) and candidates.model.separation is None:
+    if fits.guide is not fits and candidates.model.separation is None:
         return "approximate" if count * (3 + steps / 10) * fits.cost <= 10 * STEPWISE_WORK else None
-    fits_per_step = len(fits.space.needs) if isinstance(fits, GlmFits) or fits.aliased else 3
+    fits_per_step = 3 if isinstance(fits, LinearFits) and not fits.aliased else len(fits.space.needs)
     return "stepwise" if count * steps * fits_per_step * fits.cost <= STEPWISE_WORK else None
 
 
-def _choose(fits: Fits, yardstick: Yardstick, criterion: str, method: str) -> tuple[Subset, bool]:
+def _choose(fits: SubsetFits, criteria: Criteria, criterion: str, method: FoldSearch) -> tuple[Subset, bool]:
     stepping = stepping_criterion(criterion)
     if method != "stepwise":
-        guide = fits.quadratic if isinstance(fits, GlmFits) and method == "approximate" else fits
+        guide = fits.guide if method == "approximate" else fits
         limit = EXACT_WORK if method == "exhaustive" else EXACT_WORK / 10
-        outcome = search.find_best(guide, yardstick, criterion, 1, 0, limit, search.list_every(guide, limit))
+        status = search.find_best(guide, criteria, criterion, 1, 0, limit, search.list_every(guide, limit))
         # PRESS is undefined for every subset when the fold leaves a case with leverage 1.
-        best = search.ranked(guide, yardstick, criterion, 1) or search.ranked(guide, yardstick, stepping, 1)
-        return best[0][0], outcome.is_proven
-    return Walk(fits, yardstick, stepping).by_criterion(fits.space.pinned)[-1], False
+        best = search.ranked(guide, criteria, criterion, 1) or search.ranked(guide, criteria, stepping, 1)
+        return best[0][0], status.is_proven
+    return Walk(fits, criteria, stepping).by_criterion(fits.space.pinned)[-1], False

@@ -10,12 +10,13 @@ from scipy import special
 from reportgen.arrays import Indices, Vector
 from reportgen.stats.families import Family, Support
 
+# Enough halvings to place a deviance within 1e-8 of itself, anywhere in a range of 300 powers of ten.
 BISECTIONS = 36
 
 
 @dataclass(frozen=True)
-class Yardstick:
-    """What the criteria need to know of the cases and the full model.
+class Criteria:
+    """Computes AIC, BIC, Cp and the others from a subset's size and deviance, for one set of cases.
 
     `null_deviance` is that of the model with no terms, which has `null_p` coefficients.
     """
@@ -29,7 +30,7 @@ class Yardstick:
     constant: float = 0.0
 
     def matched_to(self, deviance: float, aic_without_coefficients: float) -> Self:
-        """With the constant that makes AIC and BIC equal R's extractAIC."""
+        """A copy with the constant that makes AIC and BIC equal R's extractAIC."""
         return replace(self, constant=aic_without_coefficients - float(self._misfit(np.asarray(deviance))))
 
     def _misfit(self, deviance: Vector) -> Vector:
@@ -42,7 +43,7 @@ class Yardstick:
         return np.asarray(self.n * np.log(deviance / self.n))
 
     def value(self, criterion: str, p: Indices, deviance: Vector) -> Vector:
-        """Every criterion but PRESS, which needs the cases."""
+        """The criterion for each subset. PRESS is not among them, as it needs the cases."""
         deviance = np.maximum(deviance, 1e-30 * self.null_deviance + 1e-300)
         match criterion:
             case "aic" | "bic":
@@ -62,7 +63,7 @@ class Yardstick:
         return math.log(self.n) if criterion.endswith("bic") else 2.0
 
     def loss(self, criterion: str, p: Indices, deviance: Vector) -> Vector:
-        """Smaller is better, in the units of AIC, so that one margin says what a near tie is under every criterion."""
+        """The criterion in the units of AIC, so that smaller is better and one margin marks every near tie."""
         match criterion:
             case "r_squared":
                 return self.log_scale(deviance)

@@ -10,7 +10,9 @@ from reportgen.arrays import Indices, Matrix, Vector
 from reportgen.stats.fitted import Problem
 from reportgen.stats.qr import augmented_factor
 
+# Any fixed seed would do. Changing it changes every report's folds.
 SEED = 1
+# A mean this near the end of its range is where a separated fit stops, and counts as having reached it.
 CERTAIN = 1e-7
 
 
@@ -28,7 +30,7 @@ def dealt(order: Indices, count: int) -> Indices:
 
 
 def split(order: Indices, held: int) -> Indices:
-    """Fold 0 takes `held` rows, evenly spaced in this order, and fold 1 the rest."""
+    """Each row's fold in a split in two: fold 0 takes `held` rows, evenly spaced in this order."""
     folds = np.ones(len(order), dtype=np.int8)
     folds[order[((np.arange(held) + 0.5) * len(order) / held).astype(int)]] = 0
     return folds
@@ -36,7 +38,7 @@ def split(order: Indices, held: int) -> Indices:
 
 @dataclass(frozen=True, eq=False)
 class Folds:
-    """`labels` gives each row's fold, from 0."""
+    """The cases, parted into folds. `labels` gives each row's fold, from 0."""
 
     problem: Problem
     labels: Indices
@@ -74,7 +76,7 @@ def _merged(first: Matrix, second: Matrix) -> Matrix:
     return augmented_factor(both[:, :-1], both[:, -1])
 
 
-def prediction_errors(cases: Problem, coefficients: Matrix) -> tuple[Vector, Vector]:
+def prediction_errors(cases: Problem, coefficients: Matrix) -> Matrix:
     """For each row of coefficients, the weighted sum of squared errors of the means, and the deviance.
 
     The deviance is infinite if a mean is out of range, or rules out what happened: its size is then arbitrary.
@@ -84,9 +86,7 @@ def prediction_errors(cases: Problem, coefficients: Matrix) -> tuple[Vector, Vec
     with np.errstate(all="ignore"):
         mu = family.link.inverse(coefficients @ cases.x.T + cases.offset)
         squares = (y - mu) ** 2 @ cases.weights
-        if family.is_linear:
-            return squares, squares
         edge = CERTAIN if family.distribution.is_discrete else 0
         impossible = ((mu <= low + edge) & (y > low)) | ((mu >= high - edge) & (y < high))
         deviance = family.distribution.unit_deviance(y, mu) @ cases.weights
-    return squares, np.where(impossible.any(axis=1) | np.isnan(deviance), math.inf, deviance)
+    return np.array([squares, np.where(impossible.any(axis=1) | np.isnan(deviance), math.inf, deviance)])

@@ -8,26 +8,30 @@ from functools import cached_property
 import numpy as np
 
 from reportgen.arrays import Indices, Matrix, Vector
-from reportgen.stats.fitted import Fit
+from reportgen.stats.fitted import Fit, Problem
 from reportgen.stats.qr import augmented_factor, independent_columns
-from reportgen.stats.selection.likelihood import NO_FOLD, Expansions, Likelihood
+from reportgen.stats.selection.folds import Folds, prediction_errors
+from reportgen.stats.selection.likelihood import NO_FOLD, Expansions, Likelihood, pass_cost
 from reportgen.stats.selection.linear_fits import LinearFits
-from reportgen.stats.selection.space import Measure, Space, Subset
+from reportgen.stats.selection.space import Subset, SubsetDeviance, SubsetSpace
+from reportgen.stats.selection.subset_fits import SubsetFits
 
 # Keeps the information invertible when a fold lacks a level, or separation drives weights to zero.
 DAMPING = 1e-13
+# A choice that bounds memory: the information matrices of one batch take about 1.6 MB.
 BATCH_CELLS = 200_000
+# A rough count for a warm start. It only prices a fit.
 PASSES_PER_FIT = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Basis:
+class OrthonormalGlm:
     """The GLM on orthonormal columns, of which each subset spans a subspace: X = basis · `coordinates`.
 
     `level` gives every case about the overall mean and lies in every subspace. `estimates` are the full model's.
     """
 
-    space: Space
+    space: SubsetSpace
     likelihood: Likelihood
     coordinates: Matrix
     level: Vector
@@ -45,8 +49,8 @@ class Basis:
         return self._spans[subset]
 
 
-def orthonormalized(space: Space, fit: Fit, x: Matrix, folds: Indices) -> Basis:
-    """`x` holds the space's columns, which span what the fit's own do."""
+def orthonormalized(space: SubsetSpace, fit: Fit, x: Matrix) -> OrthonormalGlm:
+    """Restates the GLM on an orthonormal basis of `x`: the space's columns, which span what the fit's own do."""
     problem = fit.problem
     factor = augmented_factor(x, fit.eta - problem.offset, np.sqrt(problem.weights))
     triangle = independent_columns(factor)
@@ -59,17 +63,16 @@ def orthonormalized(space: Space, fit: Fit, x: Matrix, folds: Indices) -> Basis:
     mean = np.average(fit.family.distribution.start(problem.y, problem.weights), weights=problem.weights)
     intercept = fit.family.link.apply(np.array([mean])) - problem.offset.mean()
     level = coordinates[:, space.columns(0)].sum(axis=1) * intercept
-    likelihood = Likelihood(replace(problem, x=columns), folds, 1e-8 * fit.n * fit.dispersion)
-    return Basis(space, likelihood, coordinates, level, triangle.effects)
+    likelihood = Likelihood(replace(problem, x=columns), np.zeros(fit.n, dtype=np.int8), 1e-8 * fit.n * fit.dispersion)
+    return OrthonormalGlm(space, likelihood, coordinates, level, triangle.effects)
 
 
-class GlmFits:
-    """Fits without the fold `left_out`. A subset with no valid fit has an infinite deviance."""
+class GlmFits(SubsetFits):
+    """Fits by Fisher scoring, without the fold `left_out`. A subset with no valid fit has an infinite deviance."""
 
-    def __init__(self, basis: Basis, left_out: int = NO_FOLD) -> None:
+    def __init__(self, basis: OrthonormalGlm, left_out: int = NO_FOLD) -> None:
+        super().__init__(basis.space)
         self.basis = basis
-        self.space = basis.space
-        self.known: dict[Subset, Measure] = {}
         self._left_out = left_out
         self._fits: dict[Subset, Expansions] = {}
         self._thetas: dict[Subset, Vector] = {}
@@ -83,10 +86,10 @@ class GlmFits:
 
     @property
     def cost(self) -> float:
-        return 6e4 + PASSES_PER_FIT * self.basis.likelihood.cost
+        return 6e4 + PASSES_PER_FIT * pass_cost(*self.basis.likelihood.problem.x.shape)
 
-    def measure(self, subsets: Sequence[Subset], near: Subset | None = None) -> list[Measure]:
-        """Each fit starts from the quadratic approximation at the subset `near`, or else at the full model."""
+    def measure(self, subsets: Sequence[Subset], near: Subset | None = None) -> list[SubsetDeviance]:
+        """Fits the subsets, starting from the quadratic approximation at `near`, or else at the full model."""
         wanted = list(dict.fromkeys(subset for subset in subsets if subset not in self.known))
         if 0 in wanted:
             wanted.remove(0)
@@ -113,13 +116,13 @@ class GlmFits:
             self._level.take(copies), guess, copies + self._left_out, stepper
         )
         for k, subset in enumerate(subsets):
-            self.known[subset] = Measure(spans[k].shape[1], max(float(fits.deviance[k] - gains[k]), 0.0))
+            self.known[subset] = SubsetDeviance(spans[k].shape[1], max(float(fits.deviance[k] - gains[k]), 0.0))
             self._thetas[subset] = fits.theta[k] + steps[k]
             if math.isfinite(fits.deviance[k]):
                 self._fits[subset] = Expansions(*(part[k : k + 1] for part in fits))
 
     def coefficients(self, subsets: Sequence[Subset]) -> Matrix:
-        """A row for each subset, zero where a column is left out or aliased."""
+        """The estimates, in a row for each subset: zero where a column is left out or aliased."""
         self.measure(subsets)
         rows = np.zeros((len(subsets), len(self.space.owners)))
         for row, subset in zip(rows, subsets, strict=True):
@@ -127,15 +130,22 @@ class GlmFits:
             row[columns] = np.linalg.solve(span.T @ self.basis.coordinates[:, columns], self._thetas[subset] @ span)
         return rows
 
-    def pearson_dispersion(self, subset: Subset) -> float:
-        problem, p = self.basis.likelihood.problem, self.measure([subset])[0].p
+    def prediction_errors(self, subsets: Sequence[Subset], cases: Problem) -> Matrix:
+        return prediction_errors(cases, self.coefficients(subsets))
+
+    def without_fold(self, folds: Folds, fold: int) -> "GlmFits":
+        return GlmFits(replace(self.basis, likelihood=replace(self.basis.likelihood, folds=folds.labels)), fold)
+
+    def pearson_chi_squared(self, subset: Subset) -> float:
+        self.measure([subset])
+        problem = self.basis.likelihood.problem
         used = self.basis.likelihood.folds != self._left_out
         with np.errstate(all="ignore"):
             mu = problem.family.link.inverse(problem.x @ self._thetas[subset] + problem.offset)
             squares = problem.weights * (problem.y - mu) ** 2 / problem.family.distribution.variance(mu)
-        return float(squares[used].sum() / max(used.sum() - p, 1))
+        return float(squares[used].sum())
 
-    def quadratic_at(self, subset: Subset) -> LinearFits:
+    def approximation_at(self, subset: Subset) -> LinearFits:
         """The least squares problem whose sums of squares approximate deviances near this subset's fit.
 
         At the full model it ranks subsets by their Wald statistics (Lawless and Singhal 1978).
@@ -150,18 +160,15 @@ class GlmFits:
         return LinearFits(self.space, factor)
 
     @cached_property
-    def quadratic(self) -> LinearFits:
-        return self.quadratic_at(self.space.full)
+    def guide(self) -> LinearFits:
+        return self.approximation_at(self.space.full)
 
 
 def _step_into(fits: Expansions, projectors: Matrix) -> Matrix:
-    """From each θ to the lowest point of its quadratic approximation within a subspace."""
+    """The step from each θ to the lowest point of its quadratic approximation within a subspace."""
     identity = np.eye(fits.theta.shape[1])
     theta, scale = fits.theta[:, :, None], np.trace(fits.information, axis1=1, axis2=2)[:, None, None] + 1e-300
     outside = theta - projectors @ theta
     curvature = projectors @ fits.information @ projectors + scale * ((1 + DAMPING) * identity - projectors)
     inside = np.linalg.solve(curvature, projectors @ (fits.score[:, :, None] + fits.information @ outside))
     return np.asarray(projectors @ inside - outside)[:, :, 0]
-
-
-Fits = LinearFits | GlmFits

@@ -12,8 +12,10 @@ from reportgen.stats.selection.likelihood import Expansions, Likelihood
 
 # Keeps the equations solvable when a fold leaves a column constant or aliased.
 RIDGE = 1e-11
+# glmnet's range when cases outnumber columns, with half as many steps as its 100.
 PENALTIES = 50
 SMALLEST_SHARE = 1e-4
+# A penalty that holds every penalized coefficient at zero.
 UNPAYABLE = 1e100
 
 # From the number of each problem, its penalty on each coefficient and a start: the coefficients and their scores.
@@ -51,7 +53,7 @@ def solve_quadratic(curvature: Matrix, pull: Matrix, penalties: Matrix, start: M
 
 
 def least_squares_solver(factors: Matrix) -> Solver:
-    """`factors` are the triangular factors of [X y], with X standardized."""
+    """A solver for least squares, from the triangular factors of [X y], with X standardized."""
     products = factors[:, :, :-1].transpose(0, 2, 1) @ factors
     curvature, pull = products[:, :, :-1], products[:, :, -1]
 
@@ -63,7 +65,7 @@ def least_squares_solver(factors: Matrix) -> Solver:
 
 
 def likelihood_solver(likelihood: Likelihood, left_out: Indices) -> Solver:
-    """Each step solves the lasso on the quadratic approximation (Friedman, Hastie and Tibshirani 2010)."""
+    """A solver for a GLM, by repeated quadratic approximation (Friedman, Hastie and Tibshirani 2010)."""
 
     def solve(which: Indices, penalties: Matrix, start: Matrix) -> tuple[Matrix, Matrix]:
         def stepper(fits: Expansions, some: Indices) -> tuple[Matrix, Vector]:

@@ -18,16 +18,18 @@ Bits: TypeAlias = NDArray[np.uint64]
 # From the sizes and deviances found so far: for each size, the deviance that a subset must beat to be wanted.
 Ceilings = Callable[[Indices, Vector], Vector]
 
+# A subset is held in the bits of one 64-bit word.
 MOST_TERMS = 64
 # The search updates V, so it loses digits in proportion to V's condition number. SLACK covers that loss.
 WORST_CONDITION = 1e9
 SLACK = 1 + 1e-6
+# Choices that bound memory: 2 MB for a batch of nodes, and far more subsets than a report can use.
 BATCH_CELLS = 250_000
 MOST_FOUND = 20_000
 
 
 class Nodes(NamedTuple):
-    """`p` counts the columns settled in; `required` holds their terms and all that those need."""
+    """A batch of nodes. `p` counts the columns settled in; `required` holds their terms and all that those need."""
 
     b: Matrix
     columns: Indices
@@ -80,7 +82,7 @@ class Leaps:
         self._record(np.array(list(fits.known), dtype=np.uint64), np.array(p), np.array(rss))
 
     def run(self, limit: float) -> bool:
-        """Whether it finished within the limit. Either way, the fits measure afresh the subsets that it found."""
+        """Searches, and says whether it finished within the limit. The fits measure afresh whatever it found."""
         root = _root(self.fits)
         waiting = {root.b.shape[1]: [root]}
         while waiting and self.work < limit and len(self._found[0]) < MOST_FOUND:

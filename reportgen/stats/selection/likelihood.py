@@ -11,7 +11,9 @@ from reportgen.arrays import Indices, Matrix, Vector
 from reportgen.stats.fitted import Problem
 
 NO_FOLD = -1
+# A choice that keeps a block of rows in the processor's cache.
 BLOCK_CELLS = 40_000
+# Choices that only end a hopeless fit: sound ones take a few passes, and thirty halvings leave no step worth taking.
 MOST_PASSES = 120
 SHORTEST_STEP = 1e-9
 
@@ -32,10 +34,16 @@ class Expansions(NamedTuple):
 Stepper = Callable[[Expansions, Indices], tuple[Matrix, Vector]]
 
 
+def pass_cost(n: int, p: int) -> float:
+    """The work of one pass over the cases for one fit, in about nanoseconds."""
+    return float(2e4 + n * (25 + p * p / 6) + p**3)
+
+
 @dataclass(frozen=True, eq=False)
 class Likelihood:
-    """The problem's columns must be well conditioned, as the information is formed from them directly.
+    """A GLM's deviance as a function of its coefficients, and the search for its minimum.
 
+    The columns must be well conditioned, as the information is formed from them directly.
     A fit has converged when its next step would gain less deviance than `tolerance`.
     """
 
@@ -43,14 +51,8 @@ class Likelihood:
     folds: Indices
     tolerance: float
 
-    @property
-    def cost(self) -> float:
-        """Of one pass over the cases for one fit, in about nanoseconds."""
-        n, p = self.problem.x.shape
-        return float(2e4 + n * (25 + p * p / 6) + p**3)
-
     def expand(self, theta: Matrix, left_out: Indices) -> Expansions:
-        """The deviance is infinite where a mean lies outside the family's range."""
+        """The quadratic expansion at each θ. The deviance is infinite where a mean lies outside the family's range."""
         (n, p), count = self.problem.x.shape, len(theta)
         found = Expansions(theta, np.zeros(count), np.zeros((count, p)), np.zeros((count, p, p)))
         step = max(BLOCK_CELLS // max(count, p), 64)

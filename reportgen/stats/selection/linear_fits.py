@@ -9,21 +9,20 @@ import numpy as np
 from reportgen.arrays import Matrix, Vector
 from reportgen.stats.fitted import Problem
 from reportgen.stats.qr import BLOCK_CELLS, RANK_TOLERANCE, Triangle, augmented_factor, independent_columns
-from reportgen.stats.selection.space import Measure, Space, Subset
+from reportgen.stats.selection.folds import Folds, prediction_errors
+from reportgen.stats.selection.space import Subset, SubsetDeviance, SubsetSpace
+from reportgen.stats.selection.subset_fits import SubsetFits
 
+# Q is formed as X·R⁻¹ here, which is rougher than in a full fit, so the margin is ten times as wide.
 LEVERAGE_ONE = 1 - 1e-9
 
 
-class LinearFits:
-    """`factor` is the R of √W·[X y]. `cases` supplies the rows behind it, which only PRESS needs.
+class LinearFits(SubsetFits):
+    """Least squares fits from `factor`, the R of √W·[X y]. `cases` supplies its rows, which only PRESS needs."""
 
-    `known` keeps all that has been measured, for one search to reuse from another.
-    """
-
-    def __init__(self, space: Space, factor: Matrix, cases: Callable[[], Problem] | None = None) -> None:
-        self.space = space
+    def __init__(self, space: SubsetSpace, factor: Matrix, cases: Callable[[], Problem] | None = None) -> None:
+        super().__init__(space)
         self.factor = factor
-        self.known: dict[Subset, Measure] = {}
         self.known_press: dict[Subset, float] = {}
         self._cases = cases
 
@@ -37,7 +36,6 @@ class LinearFits:
 
     @property
     def cost(self) -> float:
-        """Of one fit, in the units of all work limits: about a nanosecond each."""
         return 6e4 + 0.2 * len(self.space.owners) ** 3
 
     def _solve(self, subset: Subset) -> Triangle:
@@ -48,26 +46,35 @@ class LinearFits:
         return Triangle(columns[solved.kept], solved.r, solved.effects, solved.rss)
 
     def coefficients(self, subsets: Sequence[Subset]) -> Matrix:
-        """A row for each subset, zero where a column is left out or aliased."""
+        """The estimates, in a row for each subset: zero where a column is left out or aliased."""
         rows = {subset: np.zeros(len(self.space.owners)) for subset in subsets}
         for subset, row in rows.items():
             solved = self._solve(subset)
             row[solved.kept] = solved.coefficients
         return np.array([rows[subset] for subset in subsets])
 
-    def measure(self, subsets: Sequence[Subset], near: Subset | None = None) -> list[Measure]:
-        """It is quicker to measure subsets that differ by one column from the subset `near`."""
+    def pearson_chi_squared(self, subset: Subset) -> float:
+        return self.measure([subset])[0].deviance
+
+    def prediction_errors(self, subsets: Sequence[Subset], cases: Problem) -> Matrix:
+        return prediction_errors(cases, self.coefficients(subsets))
+
+    def without_fold(self, folds: Folds, fold: int) -> "LinearFits":
+        return LinearFits(self.space, folds.factors_without[fold], lambda: folds.problem.rows(folds.labels != fold))
+
+    def measure(self, subsets: Sequence[Subset], near: Subset | None = None) -> list[SubsetDeviance]:
+        """Fits the subsets; those that differ from `near` by one column all come from one factorization."""
         wanted = [subset for subset in subsets if subset not in self.known]
         if near is not None and len(wanted) > 3 and not self.aliased:
             self._measure_neighbours(near, wanted)
         for subset in wanted:
             if subset not in self.known:
                 solved = self._solve(subset)
-                self.known[subset] = Measure(solved.rank, solved.rss)
+                self.known[subset] = SubsetDeviance(solved.rank, solved.rss)
         return [self.known[subset] for subset in subsets]
 
     def _measure_neighbours(self, near: Subset, wanted: Sequence[Subset]) -> None:
-        """One factorization gives the effect of dropping each column that is in, and of adding each that is out."""
+        """Finds the effect of dropping each column that is in, and of adding each that is out."""
         held = self.space.columns(near)
         outside = np.ones(len(self.space.owners), dtype=bool)
         outside[held] = False
@@ -83,10 +90,10 @@ class LinearFits:
         for subset in wanted:
             change = subset ^ near
             if change.bit_count() == 1 and len(columns := self.space.term_columns[change.bit_length() - 1]) == 1:
-                self.known[subset] = Measure(p + 1 if subset > near else p - 1, by_column[columns[0]])
+                self.known[subset] = SubsetDeviance(p + 1 if subset > near else p - 1, by_column[columns[0]])
 
     def measure_every(self) -> None:
-        """Modified Gram–Schmidt on all the subsets at once, doubling them at each term (stable: Björck 1967)."""
+        """Fits all subsets at once by modified Gram–Schmidt, doubling them at each term (stable: Björck 1967)."""
         space = self.space
         order = [*space.columns(0), *(column for term in space.lowest_first for column in space.term_columns[term])]
         lengths = np.linalg.norm(self.factor[:, order], axis=0)
@@ -102,7 +109,7 @@ class LinearFits:
             blocks = np.concatenate([blocks[:without, width:], projected])
             sizes = np.concatenate([sizes[:without], sizes[able] + gained])
         rss = np.square(blocks[:, 0]).sum(axis=1)
-        self.known.update(zip(subsets, map(Measure, sizes.astype(int).tolist(), rss.tolist()), strict=True))
+        self.known.update(zip(subsets, map(SubsetDeviance, sizes.astype(int).tolist(), rss.tolist()), strict=True))
 
     @cached_property
     def cases(self) -> Problem:
@@ -131,7 +138,7 @@ def _project_out(blocks: Matrix, count: int) -> tuple[Matrix, Vector]:
 
 
 def _press(cases: Problem, triangles: Sequence[Triangle]) -> Vector:
-    """Each subset's Q is X·R⁻¹, formed for one block of rows at a time."""
+    """PRESS for each subset. Its Q is X·R⁻¹, formed for one block of rows at a time."""
     n, width = cases.x.shape
     maps = [np.zeros((solved.rank + 1, width + 1)) for solved in triangles]
     for to_q, solved in zip(maps, triangles, strict=True):

@@ -10,49 +10,54 @@ from functools import partial
 import numpy as np
 
 from reportgen.arrays import Indices, Vector
-from reportgen.stats.selection.criteria import Yardstick
-from reportgen.stats.selection.glm_fits import Fits, GlmFits
+from reportgen.stats.selection.criteria import Criteria
 from reportgen.stats.selection.leaps import MOST_TERMS, SLACK, Ceilings, Leaps, can_leap
 from reportgen.stats.selection.linear_fits import LinearFits
 from reportgen.stats.selection.space import Subset
 from reportgen.stats.selection.stepwise import ROUNDING, Walk, as_arrays
+from reportgen.stats.selection.subset_fits import SubsetFits
 
+# Choices: six free terms are always enumerated, and up to thirteen when that takes a fraction of a second.
 ALWAYS_LISTED = 64
 MOST_LISTED = 2**13
 MOST_LISTING_WORK = 3e8
+# A choice: this many subsets share each pass over the cases.
 PRESS_BATCH = 8
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """The work is infinite when the terms are too many to try branch and bound at all."""
+class SearchStatus:
+    """Whether a search proved its result, and the work that it took.
+
+    The work is infinite when the terms are too many to try branch and bound at all.
+    """
 
     is_proven: bool
     work: float = 0.0
 
 
-def list_every(fits: Fits, limit: float = MOST_LISTING_WORK) -> Outcome:
+def list_every(fits: SubsetFits, limit: float = MOST_LISTING_WORK) -> SearchStatus:
     """Measure every subset, if they are few or that is cheap."""
     subsets, width = fits.space.every(MOST_LISTED), len(fits.space.owners)
     if subsets is None:
-        return Outcome(False)
+        return SearchStatus(False)
     if isinstance(fits, LinearFits) and (work := len(subsets) * (600 + 10.0 * width**2) + width**3) <= limit:
         fits.measure_every()
-        return Outcome(True, work)
+        return SearchStatus(True, work)
     if len(subsets) > ALWAYS_LISTED and len(subsets) * fits.cost > limit:
-        return Outcome(False)
+        return SearchStatus(False)
     fits.measure(subsets)
-    return Outcome(True, len(subsets) * fits.cost)
+    return SearchStatus(True, len(subsets) * fits.cost)
 
 
-def ranked(fits: Fits, yardstick: Yardstick, criterion: str, count: int) -> list[tuple[Subset, float]]:
+def ranked(fits: SubsetFits, criteria: Criteria, criterion: str, count: int) -> list[tuple[Subset, float]]:
     """The best of the known subsets, with their losses. A tie goes to fewer terms, and then to earlier ones."""
     if criterion == "press" and isinstance(fits, LinearFits):
         subsets = list(fits.known_press)
-        losses = yardstick.log_scale(fits.press(subsets))
+        losses = criteria.log_scale(fits.press(subsets))
     else:
         subsets = list(fits.known)
-        losses = yardstick.loss(criterion, *as_arrays(list(fits.known.values())))
+        losses = criteria.loss(criterion, *as_arrays(list(fits.known.values())))
     order = np.argsort(losses, kind="stable")
     order = order[np.isfinite(losses[order])]
     if not order.size:
@@ -63,8 +68,8 @@ def ranked(fits: Fits, yardstick: Yardstick, criterion: str, count: int) -> list
     return [(subset, float(losses[k])) for _, _, subset, k in sorted(rows)[:count]]
 
 
-def best_of_each_size(fits: Fits, count: int) -> list[Subset]:
-    """By size, then from the best."""
+def best_of_each_size(fits: SubsetFits, count: int) -> list[Subset]:
+    """The `count` best known subsets of each size: by size, then from the best."""
     subsets, known = list(fits.known), fits.known
     p, deviance = as_arrays(list(known.values()))
     chosen: dict[int, list[Subset]] = {}
@@ -76,15 +81,15 @@ def best_of_each_size(fits: Fits, count: int) -> list[Subset]:
     return [subset for same in chosen.values() for subset in same]
 
 
-def is_padded(fits: Fits, subset: Subset) -> bool:
+def is_padded(fits: SubsetFits, subset: Subset) -> bool:
     """Whether the subset is known to be a smaller one plus a term that is wholly aliased."""
     smaller = fits.space.removals(subset) if fits.aliased else []
     return any(other in fits.known and fits.known[other].p == fits.known[subset].p for other in smaller)
 
 
-def guess_well(fits: LinearFits, yardstick: Yardstick, criterion: str) -> None:
+def guess_well(fits: SubsetFits, criteria: Criteria, criterion: str) -> None:
     """Step from both ends, then exchange terms while that helps. It sets tight first bounds, or stands in for them."""
-    walk, space = Walk(fits, yardstick, criterion), fits.space
+    walk, space = Walk(fits, criteria, criterion), fits.space
     is_wide = len(space.needs) > MOST_TERMS
     best = {walk.by_criterion(start)[-1] for start in ([space.pinned] if is_wide else [space.pinned, space.full])}
     tried: set[Subset] = set()
@@ -93,57 +98,57 @@ def guess_well(fits: LinearFits, yardstick: Yardstick, criterion: str) -> None:
         for subset in () if is_wide else untried:
             for smaller in space.removals(subset):
                 fits.measure(space.additions(smaller), near=smaller)
-        best = {walk.by_criterion(ranked(fits, yardstick, criterion, 1)[0][0])[-1]}
+        best = {walk.by_criterion(ranked(fits, criteria, criterion, 1)[0][0])[-1]}
 
 
 def find_best(
-    fits: Fits, yardstick: Yardstick, criterion: str, count: int, margin: float, limit: float, listed: Outcome
-) -> Outcome:
+    fits: SubsetFits, criteria: Criteria, criterion: str, count: int, margin: float, limit: float, listed: SearchStatus
+) -> SearchStatus:
     """Find the best subset, and up to `count` − 1 others within `margin` of it. `listed` is from list_every."""
-    outcome = listed if listed.is_proven else _find_by_bounds(fits, yardstick, criterion, count, margin, limit)
+    status = listed if listed.is_proven else _find_by_bounds(fits, criteria, criterion, count, margin, limit)
     if criterion == "press" and isinstance(fits, LinearFits):
-        least = find_least_press(fits, yardstick, margin, limit / 5)
-        return Outcome(outcome.is_proven and least.is_proven, outcome.work + least.work)
-    return outcome
+        least = find_least_press(fits, criteria, margin, limit / 5)
+        return SearchStatus(status.is_proven and least.is_proven, status.work + least.work)
+    return status
 
 
 def _find_by_bounds(
-    fits: Fits, yardstick: Yardstick, criterion: str, count: int, margin: float, limit: float
-) -> Outcome:
-    guide = fits.quadratic if isinstance(fits, GlmFits) else fits
+    fits: SubsetFits, criteria: Criteria, criterion: str, count: int, margin: float, limit: float
+) -> SearchStatus:
+    guide = fits.guide
     smooth = "aic" if criterion == "press" else criterion
     if guide is fits or not list_every(guide).is_proven:
-        guess_well(guide, yardstick, smooth)
-    guesses = [subset for subset, _ in ranked(guide, yardstick, smooth, count if guide is fits else 1)]
+        guess_well(guide, criteria, smooth)
+    guesses = [subset for subset, _ in ranked(guide, criteria, smooth, count if guide is fits else 1)]
     least = fits.measure([fits.space.full, *guesses])[0].deviance
     width = len(fits.space.owners)
 
     def ceilings(p: Indices, deviance: Vector) -> Vector:
-        losses = np.sort(yardstick.loss(criterion, p, deviance))
+        losses = np.sort(criteria.loss(criterion, p, deviance))
         worst_wanted = min(losses[0] + margin, losses[count - 1] if len(losses) >= count else math.inf)
-        return yardstick.deviance_at(criterion, worst_wanted + ROUNDING, width, least)
+        return criteria.deviance_at(criterion, worst_wanted + ROUNDING, width, least)
 
     if criterion == "press" and isinstance(fits, LinearFits):
         # PRESS is never below the residual sum of squares.
-        flat = np.full(width + 1, fits.press([fits.space.pinned, *guesses]).min() * math.exp(margin / yardstick.n))
+        flat = np.full(width + 1, fits.press([fits.space.pinned, *guesses]).min() * math.exp(margin / criteria.n))
         return _bound(fits, lambda p, deviance: flat, limit / 10)
     return _bound(fits, ceilings, limit)
 
 
-def find_best_of_each_size(fits: Fits, yardstick: Yardstick, count: int, limit: float) -> Outcome:
-    guide = fits.quadratic if isinstance(fits, GlmFits) else fits
+def find_best_of_each_size(fits: SubsetFits, criteria: Criteria, count: int, limit: float) -> SearchStatus:
+    guide = fits.guide
     space = fits.space
     if len(space.needs) <= MOST_TERMS:
         # With no price on size, one walk adds every term; with no credit for fit, the other removes every one.
-        Walk(guide, yardstick, "r_squared", removes=False).by_criterion(space.pinned)
-        Walk(guide, yardstick, "aic", adds=False).by_f(space.full, math.inf, math.inf)
+        Walk(guide, criteria, "r_squared", removes=False).by_criterion(space.pinned)
+        Walk(guide, criteria, "aic", adds=False).by_f(space.full, math.inf, math.inf)
     if isinstance(fits, LinearFits):
         return _bound(fits, partial(_size_ceilings, count, len(space.owners)), limit)
     guesses = best_of_each_size(guide, count)
     fits.measure(
         guesses if len(guesses) * fits.cost <= limit else best_of_each_size(guide, 1)[: int(limit / fits.cost)]
     )
-    return Outcome(False)
+    return SearchStatus(False)
 
 
 def _size_ceilings(count: int, width: int, p: Indices, deviance: Vector) -> Vector:
@@ -154,37 +159,35 @@ def _size_ceilings(count: int, width: int, p: Indices, deviance: Vector) -> Vect
     return ceilings
 
 
-def find_least_press(fits: LinearFits, yardstick: Yardstick, margin: float, limit: float) -> Outcome:
-    """Among the known subsets, in order of their sums of squares, until those alone exceed the least PRESS."""
+def find_least_press(fits: LinearFits, criteria: Criteria, margin: float, limit: float) -> SearchStatus:
+    """Finds the least PRESS of the known subsets, stopping once a sum of squares alone exceeds it."""
     subsets = sorted(fits.known, key=lambda subset: fits.known[subset].deviance)
-    cost = fits.cost + 3 * yardstick.n * len(fits.space.owners)
+    cost = fits.cost + 3 * criteria.n * len(fits.space.owners)
     # AIC ranks much as PRESS does, so its favourites set a tight ceiling.
-    least = fits.press(
-        [fits.space.pinned, *(subset for subset, _ in ranked(fits, yardstick, "aic", PRESS_BATCH))]
-    ).min()
+    least = fits.press([fits.space.pinned, *(subset for subset, _ in ranked(fits, criteria, "aic", PRESS_BATCH))]).min()
     if cost * sum(fits.known[subset].deviance < least for subset in subsets) > 2 * limit:
-        return Outcome(False)
+        return SearchStatus(False)
     work = 0.0
     for start in range(0, len(subsets), PRESS_BATCH):
-        ceiling = min(fits.known_press.values(), default=math.inf) * math.exp(margin / yardstick.n)
+        ceiling = min(fits.known_press.values(), default=math.inf) * math.exp(margin / criteria.n)
         batch = [subset for subset in subsets[start : start + PRESS_BATCH] if fits.known[subset].deviance < ceiling]
         work += cost * len(batch)
         if not batch or work > limit:
-            return Outcome(not batch, work)
+            return SearchStatus(not batch, work)
         fits.press(batch)
-    return Outcome(True, work)
+    return SearchStatus(True, work)
 
 
-def _bound(fits: Fits, ceilings_from: Ceilings, limit: float) -> Outcome:
+def _bound(fits: SubsetFits, ceilings_from: Ceilings, limit: float) -> SearchStatus:
     if isinstance(fits, LinearFits) and can_leap(fits):
         leaps = Leaps(fits, ceilings_from)
-        return Outcome(leaps.run(limit), leaps.work)
+        return SearchStatus(leaps.run(limit), leaps.work)
     if len(fits.space.needs) > MOST_TERMS:
-        return Outcome(False, math.inf)
+        return SearchStatus(False, math.inf)
     return _descend(fits, ceilings_from, limit)
 
 
-def _descend(fits: Fits, ceilings_from: Ceilings, limit: float) -> Outcome:
+def _descend(fits: SubsetFits, ceilings_from: Ceilings, limit: float) -> SearchStatus:
     """Branch and bound by real fits, for any family: no subset fits better than a model that contains it."""
     space, work = fits.space, 0.0
     level = [(space.full, space.pinned)]
@@ -197,15 +200,15 @@ def _descend(fits: Fits, ceilings_from: Ceilings, limit: float) -> Outcome:
             children = _children(fits, subset, required, ceilings)
             work += 1e4 + 2e5 * bool(children) + fits.cost * len(children)
             if work > limit:
-                return Outcome(False, work)
+                return SearchStatus(False, work)
             fits.measure([child for child, _ in children], near=subset)
             deeper += children
         level = deeper
-    return Outcome(True, work)
+    return SearchStatus(True, work)
 
 
-def _children(fits: Fits, subset: Subset, required: Subset, ceilings: Vector) -> list[tuple[Subset, Subset]]:
-    """Each child drops one term and requires the more important ones, so that the biggest branches fit worst."""
+def _children(fits: SubsetFits, subset: Subset, required: Subset, ceilings: Vector) -> list[tuple[Subset, Subset]]:
+    """A node's branches. Each drops one term and requires the more important, so the biggest branches fit worst."""
     space, deviance = fits.space, fits.known[subset].deviance
 
     def is_promising(required: Subset) -> bool:
@@ -214,7 +217,7 @@ def _children(fits: Fits, subset: Subset, required: Subset, ceilings: Vector) ->
     if not is_promising(required):
         return []
     without = {term: subset & ~space.needed_by[term] for term in space.terms(subset & ~required)}
-    guide = fits.quadratic if isinstance(fits, GlmFits) else fits
+    guide = fits.guide
     guesses = dict(zip(without, guide.measure(list(without.values()), near=subset), strict=True))
     children = []
     for term in sorted(without, key=lambda term: -guesses[term].deviance):

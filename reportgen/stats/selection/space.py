@@ -12,16 +12,19 @@ from reportgen.arrays import Indices
 Subset: TypeAlias = int
 
 
-class Measure(NamedTuple):
-    """`p` counts the coefficients that can be estimated. A linear model's deviance is its residual sum of squares."""
+class SubsetDeviance(NamedTuple):
+    """A subset's estimable coefficients and its deviance, which in a linear model is the residual sum of squares."""
 
     p: int
     deviance: float
 
 
 @dataclass(frozen=True, eq=False)
-class Space:
-    """`owners` gives each column's term, or −1 for the intercept. `needs[t]` is term t with all that it rests on."""
+class SubsetSpace:
+    """The subsets that respect marginality and hold the `pinned` terms.
+
+    `owners` gives each column's term, or −1 for the intercept. `needs[t]` is term t with all that it rests on.
+    """
 
     owners: tuple[int, ...]
     needs: tuple[Subset, ...]
@@ -64,7 +67,7 @@ class Space:
         return [subset ^ 1 << term for term, above in enumerate(self.needed_by) if above & loose == 1 << term]
 
     def every(self, limit: int) -> list[Subset] | None:
-        """None when there are more than `limit`."""
+        """All the subsets, or None when there are more than `limit`."""
         subsets = [self.pinned]
         for term in self.lowest_first:
             subsets += [subset | 1 << term for subset in subsets if self.needs[term] & ~subset == 1 << term]

@@ -95,16 +95,16 @@ def test_real_overlap_is_still_found_under_a_power():
     assert finding.terms == ("a0", "b0")
 
 
-def test_separate_tangles_stay_apart_and_bystanders_are_not_named():
-    tangles = measured(columns_with_twins(2), "y ~ .").tangles
-    assert sorted(sorted(tangle.names) for tangle in tangles) == [["a0", "b0"], ["a1", "b1"]]
+def test_separate_collinear_groups_stay_apart_and_bystanders_are_not_named():
+    groups = measured(columns_with_twins(2), "y ~ .").groups
+    assert sorted(sorted(group.names) for group in groups) == [["a0", "b0"], ["a1", "b1"]]
 
 
 def test_a_minor_partner_is_not_called_closely_related():
     assert "drat" not in findings("mtcars", "mpg ~ .")[0].text
 
 
-def test_many_tangles_make_few_findings_and_no_term_is_lost():
+def test_many_collinear_groups_make_few_findings_and_no_term_is_lost():
     found = findings(columns_with_twins(9), "y ~ .")
     assert len(found) == 3
     assert len({term for finding in found for term in finding.terms}) == 18

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from sklearn.linear_model import Lasso
 
-from reportgen.stages.selection import lasso as lasso_stage
+from reportgen.kinds.glm import selection as glm_selection
 from tests.selections import FUEL, binary, correlated, selected
 
 
@@ -55,7 +55,7 @@ def test_a_pinned_term_is_not_penalized():
 def test_the_approximation_for_a_large_glm_is_close_near_the_best_penalty(monkeypatch):
     arguments = binary(correlated(5, [0.4, 0], n=3000)), {"formula": "y ~ .", "family": "binomial"}
     exact = selected(*arguments).lasso
-    monkeypatch.setattr(lasso_stage, "MOST_EXACT_WORK", 0)
+    monkeypatch.setattr(glm_selection, "MOST_EXACT_WORK", 0)
     rough = selected(*arguments).lasso
     assert (exact.is_exact, rough.is_exact) == (True, False)
     assert rough.best.error == pytest.approx(exact.best.error, rel=1e-3)

@@ -9,13 +9,14 @@ import numpy as np
 
 from reportgen.stages.eda.variables import Categories
 
+# Choices: as many as a sentence can name, and as many counters as take 8 MB.
 MOST_EMPTY_NAMED = 3
 MOST_CELLS_COUNTED_DIRECTLY = 1_000_000
 
 
 @dataclass(frozen=True)
-class Layout:
-    """A cell is a combination of levels. `fewest` and `most` count the cases in the cells that have any."""
+class FactorialDesign:
+    """The counts in each cell, or combination of levels. `fewest` and `most` are among the cells that have a case."""
 
     factors: tuple[str, ...]
     sizes: tuple[int, ...]
@@ -43,7 +44,7 @@ class Layout:
         return self.lone == 0
 
 
-def layout_of(factors: Sequence[Categories]) -> Layout:
+def factorial_design(factors: Sequence[Categories]) -> FactorialDesign:
     sizes = tuple(len(factor.levels) for factor in factors)
     cells, span = np.zeros(len(factors[0].codes), dtype=np.int64), 1
     for factor, size in zip(factors, sizes, strict=True):
@@ -58,4 +59,4 @@ def layout_of(factors: Sequence[Categories]) -> Layout:
         named = zip(product(*(factor.levels for factor in factors)), counts, strict=True)
         first_empty = tuple(islice((levels for levels, count in named if not count), MOST_EMPTY_NAMED))
     names, lone = tuple(factor.name for factor in factors), int(np.sum(filled == 1))
-    return Layout(names, sizes, len(filled), lone, int(filled.min()), int(filled.max()), first_empty)
+    return FactorialDesign(names, sizes, len(filled), lone, int(filled.min()), int(filled.max()), first_empty)

@@ -14,7 +14,7 @@ from reportgen.stats.summaries import group_means
 
 
 @dataclass(frozen=True, eq=False)
-class Outcome:
+class ObservedResponse:
     """A `share` of trials, a `rate` for each unit of `exposure`, or else the response's own `value`.
 
     `weights` are the trials or the exposures, so that a weighted mean is the pooled share or rate.
@@ -50,23 +50,23 @@ class Outcome:
         return bool((self.weights == 1).all())
 
     def means_either_side(self, variable: Variable) -> list[float]:
-        """Below and above its median. Cases at the median count as low, unless none would be left as high."""
+        """The mean below and above the variable's median. Cases at it count as low, unless none would be high."""
         values, summary = variable.values, variable.summary
         is_high = values > summary.median if summary.median < summary.max else values == summary.max
         return list(group_means(self.values, self.weights, is_high.astype(np.intp), 2))
 
 
-def outcome_of(model: Model) -> Outcome:
+def observed_response(model: Model) -> ObservedResponse:
     response, node = model.response, model.formula.response
     if model.family.support is Support.PROPORTION:
         grouped = is_call(node, "cbind")
         name = str(response.event if grouped else node)
         event = None if response.other is None else response.event
-        return Outcome("share", name, response.values, response.weights, event, is_binary=response.is_binary)
+        return ObservedResponse("share", name, response.values, response.weights, event, is_binary=response.is_binary)
     if exposure := _exposure(model):
         sizes = np.exp(model.design.offset)
-        return Outcome("rate", str(node), response.values / sizes, sizes, exposure=exposure)
-    return Outcome("value", str(node), response.values, np.ones(len(response.values)))
+        return ObservedResponse("rate", str(node), response.values / sizes, sizes, exposure=exposure)
+    return ObservedResponse("value", str(node), response.values, np.ones(len(response.values)))
 
 
 def _exposure(model: Model) -> str | None:

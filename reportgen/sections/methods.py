@@ -1,0 +1,62 @@
+"""Which methods the appendix describes: only those that this report used."""
+
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
+
+from reportgen.findings.remarks import applicable
+from reportgen.pipeline import Analysis
+from reportgen.sections.references import Bibliography
+
+ADDED_COLUMN_TESTS = {"curvature": "curvature", "interaction": "missing interactions", "link": "the link"}
+
+Method: TypeAlias = Literal[
+    "fitting", "newey_west", "sandwich", "intervals", "added_columns", "spread", "overdispersion", "shapiro_wilk",
+    "jarque_bera", "breusch_pagan", "durbin_watson", "holm", "remedies", "generalized_vif", "deletion", "masking",
+    "subsets", "box_cox", "robustness", "seeded",
+]  # fmt: skip
+
+
+@dataclass(frozen=True)
+class MethodsSection:
+    """The methods in order. `added_columns` names what was tested by adding columns to the model.
+
+    `robust_errors` are those under which the conclusions were tried again.
+    """
+
+    methods: tuple[Method, ...]
+    added_columns: tuple[str, ...]
+    robust_errors: str | None
+    bibliography: Bibliography = field(default_factory=Bibliography)
+
+
+def methods_section(analysis: Analysis) -> MethodsSection:
+    assumptions, influence, judgement = analysis.assumptions, analysis.influence, analysis.judgement
+    made = {test.name for test in assumptions.tests if test.p_value is not None} if assumptions else set()
+    added = tuple(subject for name, subject in ADDED_COLUMN_TESTS.items() if name in made)
+    errors, robustness = analysis.spec.model.errors, judgement.robustness if judgement else None
+    robust_errors = robustness.errors if robustness and robustness.rows else None
+    methods: tuple[Method, ...] = applicable(
+        {
+            "fitting": True,
+            "newey_west": errors == "HAC",
+            "sandwich": errors and errors != "HAC",
+            "intervals": not errors and analysis.fit and analysis.model.fit.converged,
+            "added_columns": added,
+            "spread": "spread" in made,
+            "overdispersion": "overdispersion" in made,
+            "shapiro_wilk": "shapiro_wilk" in made,
+            "jarque_bera": "jarque_bera" in made and "shapiro_wilk" not in made,
+            "breusch_pagan": "breusch_pagan" in made,
+            "durbin_watson": "durbin_watson" in made,
+            "holm": made,
+            "remedies": made and judgement and judgement.steps,
+            "generalized_vif": assumptions and assumptions.collinearity and assumptions.collinearity.is_generalized,
+            "deletion": influence,
+            "masking": influence and influence.group_search,
+            "subsets": analysis.selection,
+            "box_cox": analysis.transformation and analysis.transformation.scale,
+            "robustness": robust_errors,
+            "seeded": True,
+        }
+    )
+    return MethodsSection(methods, added, robust_errors)
