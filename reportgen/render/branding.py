@@ -25,7 +25,10 @@ def _read(spec: Spec, key: str, name: str) -> bytes:
 
 
 def logo_address(spec: Spec) -> str | None:
-    """A data: address. As an image, an SVG logo can neither run scripts nor load anything."""
+    """The logo, as an address that holds the image itself.
+
+    A data: address. As an image, an SVG logo can neither run scripts nor load anything.
+    """
     if spec.report.logo is None:
         return None
     content = _read(spec, "logo", spec.report.logo)

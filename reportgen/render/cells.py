@@ -66,7 +66,10 @@ def _blank(text: str) -> str:
 
 
 def _aligned(texts: Sequence[str]) -> list[str]:
-    """Padded on the right with spaces as wide as digits, so that right-aligned numbers share a decimal point."""
+    """Aligns a column of numbers on the decimal point.
+
+    Padded on the right with spaces as wide as digits, so that right-aligned numbers share a decimal point.
+    """
     longest = max((_tail(text).rstrip("%") for text in texts), key=len, default="")
     return [
         text + _blank(longest[len(_tail(text).rstrip("%")) :]) if _NUMBER.fullmatch(text) and "×" not in text else text

@@ -37,7 +37,10 @@ TEMPLATE_SUFFIXES = (".html", ".htm", ".j2", ".jinja", ".txt", ".css")
 
 
 class _CompiledTemplates(FileSystemBytecodeCache):
-    """Jinja keeps these in a folder that only this user can write. A cache that fails costs time and nothing else."""
+    """A cache of compiled templates.
+
+    Jinja keeps these in a folder that only this user can write. A cache that fails costs time and nothing else.
+    """
 
     def load_bytecode(self, bucket: Bucket) -> None:
         try:
@@ -65,7 +68,10 @@ class _UserFolder(FileSystemLoader):
 
 
 def _code_stamp() -> str:
-    """Compiled templates also depend on how the environment and its filters are set up."""
+    """A stamp of our own code, for the cache's key.
+
+    Compiled templates also depend on how the environment and its filters are set up.
+    """
     sources = (Path(__file__).with_name(name).read_bytes() for name in ("environment.py", "filters.py", "numbers.py"))
     return f"{zlib.crc32(b''.join(sources)):08x}"
 
@@ -109,7 +115,10 @@ def user_template(spec: Spec) -> Path | None:
 
 
 def environment_for(spec: Spec) -> Environment:
-    """A user's templates are read afresh for each report, since they may be editing them."""
+    """The Jinja environment for this spec.
+
+    A user's templates are read afresh for each report, since they may be editing them.
+    """
     template = user_template(spec)
     return _new_environment(template.parent) if template else built_in_environment()
 
@@ -130,7 +139,10 @@ def _template_place(error: Exception) -> tuple[str, int | None] | None:
 
 @contextmanager
 def blaming_user_templates() -> Iterator[None]:
-    """An error raised through a line of a user's template is bad input. One in ours alone is a bug, and stays one."""
+    """Turns an error in a user's template into an InputError.
+
+    An error raised through a line of a user's template is bad input. One in ours alone is a bug, and stays one.
+    """
     try:
         yield
     except InputError:

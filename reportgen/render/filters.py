@@ -45,7 +45,10 @@ def _listed(items: Iterable[object], conjunction: str = "and", most: int = numbe
 
 @pass_context
 def _capital_first(context: Context, text: str) -> str:
-    """A column's name or an expression keeps its case, since x and X may be different variables."""
+    """Capitalizes the start of a sentence.
+
+    A column's name or an expression keeps its case, since x and X may be different variables.
+    """
     word = re.match(r"\s*([\w.]*)(\(?)", text)
     analysis = context.get("analysis")
     columns = analysis.table.names if analysis else ()
@@ -60,7 +63,10 @@ def _each(context: Context, rows: Iterable[object], macro: Callable[..., str]) -
 
 
 def printed(value: object) -> object:
-    """A float that a template prints without a filter still never shows seventeen digits."""
+    """The text of a value that a template prints.
+
+    A float that a template prints without a filter still never shows seventeen digits.
+    """
     return numbers.trimmed(value) if isinstance(value, float) else value
 
 

@@ -9,7 +9,10 @@ from reportgen.errors import InputError
 
 
 def replace_files(folder: Path, files: Mapping[str, bytes | Iterable[bytes]], stale: Iterable[str] = ()) -> list[Path]:
-    """Every file is written under a temporary name before any takes its own. Then the `stale` ones go."""
+    """Writes the files, all or none, and returns their paths.
+
+    Every file is written under a temporary name before any takes its own. Then the `stale` ones go.
+    """
     staged: dict[Path, Path] = {}
     target = folder
     try:
@@ -37,6 +40,9 @@ def replace_files(folder: Path, files: Mapping[str, bytes | Iterable[bytes]], st
 
 
 def _check_replaceable(target: Path) -> None:
-    """Fails before anything is renamed if the name is a folder's, or Windows has the file locked for a viewer."""
+    """Raises OSError if the file could not be replaced.
+
+    Fails before anything is renamed if the name is a folder's, or Windows has the file locked for a viewer.
+    """
     if target.is_dir() or (os.name == "nt" and target.exists()):
         target.open("r+b").close()

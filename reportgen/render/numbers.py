@@ -33,7 +33,7 @@ def fixed(value: Number, decimals: int = 2) -> str:
 
 
 def significant(value: Number, digits: int = 3) -> str:
-    """Rounded to significant figures, but never within the whole part: 1,234 stays 1,234."""
+    """A number as text. Rounded to significant figures, but never within the whole part: 1,234 stays 1,234."""
     if value is None or not math.isfinite(value):
         return _not_finite(value)
     number = float(value)
@@ -74,7 +74,7 @@ def p_statement(value: Number, name: str = "p") -> str:
 
 
 def bonferroni_statement(value: float) -> str:
-    """An adjusted p-value that was capped at 1 has no decimals."""
+    """A Bonferroni p-value in words. An adjusted p-value that was capped at 1 has no decimals."""
     return p_statement(value, "Bonferroni p") if value < 1 else "Bonferroni p = 1"
 
 
@@ -94,7 +94,7 @@ def level(fraction: float) -> str:
 
 
 def interval(ends: Iterable[Number], digits: int = 3) -> str:
-    """Takes more figures when the two ends would otherwise read the same."""
+    """An interval as text. Takes more figures when the two ends would otherwise read the same."""
     low, high = ends
     while digits < 9 and low != high and significant(low, digits) == significant(high, digits):
         digits += 1

@@ -21,7 +21,10 @@ SUGGESTED_SPEC = "suggested.yaml"
 
 @dataclass(frozen=True)
 class Outputs:
-    """`failures` say why a file that was asked for is missing. `notices` are about files that were made."""
+    """The files of one report.
+
+    `failures` say why a file that was asked for is missing. `notices` are about files that were made.
+    """
 
     files: dict[str, bytes]
     failures: tuple[str, ...] = ()
@@ -77,7 +80,10 @@ def _case_table(rendering: Rendering) -> Iterable[bytes]:
 
 
 def build_outputs(rendering: Rendering, formats: Iterable[str], figures: str | None = None) -> Outputs:
-    """Touches no disk, and leaves out suggested.yaml, whose paths depend on the folder that it is bound for."""
+    """Makes a report's files in memory.
+
+    Touches no disk, and leaves out suggested.yaml, whose paths depend on the folder that it is bound for.
+    """
     outputs = _reports(rendering, formats, figures, folder=None)
     outputs.files["cases.csv"] = b"".join(_case_table(rendering))
     return outputs
@@ -99,7 +105,7 @@ def _inputs_among(names: Iterable[str], spec: Spec, folder: Path) -> set[str]:
 
 
 def write_outputs(rendering: Rendering, folder: Path, formats: Iterable[str], figures: str | None = None) -> Written:
-    """A suggested.yaml that is itself being run stays as it is."""
+    """Writes a report's files into a folder. A suggested.yaml that is itself being run stays as it is."""
     outputs = _reports(rendering, formats, figures, folder)
     files: dict[str, bytes | Iterable[bytes]] = {**outputs.files, "cases.csv": _case_table(rendering)}
     stale = stale_outputs(folder)

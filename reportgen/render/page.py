@@ -89,7 +89,7 @@ class Page:
         return Document(self._linked(html), self._artworks)
 
     def _anchor(self, name: str, label: str) -> str:
-        """A name used twice keeps pointing at its first use."""
+        """The id of a table or figure, whose label it records. A name used twice keeps pointing at its first use."""
         anchor = _slug(name)
         if anchor in self._labels:
             anchor += "-" + _slug(label)
@@ -140,7 +140,10 @@ class Page:
         return Markup(f"<!--ref:{_slug(name)}-->")
 
     def show_findings(self, *prefixes: str) -> Markup:
-        """Each finding appears in full once, in the first section that asks for it."""
+        """The findings whose codes start with these prefixes, as HTML.
+
+        Each finding appears in full once, in the first section that asks for it.
+        """
         fresh = [finding for finding in coded(self._findings, *prefixes) if finding not in self._shown]
         self._shown.update(fresh)
         return Markup(self._macros.findings(fresh))

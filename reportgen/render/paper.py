@@ -12,7 +12,10 @@ _SCREEN_ONLY = re.compile(r'<script>.*?</script>|<style media="screen">.*?</styl
 
 
 def _strips(drawing: Drawing) -> list[Picture]:
-    """A tall figure comes row by row, so that it can run over a page's end instead of leaving a gap."""
+    """A figure as one picture, or as several.
+
+    A tall figure comes row by row, so that it can run over a page's end instead of leaving a gap.
+    """
     whole = drawing.whole()
     return drawing.rows() if whole.height > TALLEST_UNBROKEN else [whole]
 

@@ -9,5 +9,5 @@ _TAG = re.compile(r"<[^>]*>")
 
 
 def visible_text(html: str) -> str:
-    """On one line, and without the text inside figures."""
+    """The text that a reader sees, on one line, and without the text inside figures."""
     return " ".join(unescape(_TAG.sub(" ", _INLINE_TAG.sub("", _UNSEEN.sub(" ", html)))).split())

@@ -76,7 +76,10 @@ def _leaving_out(analysis: "Analysis") -> Iterator[str]:
 
 
 def r_data(analysis: "Analysis") -> str:
-    """Makes `d`: the cases used, with their case numbers as row names and their factors' levels in our order."""
+    """The R code that reads the data.
+
+    Makes `d`: the cases used, with their case numbers as row names and their factors' levels in our order.
+    """
     model, options = analysis.model, analysis.spec.model
     names = [*model.frame.columns, *filter(None, (options.weights, analysis.spec.data.order))]
     lines = list(_reading(analysis, {name: analysis.table.column(name) for name in names}))

@@ -38,12 +38,15 @@ def r_vector(values: Iterable[str | float | None]) -> str:
 
 
 def _number(value: float) -> str:
-    """With every digit that it needs, since a time of day lies far down in a count of days."""
+    """A number as R code, with every digit that it needs: a time of day lies far down in a count of days."""
     return repr(float(value)).removesuffix(".0").replace("inf", "Inf")
 
 
 def _joined(parts: list[str], separator: str) -> str:
-    """Broken into lines only between the parts, since R reads no more than 4,096 bytes of a line."""
+    """Joins pieces of R code.
+
+    Broken into lines only between the parts, since R reads no more than 4,096 bytes of a line.
+    """
     lines = [""]
     for part in parts:
         if lines[-1] and len(lines[-1]) + len(part) > LINE_LENGTH:
@@ -107,7 +110,10 @@ class _Translation:
         return column if isinstance(column, Factor) else None
 
     def number(self, node: Node) -> Node:
-        """R takes no arithmetic or order from a factor, even one whose levels spell numbers."""
+        """The expression as a number.
+
+        R takes no arithmetic or order from a factor, even one whose levels spell numbers.
+        """
         factor = self.factor(node)
         if factor is None and not is_call(unwrapped(node), "factor", "as.factor"):
             return self.of(node)

@@ -23,7 +23,9 @@ if TYPE_CHECKING:
 
 
 class Rendering:
-    """Nothing is worded or drawn until it is asked for, and then only once.
+    """An analysis, ready to be given as HTML, PDF, Word or JSON.
+
+    Nothing is worded or drawn until it is asked for, and then only once.
 
     `changes` says what changed since the last run, for templates/sections/changes.html.
     """
@@ -78,7 +80,10 @@ class Rendering:
         return document_to_docx(self.document, self.analysis.spec.report)
 
     def _chart(self, name: str, /, **options: Any) -> Figure | None:
-        """ "influence.cooks_by_case" is the function `cooks_by_case` in figures/influence.py."""
+        """The figure of this name.
+
+        "influence.cooks_by_case" is the function `cooks_by_case` in figures/influence.py.
+        """
         stage, _, function = name.partition(".")
         module = import_module(f"reportgen.render.figures.{stage}") if stage in STAGES else None
         build: Callable[..., Figure | None] | None = getattr(module, function, None)

@@ -21,7 +21,10 @@ class Sandbox(ImmutableSandboxedEnvironment):
     _verdicts: ClassVar[dict[tuple[type, str], bool]] = {}
 
     def is_safe_attribute(self, obj: Any, attr: str, value: Any) -> bool:
-        """The verdict depends only on the object's type, and a report asks thousands of times, so it is kept."""
+        """Whether a template may read the attribute.
+
+        The verdict depends only on the object's type, and a report asks thousands of times, so it is kept.
+        """
         key = type(obj), attr
         if key not in self._verdicts:
             self._verdicts[key] = self._allows(obj, attr, value)
@@ -37,10 +40,16 @@ class Sandbox(ImmutableSandboxedEnvironment):
         return super().is_safe_attribute(obj, attr, value)
 
     def call(self, context: Context, obj: Any, /, *args: Any, **kwargs: Any) -> Any:
-        """Jinja marks any macro's result as safe for an HTML caller, even a plain-text one that escaped nothing."""
+        """Calls a function for a template.
+
+        Jinja marks any macro's result as safe for an HTML caller, even a plain-text one that escaped nothing.
+        """
         result = super().call(context, obj, *args, **kwargs)
         return str(result) if type(obj) is Macro and not obj._default_autoescape else result
 
     def join_path(self, template: str, parent: str) -> str:
-        """A user's file that extends or includes its own name means the built-in one that it replaces."""
+        """The name of the template that an extends or an include means.
+
+        A user's file that extends or includes its own name means the built-in one that it replaces.
+        """
         return BUILT_IN + template if template == parent else template

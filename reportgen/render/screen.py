@@ -19,7 +19,7 @@ def _legend(drawing: Drawing) -> str:
 
 
 def inline_artwork(artwork: Artwork) -> str:
-    """A panel that would be too small to read on a phone is drawn again, narrower."""
+    """A figure as HTML with inline SVG. A panel that would be too small to read on a phone is drawn again, narrower."""
     drawing = artwork.drawing
     panels = "".join(panel.svg for panel in drawing.panels)
     if artwork.figure.matrix:
@@ -34,7 +34,10 @@ def inline_artwork(artwork: Artwork) -> str:
 
 
 def notebook_fragment(html: str, title: str) -> str:
-    """A frame keeps the report's styles out of the notebook, and the notebook's out of the report."""
+    """The report as HTML for a notebook's cell.
+
+    A frame keeps the report's styles out of the notebook, and the notebook's out of the report.
+    """
     # Without a base of its own, a framed page resolves "#section" against the notebook's address.
     framed = html.replace("<head>", '<head><base href="about:srcdoc">', 1)
     return (

@@ -20,7 +20,10 @@ _PARTS = ("headline", "detail", "step")
 
 @dataclass(frozen=True, eq=False)
 class WordedFinding:
-    """Plain text throughout. `step` is empty where there is nothing to do; `anchor` is its id in the report."""
+    """A finding with its sentences.
+
+    Plain text throughout. `step` is empty where there is nothing to do; `anchor` is its id in the report.
+    """
 
     code: str
     severity: Severity
@@ -45,7 +48,10 @@ class WordedFinding:
 
 
 def _folded(text: str) -> str:
-    """Runs of white space become one space, but a no-break space stays. Control characters go."""
+    """Tidies a sentence's white space.
+
+    Runs of white space become one space, but a no-break space stays. Control characters go.
+    """
     lines = " ".join(text.splitlines()).replace("\t", " ")
     shown = lines if lines.isprintable() else "".join(char for char in lines if not _is_control(char))
     return " ".join(filter(None, shown.split(" ")))
@@ -56,7 +62,10 @@ def _is_control(char: str) -> bool:
 
 
 def _render_parts(template: Template, names: dict[str, Any]) -> dict[str, str]:
-    """Runs the whole template, so that its imports, assignments and parent apply, and keeps each block's text."""
+    """The text of each block of a finding's template.
+
+    Runs the whole template, so that its imports, assignments and parent apply, and keeps each block's text.
+    """
     context, parts = template.new_context(names), dict.fromkeys(_PARTS, "")
 
     def keeping(name: str) -> Callable[[Context], Iterator[str]]:

@@ -40,7 +40,9 @@ def _longest_word(text: str) -> float:
 
 @dataclass(frozen=True)
 class SetColumn:
-    """`width` is the least that it needs, in ems, and `full_width` what it needs to have no line wrap.
+    """A column whose cells have been formatted.
+
+    `width` is the least that it needs, in ems, and `full_width` what it needs to have no line wrap.
 
     A column that `breaks` has words too long to keep whole.
     """
@@ -71,7 +73,10 @@ class TablePart:
 
     @cached_property
     def type_size(self) -> TypeSize:
-        """Small type is better than names on three lines, and tiny type is better than a table in parts."""
+        """The size of type for this part.
+
+        Small type is better than names on three lines, and tiny type is better than a table in parts.
+        """
         roomy = (max(column.width, min(column.full_width / 1.8, 2 * NARROWEST_TEXT)) for column in self.columns)
         if sum(width + USUAL.gap for width in roomy) <= USUAL.page:
             return USUAL
@@ -130,7 +135,10 @@ def _set_column(column: Column, values: Sequence[Any], group_size: int) -> SetCo
 
 
 def _parts(columns: Sequence[SetColumn], is_cut: bool) -> list[TablePart]:
-    """Every part repeats the first column. Columns under one spanning head stay together where they can."""
+    """Splits a table that is too wide for the page.
+
+    Every part repeats the first column. Columns under one spanning head stay together where they can.
+    """
     first, *others = columns
     room = TINY.page - first.width - TINY.gap
 

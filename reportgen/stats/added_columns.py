@@ -15,7 +15,10 @@ NOVELTY = 1e-9
 
 @dataclass(frozen=True)
 class Addition:
-    """`statistic` is F, or χ² when the dispersion is known. `share` is the part of the residual variation explained."""
+    """The test of adding columns to a model.
+
+    `statistic` is F, or χ² when the dispersion is known. `share` is the part of the residual variation explained.
+    """
 
     df: int
     df_residual: float
@@ -57,6 +60,9 @@ def added_variable(fit: Fit, position: int) -> tuple[Vector, Vector]:
 
 
 def standardized(values: Vector) -> Vector:
-    """Powers and products of centred columns span the same space, and lose far less to rounding."""
+    """The values, centred and scaled.
+
+    Powers and products of centred columns span the same space, and lose far less to rounding.
+    """
     centred: Vector = values - values.mean()
     return centred / (math.sqrt(float(centred @ centred) / len(values)) or 1.0)

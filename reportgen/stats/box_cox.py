@@ -16,7 +16,10 @@ PRECISION = 1e-6
 
 
 class PowerProfile:
-    """Dividing by the geometric mean takes care of the Jacobian, so powers can be compared by their residuals."""
+    """The Box–Cox profile likelihood of the response's powers.
+
+    Dividing by the geometric mean takes care of the Jacobian, so powers can be compared by their residuals.
+    """
 
     def __init__(self, fit: Fit, positive: Vector) -> None:
         self._fit = fit
@@ -66,7 +69,10 @@ class PowerProfile:
 
 
 def _first_root(function: Callable[[float], float], start: float, step: float) -> float | None:
-    """Step out to a change of sign, then close in by the Illinois form of false position."""
+    """The nearest root of a function in one direction.
+
+    Step out to a change of sign, then close in by the Illinois form of false position.
+    """
     a = start
     while True:
         b = min(max(a + step, -LIMIT), LIMIT)

@@ -49,7 +49,10 @@ def beyond_widest_gap(distances: Matrix) -> Mask:
 
 
 def valley_p_value(distances: Vector, members: Mask) -> float:
-    """A tail thins outwards, so a band around the members should hold no more points than one as wide, nearer in."""
+    """Tests for a valley in density between the members and the others.
+
+    A tail thins outwards, so a band around the members should hold no more points than one as wide, nearer in.
+    """
     shares = distances / np.median(distances[members])
     inner, outer = (int(np.sum(np.abs(shares - centre) < 1 / 6)) for centre in (0.58, 1))
     return float(special.bdtr(inner, inner + outer, 0.5)) if outer else 1.0

@@ -8,7 +8,9 @@ from reportgen.arrays import Matrix
 
 @dataclass(frozen=True, eq=False)
 class Covariance:
-    """`matrix` covers the kept coefficients. `errors` names a robust estimator, and is None for the model's own.
+    """The covariance of the coefficients, with its degrees of freedom.
+
+    `matrix` covers the kept coefficients. `errors` names a robust estimator, and is None for the model's own.
 
     Every test and interval asks `df`, so an estimator whose degrees of freedom differ by contrast overrides only that.
     """

@@ -10,7 +10,10 @@ from reportgen.stats.fitted import LEVERAGE_ONE_TOLERANCE, Fit
 
 @dataclass(frozen=True, eq=False)
 class Patterns:
-    """`of_row` gives each row's pattern and `first_row` each pattern's first row. The rest are by pattern."""
+    """The cases, pooled by their values of the predictors.
+
+    `of_row` gives each row's pattern and `first_row` each pattern's first row. The rest are by pattern.
+    """
 
     of_row: Indices
     first_row: Indices
@@ -35,7 +38,10 @@ def pool_by_pattern(fit: Fit) -> Patterns:
 
 
 def _distinct_rows(columns: list[Vector]) -> tuple[Indices, Indices]:
-    """Sorts one random combination of the columns, rather than the rows themselves. Equal rows give equal sums."""
+    """Groups the rows that are equal.
+
+    Sorts one random combination of the columns, rather than the rows themselves. Equal rows give equal sums.
+    """
     multipliers = np.random.default_rng(0).uniform(1, 2, len(columns))
     keys = sum(column * (k / (np.abs(column).max() or 1)) for column, k in zip(columns, multipliers, strict=True))
     _, first_row, of_row = np.unique(keys, return_index=True, return_inverse=True)

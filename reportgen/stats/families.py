@@ -37,7 +37,7 @@ class Distribution:
     variance_curvature: float = 0.0
 
     def saturated_log_likelihood(self, y: Vector, weights: Vector) -> float:
-        """The log-likelihood of counts that are their own means. Zero for a measurement, whose density is unbounded."""
+        """The log-likelihood of counts that are their own means. Zero for a measurement."""
         return self.log_likelihood(y, y, weights, 0.0) if self.is_discrete else 0.0
 
     @property

@@ -38,7 +38,10 @@ class Problem:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """`estimates`, `covariance`, `q` and `triangle` cover only the `kept` columns: the others are aliased."""
+    """A fitted model, with the quantities that follow from it.
+
+    `estimates`, `covariance`, `q` and `triangle` cover only the `kept` columns: the others are aliased.
+    """
 
     problem: Problem
     triangle: Triangle
@@ -77,7 +80,7 @@ class Fit:
         return self.df_residual if self.family.estimates_dispersion else math.inf
 
     def spread(self, values: Vector, fill: float = math.nan) -> Vector:
-        """One value for each kept column becomes one for each design column."""
+        """Spreads one value for each kept column out to one for each design column."""
         full = np.full(self.problem.x.shape[1], fill, dtype=float)
         full[self.kept] = values
         return full
@@ -105,7 +108,10 @@ class Fit:
 
     @property
     def pearson_chi_squared(self) -> float:
-        """A linear model's residual sum of squares. NaN, like the dispersion, with no residual degree of freedom."""
+        """The sum of the squared Pearson residuals.
+
+        A linear model's residual sum of squares. NaN, like the dispersion, with no residual degree of freedom.
+        """
         return self.pearson_dispersion * self.df_residual
 
     @property
@@ -150,7 +156,7 @@ class Fit:
 
     @cached_property
     def log_likelihood(self) -> float:
-        """NaN for a quasi family."""
+        """The maximized log-likelihood; NaN for a quasi family."""
         if not self.family.has_likelihood:
             return math.nan
         return self.family.distribution.log_likelihood(self.problem.y, self.mu, self.problem.weights, self.deviance)

@@ -18,7 +18,10 @@ class NoValidFit(ArithmeticError):
 
 
 def fit_problem(problem: Problem, start: Vector | None = None, tolerance: float = TOLERANCE) -> Fit:
-    """`start` is the linear predictor of a nearby fit, offset included: it saves most of the iterations."""
+    """Fits by least squares, reweighted iteratively for a GLM.
+
+    `start` is the linear predictor of a nearby fit, offset included: it saves most of the iterations.
+    """
     if problem.family.is_linear:
         return _fit_linear(problem)
     with np.errstate(all="ignore"):

@@ -24,7 +24,10 @@ class Downdate:
 
 
 def downdate(fit: Fit, rows: Indices) -> Downdate | None:
-    """None when the other rows barely determine the fit, or are fitted almost exactly: then only a refit will do."""
+    """The fit without these rows, found from the full fit.
+
+    None when the other rows barely determine the fit, or are fitted almost exactly: then only a refit will do.
+    """
     q, residuals = fit.q[rows], fit.pearson_residuals[rows]
     shares, axes = np.linalg.eigh(np.eye(fit.rank) - q.T @ q)
     if shares[0] < LEAST_REMAINING:

@@ -13,7 +13,10 @@ EPSILON = float(np.finfo(float).eps)
 
 @dataclass(frozen=True)
 class Link:
-    """`slope` is dμ/dη, given η and μ. Means are held just inside their range, as in R."""
+    """A link function and its inverse.
+
+    `slope` is dμ/dη, given η and μ. Means are held just inside their range, as in R.
+    """
 
     name: str
     apply: Callable[[Vector], Vector]

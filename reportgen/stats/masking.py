@@ -48,7 +48,10 @@ SHARE_OF_LEVEL_IF_MIXED_IN = 0.02
 
 @dataclass(frozen=True, eq=False)
 class OutlyingGroup:
-    """`deviations` are every row's residual from the fit without the group, over that fit's σ."""
+    """A group of rows that departs from the fit to the others.
+
+    `deviations` are every row's residual from the fit without the group, over that fit's σ.
+    """
 
     rows: Indices
     deviations: Vector
@@ -121,7 +124,10 @@ def _as_cluster(split: Split, cloud: Cloud, level: float) -> float:
 
 
 def _stands_apart(split: Split, cloud: Cloud, distances: Vector) -> bool:
-    """Across a wide gap, from rows that do not themselves curve, fan out or trail off towards the members."""
+    """Whether a wide gap parts the members from rows that do not curve, fan out or trail off towards them.
+
+    Across a wide gap, from rows that do not themselves curve, fan out or trail off towards the members.
+    """
     members, sizes = split.members, np.abs(split.deviations)
     own = sizes[members]
     gulf = own.min() > GULF * sizes[~members].max() and own.std(ddof=1) < own.mean() / 2
@@ -144,19 +150,28 @@ def _isolation_in_predictors(split: Split, cloud: Cloud) -> float:
 
 
 def _share_of_level(split: Split, cloud: Cloud) -> float:
-    """In a small sample, chance often lines up a few rows that have nothing in common but their residuals."""
+    """The share of the significance level that a group may use.
+
+    In a small sample, chance often lines up a few rows that have nothing in common but their residuals.
+    """
     return 1.0 if _isolation_in_predictors(split, cloud) > 1 else SHARE_OF_LEVEL_IF_MIXED_IN
 
 
 def _has_plainer_cause(split: Split, cloud: Cloud) -> bool:
-    """A parabola can bend to meet any tight knot of rows, so it is no account of one."""
+    """Whether something plainer than a group accounts for the split.
+
+    A parabola can bend to meet any tight knot of rows, so it is no account of one.
+    """
     is_knot = split.size > 2 and _isolation_in_predictors(split, cloud) > KNOT_ISOLATION
     is_curve = not is_knot and curve_advantage(split) > CURVE_ADVANTAGE
     return is_curve or _within_rounding(split) or _outvotes_its_level(split, cloud)
 
 
 def _outvotes_its_level(split: Split, cloud: Cloud) -> bool:
-    """When the members are most of a factor's level, it is the few others in that level that are out of line."""
+    """Whether the members are most of a factor's level, so that it is the few others in it that are out of line.
+
+    When the members are most of a factor's level, it is the few others in that level that are out of line.
+    """
     levels = cloud.levels[split.members]
     return bool(np.linalg.eigvalsh(levels.T @ levels)[-1] > 0.5 + 1e-9) and not _is_remote(split, cloud)
 
@@ -170,7 +185,10 @@ def _within_rounding(split: Split) -> bool:
 
 
 def _best_by_sample(fit: Fit, level: float) -> _Found | None:
-    """The sample is chosen without a look at the response. A group found in it is completed and tested on all rows."""
+    """Searches a sample of a large data set for a group.
+
+    The sample is chosen without a look at the response. A group found in it is completed and tested on all rows.
+    """
     priority = np.random.default_rng(0).random(fit.n)
     priority[np.argpartition(-fit.leverage, REMOTEST_IN_SAMPLE)[:REMOTEST_IN_SAMPLE]] = -1
     rows = np.sort(np.argpartition(priority, SAMPLE_SIZE)[:SAMPLE_SIZE])

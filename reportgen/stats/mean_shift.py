@@ -75,7 +75,10 @@ class Split:
 
 
 def split_at(fit: Fit, members: Mask) -> Split | None:
-    """None when the members are no minority group, or the other rows cannot be fitted without them."""
+    """Parts the rows into these members and the others.
+
+    None when the members are no minority group, or the other rows cannot be fitted without them.
+    """
     q = fit.q[members]
     if not 2 <= len(q) <= min(LARGEST_SHARE * fit.n, fit.df_residual - 3):
         return None
@@ -104,7 +107,10 @@ def shared_shift_p_value(split: Split, cloud: Cloud) -> float:
 
 
 def _log_rivals(cloud: Cloud, split: Split) -> float:
-    """Few groups stand apart in the predictors alone, and the response has no say in which they are."""
+    """The log of the number of groups that could have been chosen in place of this one.
+
+    Few groups stand apart in the predictors alone, and the response has no say in which they are.
+    """
     distances = reach(cloud.places, split.members)
     nearest = distances[split.members].min()
     if nearest <= 0:
@@ -117,7 +123,7 @@ def _log_choose(n: int, k: int) -> float:
 
 
 def _log_t_tail(t: float, df: int) -> float:
-    """Where the tail area underflows, an upper bound on it."""
+    """The log of a tail area of t. Where the tail area underflows, an upper bound on it."""
     p_value = t_p_value(t, df)
     return math.log(p_value) if p_value > 1e-300 else -df / 2 * math.log1p(t**2 / df)
 

@@ -29,12 +29,15 @@ def squared_distances(scores: Matrix, root: Matrix, columns: Indices) -> tuple[V
 
 
 def largest_squared_distance(n: int) -> float:
-    """No case among n can lie further than this from their mean."""
+    """The largest squared Mahalanobis distance from their mean that any of n cases can have."""
     return (n - 1) ** 2 / n
 
 
 def chance_beyond(squared_distance: float, n: int, dimensions: int) -> float:
-    """Exact for a normal sample, where the distance over its bound has a beta distribution (Wilks 1963)."""
+    """The chance that a case's squared distance passes a cut-off.
+
+    Exact for a normal sample, where the distance over its bound has a beta distribution (Wilks 1963).
+    """
     share = min(squared_distance / largest_squared_distance(n), 1.0)
     return float(special.betainc((n - dimensions - 1) / 2, dimensions / 2, 1 - share))
 
@@ -44,7 +47,7 @@ def chance_of_at_least(count: int, trials: int, probability: float) -> float:
 
 
 def ellipse_radius(level: float) -> float:
-    """In standard deviations: the root of the χ² quantile on 2 degrees of freedom."""
+    """The data ellipse's radius in standard deviations: the root of the χ² quantile on 2 degrees of freedom."""
     return math.sqrt(-2 * math.log1p(-level))
 
 

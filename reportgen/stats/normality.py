@@ -50,7 +50,7 @@ def _shapiro_wilk_weights(n: int) -> Vector:
 
 
 def skewness_and_kurtosis(sample: Vector) -> tuple[float, float]:
-    """Both are zero for a normal distribution."""
+    """The skewness and the excess kurtosis. Both are zero for a normal distribution."""
     centred = sample - sample.mean()
     squares = centred * centred
     variance = float(squares.mean())

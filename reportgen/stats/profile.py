@@ -26,7 +26,10 @@ BOUNDARY = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class _Point:
-    """`rise` is the deviance above the fit's; `score` is minus half its gradient."""
+    """A point on the profile of the deviance.
+
+    `rise` is the deviance above the fit's; `score` is minus half its gradient.
+    """
 
     position: Vector
     rise: float
@@ -127,7 +130,10 @@ def profile_limits(fit: Fit, row: Vector, rise: float) -> tuple[float, float]:
 
 
 def _reach(fit: Fit, direction: Vector, target: float) -> float:
-    """Newton's method on the root of the rise, which is nearly straight, kept inside a bracket."""
+    """Finds where the profile deviance has risen to its limit.
+
+    Newton's method on the root of the rise, which is nearly straight, kept inside a bracket.
+    """
     near, far, distance = 0.0, math.inf, target
     known, position, tangent = 0.0, 0 * direction, direction
     for _ in range(MOST_STEPS):

@@ -11,12 +11,18 @@ NEGLIGIBLE = 1e-8
 
 
 def column_lengths(fit: Fit) -> Vector:
-    """Of the kept columns, unweighted. Dividing a row of L by them frees it of the units of measurement."""
+    """The length of each kept column.
+
+    Of the kept columns, unweighted. Dividing a row of L by them frees it of the units of measurement.
+    """
     return np.asarray(np.sqrt(np.einsum("ij,ij->j", fit.problem.x, fit.problem.x))[fit.kept])
 
 
 def null_space(matrix: Matrix, tolerance: float = NEGLIGIBLE) -> Matrix:
-    """Orthonormal columns. The matrix must be scaled so that its entries are of order 1."""
+    """A basis for the null space of a matrix.
+
+    Orthonormal columns. The matrix must be scaled so that its entries are of order 1.
+    """
     if not matrix.size:
         return np.eye(matrix.shape[1])
     _, sizes, directions = np.linalg.svd(np.linalg.qr(matrix, mode="r"))
@@ -24,7 +30,7 @@ def null_space(matrix: Matrix, tolerance: float = NEGLIGIBLE) -> Matrix:
 
 
 def independent_rows(rows: Matrix) -> Indices:
-    """Those that earlier rows do not imply."""
+    """The rows that earlier rows do not imply."""
     return independent_columns(np.column_stack([rows.T, np.zeros(rows.shape[1])]), NEGLIGIBLE).kept
 
 

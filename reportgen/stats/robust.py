@@ -7,7 +7,10 @@ from reportgen.stats.fitted import Fit
 
 
 def robust_covariance(fit: Fit, kind: str = "HC3") -> Matrix:
-    """A case of leverage 1 has no residual to learn from, so it is given the pooled variance."""
+    """The sandwich covariance of the coefficients.
+
+    A case of leverage 1 has no residual to learn from, so it is given the pooled variance.
+    """
     alone = fit.leverage == 1
     unexplained = np.where(alone, 1.0, 1 - fit.leverage)
     inflation = unexplained ** -{"HC2": 1, "HC3": 2}.get(kind, 0)

@@ -16,7 +16,10 @@ def durbin_watson(residuals: Vector) -> float:
 
 
 def durbin_watson_p_value(statistic: float, q: Matrix) -> float:
-    """Two-sided, from the beta distribution with the statistic's exact mean and variance (Durbin and Watson 1971)."""
+    """The p-value of the Durbin–Watson statistic.
+
+    Two-sided, from the beta distribution with the statistic's exact mean and variance (Durbin and Watson 1971).
+    """
     n, df = len(q), len(q) - q.shape[1]
     steps = np.diff(q, axis=0)
     inner = steps.T @ steps
@@ -38,7 +41,10 @@ def lag_one_correlation(residuals: Vector) -> float:
 
 
 def whitened(values: Matrix, order: Indices, correlation: float) -> Matrix:
-    """Rows with first-order autoregressive errors become independent (Prais and Winsten 1954). Each keeps its place."""
+    """Removes first-order autocorrelation from the rows.
+
+    Rows with first-order autoregressive errors become independent (Prais and Winsten 1954). Each keeps its place.
+    """
     result = values.copy()
     result[order[1:]] -= correlation * values[order[:-1]]
     result[order[0]] *= math.sqrt(1 - correlation**2)
@@ -52,7 +58,10 @@ def newey_west_lag(fit: Fit, order: Indices) -> int:
 
 
 def newey_west_covariance(fit: Fit, order: Indices) -> Matrix:
-    """Newey and West (1987), times n/(n − p). A row outside `order` counts as independent of the rest."""
+    """The covariance of the coefficients under unequal variance and autocorrelation.
+
+    Newey and West (1987), times n/(n − p). A row outside `order` counts as independent of the rest.
+    """
     scores = fit.q * fit.pearson_residuals[:, None]
     meat, ordered, lags = scores.T @ scores, scores[order], newey_west_lag(fit, order)
     for lag in range(1, lags + 1):

@@ -10,7 +10,10 @@ from reportgen.arrays import Indices, Vector
 
 @dataclass(frozen=True)
 class Descriptives:
-    """The quartiles are R's default (type 7). The skewness is the moment coefficient."""
+    """The summary statistics of one variable.
+
+    The quartiles are R's default (type 7). The skewness is the moment coefficient.
+    """
 
     mean: float
     sd: float
@@ -44,13 +47,13 @@ def summarize(values: Vector) -> Descriptives:
 
 
 def group_means(values: Vector, weights: Vector, groups: Indices, count: int) -> Vector:
-    """NaN for an empty group."""
+    """The weighted mean of each group; NaN for an empty one."""
     totals = np.bincount(groups, weights, count)
     return np.asarray(np.bincount(groups, weights * values, count) / np.where(totals > 0, totals, np.nan))
 
 
 def group_sds(values: Vector, groups: Indices, count: int) -> Vector:
-    """NaN for a group of fewer than two."""
+    """The standard deviation of each group; NaN for a group of fewer than two."""
     sizes = np.bincount(groups, minlength=count)
     # Measured from one of its own members, a group of equal values has a spread of exactly zero.
     members = np.zeros(count)

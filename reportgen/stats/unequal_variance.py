@@ -18,7 +18,10 @@ WIDEST_LOG_RATIO = math.log(1e3)
 
 @dataclass(frozen=True)
 class SpreadTest:
-    """`variation` is the coefficient of variation of the spread that the test fits."""
+    """The result of a test of constant variance.
+
+    `variation` is the coefficient of variation of the spread that the test fits.
+    """
 
     statistic: float
     df: int
@@ -27,7 +30,10 @@ class SpreadTest:
 
 
 def breusch_pagan(fit: Fit, uses_basis: bool) -> SpreadTest | None:
-    """Koenker's (1981) form: n·R² of the squared residuals on the design. Q serves if unweighted with an intercept."""
+    """The Breusch–Pagan test of constant variance.
+
+    Koenker's (1981) form: n·R² of the squared residuals on the design. Q serves if unweighted with an intercept.
+    """
     squares = fit.pearson_residuals**2
     centred = squares - squares.mean()
     total = float(centred @ centred)
@@ -44,14 +50,17 @@ def breusch_pagan(fit: Fit, uses_basis: bool) -> SpreadTest | None:
 
 
 def spread_trend(squares: Vector, along: Vector, df_share: float) -> SpreadTest | None:
-    """Against a variance that is log-linear in one variable. `df_share` is the residual df for each case."""
+    """Tests constant variance against a trend.
+
+    Against a variance that is log-linear in one variable. `df_share` is the residual df for each case.
+    """
     if np.ptp(along) <= 1e-10 * np.abs(along).max():
         return None
     return _likelihood_ratio(squares, log_linear_variances(squares, along), 1, df_share)
 
 
 def spread_by_group(squares: Vector, groups: Indices, df_share: float) -> SpreadTest | None:
-    """Bartlett's (1937) test, on residuals."""
+    """Tests whether the variance is the same in each group. Bartlett's (1937) test, on residuals."""
     counts = np.bincount(groups)
     group_df = counts[counts > 0] * df_share
     if len(group_df) < 2:
@@ -61,7 +70,9 @@ def spread_by_group(squares: Vector, groups: Indices, df_share: float) -> Spread
 
 
 def _likelihood_ratio(squares: Vector, variances: Vector, df: int, scale: float) -> SpreadTest:
-    """Heavy tails inflate it by (kurtosis − 1)/2 (Box 1953), so that is divided out.
+    """The likelihood-ratio test of a model of the spread.
+
+    Heavy tails inflate it by (kurtosis − 1)/2 (Box 1953), so that is divided out.
 
     The kurtosis is measured with the unequal variances allowed for, or they would pass for heavy tails.
     """

@@ -19,7 +19,10 @@ Columns = Mapping[str, Any]
 
 
 def guard_cell(text: str) -> str:
-    """A leading apostrophe stops a spreadsheet from running the text as a formula."""
+    """Makes a text safe to put in a spreadsheet's cell.
+
+    A leading apostrophe stops a spreadsheet from running the text as a formula.
+    """
     return "'" + text if text.startswith(_FORMULA_STARTS) or text.lstrip().startswith(_FORMULA_STARTS) else text
 
 
@@ -37,7 +40,10 @@ def _cell(value: object) -> object:
 
 
 def _lines(rows: Iterable[Iterable[object]]) -> bytes:
-    """Rows end in a line feed. The writer is told of a carriage return too, so that it quotes any inside a cell."""
+    """The rows as CSV text.
+
+    Rows end in a line feed. The writer is told of a carriage return too, so that it quotes any inside a cell.
+    """
     lines = []
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\r\n")
@@ -58,7 +64,7 @@ def _values(column: Any, length: int) -> Sequence[object]:
 
 
 def _arrow_array(column: Any, rows: slice) -> Any:
-    """Numbers are handed over as buffers, because `pyarrow.array` would import pandas."""
+    """A column as an Arrow array. Numbers are handed over as buffers, because `pyarrow.array` would import pandas."""
     import pyarrow
 
     length = rows.stop - rows.start
@@ -85,7 +91,10 @@ def _arrow_chunk(columns: Columns, rows: slice) -> bytes:
 
 
 def csv_chunks(columns: Columns) -> Iterator[bytes]:
-    """Each column is an array, a list, a Factor or None. A long table is formatted by pyarrow, two chunks at a time."""
+    """A table as CSV, in pieces.
+
+    Each column is an array, a list, a Factor or None. A long table is formatted by pyarrow, two chunks at a time.
+    """
     sized = (column.codes if isinstance(column, Factor) else column for column in columns.values())
     length = max((len(column) for column in sized if column is not None), default=0)
     yield _lines([columns])

@@ -36,7 +36,10 @@ def _finding(finding: WordedFinding) -> dict[str, Any]:
 
 
 def results_document(analysis: "Analysis", findings: Iterable[WordedFinding], verdict: str) -> dict[str, Any]:
-    """A stage that was not asked for has no key. One that does not apply is null, with its reason under `omitted`."""
+    """The content of results.json.
+
+    A stage that was not asked for has no key. One that does not apply is null, with its reason under `omitted`.
+    """
     document = {"schema_version": SCHEMA_VERSION, "reportgen_version": __version__, "data": _data(analysis)}
     document["verdict"] = export_verdict(analysis, verdict)
     omitted = {}

@@ -56,7 +56,10 @@ def _model_keys(spec: Spec, model: Model) -> str | dict[str, Any]:
 
 
 def _drop_what_names_the_old_model(document: dict[str, Any], old: Model, new: Model) -> None:
-    """A hypothesis or a comparison is about coefficients, whose meaning a new formula or link changes."""
+    """Removes the settings that name the old model's coefficients.
+
+    A hypothesis or a comparison is about coefficients, whose meaning a new formula or link changes.
+    """
     if (old.formula, old.family.link_name) == (new.formula, new.family.link_name):
         return
     for key in ("compare", "hypotheses"):

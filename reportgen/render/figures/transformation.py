@@ -48,7 +48,10 @@ def _spread(found: SpreadLevel) -> Panel:
 
 
 def before_and_after(analysis: "Analysis", trial: Trial) -> Figure:
-    """Against the predictor that the remedy changes, if any, and otherwise against the fitted values."""
+    """The residuals before a remedy and after it.
+
+    Against the predictor that the remedy changes, if any, and otherwise against the fitted values.
+    """
     remedy, panels = trial.remedy, []
     for title, model in (("Before", trial.before.model), ("After", trial.after.model)):
         views = _views(analysis, model)

@@ -41,7 +41,7 @@ def _system_fonts() -> Any:
 
 
 class _MissingGlyphs(logging.Handler):
-    """WeasyPrint logs each character that no font has."""
+    """Collects the characters that could not be set. WeasyPrint logs each character that no font has."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -54,7 +54,10 @@ class _MissingGlyphs(logging.Handler):
 
 @contextmanager
 def _typesetting() -> Iterator[_MissingGlyphs]:
-    """Layout makes many objects and frees few, so the cycle collector would only cost time."""
+    """Pauses garbage collection during layout.
+
+    Layout makes many objects and frees few, so the cycle collector would only cost time.
+    """
     logger, handler = logging.getLogger("weasyprint"), _MissingGlyphs()
     with _ONE_AT_A_TIME:
         was_collecting = gc.isenabled()

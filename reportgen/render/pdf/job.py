@@ -9,7 +9,10 @@ class PdfUnavailable(Exception):
 
 
 class PdfJob(NamedTuple):
-    """`pictures` holds the SVG of our own charts, under the addresses that the page's images give for them."""
+    """A page to be made into a PDF.
+
+    `pictures` holds the SVG of our own charts, under the addresses that the page's images give for them.
+    """
 
     html: str
     pictures: Mapping[str, str]

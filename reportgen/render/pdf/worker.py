@@ -20,7 +20,10 @@ _waiting: list["subprocess.Popen[bytes]"] = []
 
 
 def start_pdf_worker() -> None:
-    """Optional: call it as soon as a PDF is known to be wanted. It serves the next job only."""
+    """Starts a process that loads WeasyPrint in the meantime.
+
+    Optional: call it as soon as a PDF is known to be wanted. It serves the next job only.
+    """
     if _waiting or (os.cpu_count() or 1) < 2:
         return
     # The worker imports from exactly where this process does, and not from the current folder.
@@ -39,7 +42,10 @@ def _stop(process: "subprocess.Popen[bytes]") -> None:
 
 
 def submit(job: PdfJob) -> Callable[[], Pdf]:
-    """Returns a function that waits for the PDF. Whatever a worker fails to do is done here, where its error shows."""
+    """Starts making a PDF.
+
+    Returns a function that waits for the PDF. Whatever a worker fails to do is done here, where its error shows.
+    """
     if not _waiting:
         return lambda: typeset(job)
     process = _waiting.pop()

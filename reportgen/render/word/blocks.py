@@ -34,7 +34,7 @@ class _Converter:
         self._bookmark_count = 0
 
     def _paragraph(self, style: str) -> RunWriter:
-        """It takes the bookmarks of the elements that have opened since the last paragraph."""
+        """Starts a paragraph. It takes the bookmarks of the elements that have opened since the last paragraph."""
         writer = RunWriter(self._target.add_paragraph(style=style))
         while self._anchors:
             self._bookmark_count += 1
@@ -55,7 +55,7 @@ class _Converter:
             self._contents(element, _TAG_STYLES.get(element.tag) or _LIST_STYLES.get(element.tag) or by_class)
 
     def _contents(self, element: Element, style: str) -> None:
-        """Each stretch of inline content between blocks becomes a paragraph."""
+        """Converts an element's children. Each stretch of inline content between blocks becomes a paragraph."""
         writer: RunWriter | None = None
         for node in (element.text, *(part for child in element for part in (child, child.tail))):
             if isinstance(node, Element) and node.tag in _BLOCKS:

@@ -23,7 +23,10 @@ def classes(element: Element) -> list[str]:
 
 
 def _bookmark_name(anchor: str) -> str:
-    """Word allows 40 letters, digits and underscores, and hides names that start with an underscore."""
+    """The name of an anchor's bookmark.
+
+    Word allows 40 letters, digits and underscores, and hides names that start with an underscore.
+    """
     return f"_{zlib.crc32(anchor.encode()):08x}"
 
 

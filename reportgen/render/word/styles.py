@@ -79,7 +79,7 @@ def new_document(paper: str, title: str, author: str) -> Document:
 
 
 def saved(document: Document) -> bytes:
-    """Repacked without the time of day, so that the same report gives the same bytes."""
+    """The document's bytes. Repacked without the time of day, so that the same report gives the same bytes."""
     stamped, plain = io.BytesIO(), io.BytesIO()
     document.save(stamped)
     with zipfile.ZipFile(stamped) as source, zipfile.ZipFile(plain, "w") as target:

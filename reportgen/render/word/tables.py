@@ -30,7 +30,10 @@ def _cells(row: Element) -> list[tuple[int, int, Element]]:
 
 
 def _widths(source: Element, rows: list[Element], total: int) -> list[Emu]:
-    """As the page gives them; in a table written by hand, in proportion to each column's longest entry."""
+    """The columns' widths.
+
+    As the page gives them; in a table written by hand, in proportion to each column's longest entry.
+    """
     cells = [cell for row in rows for cell in _cells(row)]
     lengths = [3] * max(column + span for column, span, _ in cells)
     shares = [match[1] for col in source.iter("col") if (match := _SHARE.fullmatch(col.get("style", "")))]
