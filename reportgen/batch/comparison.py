@@ -1,5 +1,6 @@
 """Each coefficient across the groups of one table."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ MOST_NAMED_GROUPS = 40
 MOST_TERMS = 24
 DOUBTFUL = "Its report has a warning or a problem"
 # These are centred and scaled on each group's own cases.
-_GROUP_SCALED = ("poly(", "scale(")
+_GROUP_SCALED = re.compile(r"\b(poly|scale|ns|bs)\(")
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class GroupComparison:
 
     @property
     def scaled_terms(self) -> list[str]:
-        return [term for term in self.terms if any(call in term for call in _GROUP_SCALED) and "raw" not in term]
+        return [term for term in self.terms if _GROUP_SCALED.search(term) and "raw" not in term]
 
     def figure(self) -> Figure:
         if self.names_groups:

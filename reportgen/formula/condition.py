@@ -8,7 +8,7 @@ from reportgen.formula.parser import COMPARISONS, parse_expression
 from reportgen.formula.syntax import Binary, Dot, Name, Node, column_names, is_call, walk
 from reportgen.formula.tokens import pointing_error
 
-FOR_MODELS_ONLY = ("poly", "factor", "as.factor", "offset", "cbind")
+FOR_MODELS_ONLY = ("poly", "ns", "bs", "cut", "relevel", "factor", "as.factor", "offset", "cbind")
 
 
 def parse_condition(text: str) -> Node:

@@ -1,7 +1,7 @@
 """The values of a formula's variables, for the data that are fitted or for new cases."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,9 @@ from reportgen.arrays import Indices, Matrix, Vector
 from reportgen.data.dates import date_text
 from reportgen.data.table import Column, Factor, Numeric
 from reportgen.errors import InputError, excerpt, listed, suggestion
+from reportgen.formula.categories import cut, ifelse, relevel
 from reportgen.formula.comparisons import COMPARISON, among, by_case, compare, joined
-from reportgen.formula.functions import ELEMENTWISE, bound_arguments, switch
+from reportgen.formula.functions import ELEMENTWISE, SPLINES, bound_arguments, option, whole_number
 from reportgen.formula.limits import MOST_COLUMNS, MOST_DEGREE
 from reportgen.formula.literals import (
     days_of,
@@ -19,6 +20,7 @@ from reportgen.formula.literals import (
     level_values,
     members,
 )
+from reportgen.formula.splines import learn_spline
 from reportgen.formula.syntax import (
     Binary,
     Call,
@@ -38,6 +40,7 @@ from reportgen.formula.syntax import (
     unwrapped,
 )
 from reportgen.stats.polynomials import OrthogonalPolynomials, orthogonal_polynomials
+from reportgen.stats.splines import SplineBasis
 
 Value = Vector | Matrix | Factor
 
@@ -49,17 +52,29 @@ ARITHMETIC: dict[str, Callable[..., Any]] = {
     "*": np.multiply,
     "/": np.divide,
     "^": np.power,
+    "%%": np.mod,
+    "%/%": np.floor_divide,
 }
+REGROUPING = {"cut": cut, "relevel": relevel, "ifelse": ifelse}
 
 
 @dataclass(frozen=True)
 class Learned:
-    """What poly(), scale() and factor() took from the fitted data, so that new cases are coded the same way."""
+    """What poly(), ns(), cut() and the like took from the fitted data, so that new cases are coded the same way."""
 
     polynomials: dict[Node, OrthogonalPolynomials] = field(default_factory=dict)
+    splines: dict[Node, SplineBasis] = field(default_factory=dict)
+    breaks: dict[Node, Vector] = field(default_factory=dict)
+    levels: dict[Node, tuple[str, ...]] = field(default_factory=dict)
     scales: dict[Node, tuple[float, float]] = field(default_factory=dict)
     factor_values: dict[Node, Vector] = field(default_factory=dict)
     dates: set[Node] = field(default_factory=set)
+
+    @property
+    def moves_with_cases(self) -> bool:
+        """Whether a refit to other cases would code the same case differently."""
+        equal_bands = any(constant(bound_arguments(call)["breaks"]) for call in self.breaks if is_call(call, "cut"))
+        return bool(self.polynomials or self.splines or self.scales or equal_bands)
 
 
 @dataclass(frozen=True)
@@ -157,14 +172,29 @@ class Evaluator:
             return _logical((value.missing if isinstance(value, Factor) else np.isnan(value)).astype(float))
         if call.function == "as.Date":
             return self._day(arguments["x"])
+        if call.function in REGROUPING:
+            return REGROUPING[call.function](self, call)
+        if call.function == "as.numeric":
+            return self._as_numeric(arguments["x"])
         x = self.numbers(arguments["x"])
         if call.function == "poly":
-            return self._poly(call, x, arguments)
+            return self._poly(call, x)
+        if call.function in SPLINES:
+            if call not in self.learned.splines:
+                self.learned.splines[call] = learn_spline(call, x)
+            return self.learned.splines[call].at(x)
         if call.function == "scale":
             return self._scale(call, x, arguments)
         if call.function == "log":
             return np.log(x) / np.log(self.numbers(arguments["base"])) if "base" in arguments else np.log(x)
         return ELEMENTWISE[call.function](x)
+
+    def _as_numeric(self, node: Node) -> Vector:
+        """As in R, a category counts as its level's position, from 1."""
+        value = self.value(node)
+        if isinstance(value, Factor) and not is_logical(value):
+            return by_case(np.arange(1.0, len(value.levels) + 1), value)
+        return self.numbers(node)
 
     def _day(self, node: Node) -> Vector:
         if isinstance(node, Quoted):
@@ -191,19 +221,17 @@ class Evaluator:
             )
         return Factor(codes, levels)
 
-    def _poly(self, call: Call, x: Vector, arguments: dict[str, Node]) -> Matrix:
-        degree = constant(arguments.get("degree", Number(1)))
-        if degree is None or not degree.is_integer() or not 1 <= degree <= MOST_DEGREE:
-            raise InputError(f"The degree in {excerpt(call)} must be a whole number from 1 to {MOST_DEGREE}.")
-        if _option(call, arguments, "raw", default=False):
-            return np.asarray(x[:, None] ** np.arange(1, int(degree) + 1))
+    def _poly(self, call: Call, x: Vector) -> Matrix:
+        degree = whole_number(call, "degree", 1, MOST_DEGREE, default=1)
+        if option(call, "raw", default=False):
+            return np.asarray(x[:, None] ** np.arange(1, degree + 1))
         if call not in self.learned.polynomials:
             if (distinct := len(np.unique(x))) <= degree:
                 raise InputError(
-                    f"{excerpt(call)} needs more than {degree:.0f} distinct values, and there are {distinct}. "
+                    f"{excerpt(call)} needs more than {degree} distinct values, and there are {distinct}. "
                     "Lower the degree."
                 )
-            self.learned.polynomials[call] = orthogonal_polynomials(x, int(degree))
+            self.learned.polynomials[call] = orthogonal_polynomials(x, degree)
         return self.learned.polynomials[call].at(x)
 
     def _scale(self, call: Call, x: Vector, arguments: dict[str, Node]) -> Vector:
@@ -211,12 +239,10 @@ class Evaluator:
             known = x[~np.isnan(x)]
             centre = constant(arguments.get("center", Logical(True)))
             if centre is None:
-                centre = (
-                    float(known.sum() / max(len(known), 1)) if _option(call, arguments, "center", default=True) else 0.0
-                )
+                centre = float(known.sum() / max(len(known), 1)) if option(call, "center", default=True) else 0.0
             spread = constant(arguments.get("scale", Logical(True)))
             if spread is None:
-                scaled = _option(call, arguments, "scale", default=True)
+                scaled = option(call, "scale", default=True)
                 spread = float(np.sqrt(np.sum((known - centre) ** 2) / max(len(known) - 1, 1))) if scaled else 1.0
             if spread == 0:
                 raise InputError(f"{excerpt(call)} divides by zero: the column does not vary. Take it out.")
@@ -227,7 +253,10 @@ class Evaluator:
     def _undefined(self, node: Node, value: Vector | Matrix) -> InputError:
         rows = np.flatnonzero(~(np.abs(value) < LARGEST).reshape(len(value), -1).all(axis=1))
         inputs = [child for child in children(node) if column_names(child)]
-        where = " and ".join(f"{excerpt(child)} is {self.numbers(child)[rows[0]]:g}" for child in inputs)
+        lenient = replace(self, keeps_missing=True)
+        if is_call(node, "ifelse"):
+            inputs = [Name(name) for name in column_names(node) if isinstance(self.columns[name], Numeric)]
+        where = " and ".join(f"{excerpt(child)} is {lenient.numbers(child)[rows[0]]:g}" for child in inputs)
         others = f" (and for {len(rows) - 1} more: {listed(self.cases[rows[1:]].tolist())})" if len(rows) > 1 else ""
         cause = "is too large to work with" if np.isfinite(value[rows[0]]).all() else "has no finite value"
         remedy = "Correct the value, change the formula, or list the case under data.exclude."
@@ -239,10 +268,3 @@ class Evaluator:
 
 def _logical(truth: Vector) -> Factor:
     return Factor(np.nan_to_num(truth, nan=-1).astype(np.intp), LOGICAL)
-
-
-def _option(call: Call, arguments: dict[str, Node], name: str, *, default: bool) -> bool:
-    value = switch(arguments.get(name, Logical(default)))
-    if value is None:
-        raise InputError(f"In {excerpt(call)}, {name} must be TRUE or FALSE.")
-    return value

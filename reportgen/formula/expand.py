@@ -34,7 +34,7 @@ def named_columns(text: str) -> tuple[str, ...]:
 
 def parse_formula(text: str, dot: Sequence[str] = ()) -> Formula:
     """`dot` holds the columns that `.` may stand for; those in the response or an offset are left out of it."""
-    response, summands = parse_sides(text)
+    response, summands = parse_sides(text, dot)
     offsets = [part for _, node in summands for part in walk(node) if is_call(part, "offset")]
     taken = column_names(response, *offsets)
     expansion = _Expansion(text, [name for name in dot if name not in taken])
@@ -107,6 +107,8 @@ class _Expansion:
                 raise self.error(f"({excerpt(node)}) is a random effect, which reportgen does not fit. {advice}", node)
             case Not() | Binary("&") | Binary("%in%", _, Call("c")):
                 raise self.error(f"Put a condition inside I(), as in I({excerpt(node.source)}).", node)
+            case Binary("%%" | "%/%"):
+                raise self.error(f"Put arithmetic inside I(), as in I({excerpt(node.source)}).", node)
             case Binary("*" | ":" | "/" | "%in%"):
                 return self.distinct(self.cross(node), node)
             case Dot():

@@ -6,8 +6,20 @@ from reportgen.arrays import Mask, Vector
 from reportgen.data.dates import parse_date
 from reportgen.data.table import Factor
 from reportgen.errors import InputError, excerpt, suggestion
+from reportgen.formula.functions import bound_arguments
 from reportgen.formula.limits import MOST_MEMBERS
-from reportgen.formula.syntax import Binary, Call, Logical, Node, Number, Quoted, constant, number_text, unwrapped
+from reportgen.formula.syntax import (
+    Binary,
+    Call,
+    Logical,
+    Node,
+    Number,
+    Quoted,
+    constant,
+    is_call,
+    number_text,
+    unwrapped,
+)
 
 MILLISECONDS_IN_A_DAY = 86_400_000
 
@@ -37,6 +49,15 @@ def members(node: Node) -> list[Node]:
         case _ if is_literal(node):
             return [node]
     raise InputError(f'%in% takes a list of values, such as c("a", "b") or 1:5, not {excerpt(node)}.')
+
+
+def listed_numbers(call: Call, name: str, most: int) -> Vector:
+    """The value of an argument that is a number or a c() of numbers."""
+    node = bound_arguments(call)[name]
+    numbers = [constant(part) for part in (node.arguments if is_call(node, "c") else (node,))]
+    if None in numbers or not 0 < len(numbers) <= most:
+        raise InputError(f"In {excerpt(call)}, {name} must be up to {most:,} plain numbers, such as c(10, 20, 40).")
+    return np.array(numbers, dtype=float)
 
 
 def _check_count(count: float, node: Node) -> None:

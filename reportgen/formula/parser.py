@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Collection
 
 from reportgen.errors import InputError, excerpt
 from reportgen.formula.functions import PARAMETERS, bound_arguments, switch
@@ -9,11 +10,13 @@ from reportgen.formula.hints import unknown_function
 from reportgen.formula.limits import MOST_DEPTH
 from reportgen.formula.syntax import (
     CONSTANTS,
+    NAMED_NUMBERS,
     Binary,
     Call,
     Dot,
     Logical,
     Name,
+    NamedNumber,
     Node,
     Not,
     Number,
@@ -27,18 +30,18 @@ COMPARISONS = ("<", ">", "<=", ">=", "==", "!=")
 NOT, COMPARING, SUM, UNARY = 3, 4, 5, 9
 # As R's help page ?Syntax orders them.
 PRECEDENCE = {"|": 1, "&": 2, **dict.fromkeys(COMPARISONS, COMPARING), "+": SUM, "-": SUM, "*": 6, "/": 6}
-PRECEDENCE |= {"%in%": 7, ":": 8, "^": 10}
+PRECEDENCE |= {"%in%": 7, "%%": 7, "%/%": 7, ":": 8, "^": 10}
 # How SQL, Python and spreadsheets spell a condition's operators.
 OTHER_SPELLINGS = {"=": "==", "&&": "&", "and": "&", "||": "|", "or": "|", "in": "%in% c(…)", "is": "is.na(x)"}
 FRAME_PREFIX = re.compile(r"[\w.]+\s*\$\s*(?=[\w.`])")
-SWITCHES = ("raw", "center", "scale")
+SWITCHES = ("raw", "center", "scale", "intercept", "right", "include.lowest")
 
 Summand = tuple[str, Node]
 
 
-def parse_sides(text: str) -> tuple[Node, list[Summand]]:
+def parse_sides(text: str, columns: Collection[str] = ()) -> tuple[Node, list[Summand]]:
     """The response, and the signed pieces of the right side: a flat list, so that a long sum is not a deep tree."""
-    parser = Parser(text)
+    parser = Parser(text, columns=columns)
     if not any(token.text == "~" for token in parser.tokens):
         raise InputError(f"The formula {excerpt(text)} has no ~. Write it as response ~ predictors, such as y ~ x + z.")
     if parser.next.text == "~":
@@ -61,7 +64,9 @@ def parse_expression(text: str, subject: str = "formula") -> Node:
 
 
 class Parser:
-    def __init__(self, text: str, subject: str = "formula") -> None:
+    def __init__(self, text: str, subject: str = "formula", columns: Collection[str] = ()) -> None:
+        self.columns = columns
+        self.open_calls = 0
         self.text = text
         self.subject = subject
         self.tokens = tokenize(text, subject)
@@ -148,12 +153,21 @@ class Parser:
             return self.call(token)
         if token.text in CONSTANTS:
             return Logical(CONSTANTS[token.text], span=token.span)
+        if self.is_named_number(token):
+            return NamedNumber(NAMED_NUMBERS[token.text], token.text, span=token.span)
         return Dot(span=token.span) if token.text == "." else Name(token.text, span=token.span)
+
+    def is_named_number(self, token: Token) -> bool:
+        """Whether the name just read is Inf, or pi in a product, inside a function. As in R, a column comes first."""
+        if token.text not in NAMED_NUMBERS or token.text in self.columns or not self.open_calls:
+            return False
+        return token.text == "Inf" or not {"*", "/"}.isdisjoint((self.tokens[self.position - 2].text, self.next.text))
 
     def call(self, function: Token) -> Call:
         if function.text not in PARAMETERS:
             raise self.error(unknown_function(function.text, PARAMETERS, self.subject), function.span)
         arguments, keywords = [], []
+        self.open_calls += 1
         while True:
             if self.next.kind == "name" and self.tokens[self.position + 1].text == "=":
                 key = self.next.text
@@ -166,6 +180,7 @@ class Parser:
             if not self.accept(","):
                 break
         self.expect(")")
+        self.open_calls -= 1
         call = Call(function.text, tuple(arguments), tuple(keywords), span=self.span_from(function.span[0]))
         try:
             bound_arguments(call)

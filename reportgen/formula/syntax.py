@@ -1,5 +1,6 @@
 """The tree that a formula parses to, and how R would print it."""
 
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -7,7 +8,8 @@ from typing import TypeGuard
 
 PLAIN_NAME = re.compile(r"(?:[^\W\d]|\.(?!\d))[\w.]*")
 CONSTANTS = {"TRUE": True, "FALSE": False}
-TIGHT_OPERATORS = ("^", "/", ":")
+NAMED_NUMBERS = {"pi": math.pi, "Inf": math.inf}
+TIGHT_OPERATORS = ("^", "/", ":", "%%", "%/%")
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,11 @@ class Node:
 @dataclass(frozen=True)
 class Number(Node):
     value: float
+
+
+@dataclass(frozen=True)
+class NamedNumber(Number):
+    name: str
 
 
 @dataclass(frozen=True)
@@ -137,6 +144,8 @@ def deparse(node: Node, *, quoted: bool) -> str:
         return deparse(part, quoted=quoted)
 
     match node:
+        case NamedNumber(name=name):
+            return name
         case Number(value):
             return number_text(value)
         case Logical(truth):
@@ -144,7 +153,7 @@ def deparse(node: Node, *, quoted: bool) -> str:
         case Quoted(text):
             return f"'{text}'" if '"' in text else f'"{text}"'
         case Name(name):
-            plain = PLAIN_NAME.fullmatch(name) and name not in (*CONSTANTS, ".")
+            plain = PLAIN_NAME.fullmatch(name) and name not in (*CONSTANTS, *NAMED_NUMBERS, ".")
             return f"`{name}`" if quoted and not plain else name
         case Parenthesized(inner):
             return f"({show(inner)})"

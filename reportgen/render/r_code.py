@@ -90,6 +90,8 @@ def r_data(analysis: "Analysis") -> str:
         levels[response.name] = outcomes
     for name, labels in levels.items():
         lines.append(f"d${r_name(name)} <- factor(d${r_name(name)}, levels = {r_vector(labels)})")
+    if model.design.learned.splines:
+        lines.insert(0, "library(splines)")
     if options.coding == "sum":
         lines.append('options(contrasts = c("contr.sum", "contr.poly"))')
     return "\n".join(lines)

@@ -10,11 +10,13 @@ from reportgen.data.dates import date_text
 from reportgen.data.table import Column, Factor
 from reportgen.formula.comparisons import COMPARISON
 from reportgen.formula.evaluate import Evaluator
+from reportgen.formula.functions import bound_arguments
 from reportgen.formula.literals import days_of, is_literal, is_logical, members, named_levels
 from reportgen.formula.syntax import Binary, Call, Name, Node, Not, Parenthesized, Quoted, Unary, is_call, unwrapped
 from reportgen.formula.terms import Formula
 
 LINE_LENGTH = 72
+TAKING_CATEGORIES = ("I", "factor", "as.factor", "is.na", "c", "relevel", "as.numeric")
 _SYNTACTIC = re.compile(r"[A-Za-z][A-Za-z0-9_.]*")
 _RESERVED = re.compile(r"if|else|repeat|while|function|for|in|next|break|TRUE|FALSE|NULL|Inf|NaN|NA(_\w+_)?")
 
@@ -99,8 +101,17 @@ class _Translation:
                 return (
                     _date(np.floor(days_of(inner))) if isinstance(inner, Quoted) else Call("floor", (self.of(inner),))
                 )
+            case Call("ifelse"):
+                test, yes, no = (bound_arguments(node)[name] for name in ("test", "yes", "no"))
+                return Call("ifelse", (self.truth(test), self.text_or_number(yes), self.text_or_number(no)))
+            case Call("as.numeric", (inner,)) if (factor := self.factor(inner)) and is_logical(factor):
+                return Call("as.numeric", (self.number(inner),))
+            case Call("relevel", (inner, *rest), keywords) if not self.factor(inner) and not is_call(
+                inner, "factor", "as.factor", "cut", "relevel"
+            ):
+                return self.of(Call("relevel", (Call("factor", (inner,)), *rest), keywords))
             case Call(function, arguments, keywords):
-                argument = self.of if function in ("I", "factor", "as.factor", "is.na", "c") else self.number
+                argument = self.of if function in TAKING_CATEGORIES else self.number
                 return Call(function, tuple(map(argument, arguments)), tuple((k, self.of(v)) for k, v in keywords))
         return node
 
@@ -123,6 +134,10 @@ class _Translation:
             if factor and is_logical(factor)
             else Call("as.numeric", (Call("as.character", (self.of(node),)),))
         )
+
+    def text_or_number(self, node: Node) -> Node:
+        """R's ifelse would take a factor's codes."""
+        return Call("as.character", (self.of(node),)) if self.factor(node) else self.of(node)
 
     def truth(self, node: Node) -> Node:
         factor = self.factor(node)

@@ -43,7 +43,7 @@ class RefitsSection:
     confidence: float
     outside_data: tuple[str, ...]  # The coefficients that describe a point outside the data.
     comparisons: tuple[ComparedShift, ...]
-    relearns_basis: bool  # The formula has poly() or scale().
+    relearns_basis: bool  # The formula has poly(), ns(), scale() or the like.
     is_abridged: bool  # Some coefficient or refit is missing from the comparisons.
 
     @property
@@ -79,7 +79,7 @@ def refits_section(analysis: Analysis) -> RefitsSection | None:
         1 - alpha,
         tuple(s.term for s in influence.deletions.full.shifts if not s.states_conclusion and not s.is_intercept),
         tuple(overview.comparisons) if overview.compared_refits else (),
-        relearns_basis=bool(model.design.learned.polynomials or model.design.learned.scales),
+        relearns_basis=model.design.learned.moves_with_cases,
         is_abridged=len(overview.compared_columns) < model.fit.rank
         or len(overview.compared_refits) < len(overview.refits),
     )

@@ -8,6 +8,7 @@ import numpy as np
 from reportgen.arrays import Matrix, Vector
 from reportgen.data.table import Factor
 from reportgen.formula.evaluate import Evaluator, Value
+from reportgen.formula.functions import SPLINES
 from reportgen.formula.marginality import powers
 from reportgen.formula.syntax import Call, Node, column_names, is_call
 from reportgen.formula.terms import Formula, Term
@@ -80,8 +81,8 @@ def predictors_of(model: Model) -> tuple[Predictor, ...]:
 
 
 def _underlying(variable: Node) -> Node:
-    """The x of poly(x, 2) or scale(x), which is what the reader knows."""
-    return variable.arguments[0] if is_call(variable, "poly", "scale") else variable
+    """The x of poly(x, 2), ns(x, 4) or scale(x), which is what the reader knows."""
+    return variable.arguments[0] if is_call(variable, "poly", "scale", *SPLINES) else variable
 
 
 def _degree(variable: Node, value: Value) -> tuple[int, int]:

@@ -86,3 +86,45 @@ def test_an_id_used_as_a_factor_is_refused_before_its_matrix_is_made():
     columns = {"y": Numeric(np.zeros(n)), "id": Factor(np.arange(n), tuple(map(str, range(n))))}
     with pytest.raises(InputError, match=r"200,000 coefficients; the limit is 1,000.*data\.label"):
         design("y ~ id", columns=columns)
+
+
+def test_a_spline_keeps_its_knots_for_new_cases_and_goes_on_past_the_data_as_rs_does():
+    """Expected: predict(ns(x, 3), c(0, 5, 20)) and the same for bs(x, 4), summed with weights 1, 2, …"""
+    for text, expected in {
+        "y ~ ns(x, 3)": [0.09176033, -0.003633038, 6.158004],
+        "y ~ bs(x, 4)": [-1.002915, 1.436393, 9.719363],
+    }.items():
+        matrix, _ = design(text).encode({"x": column([0, 5, 20])}, np.arange(1, 4))
+        assert matrix @ np.arange(matrix.shape[1]) == pytest.approx(expected)
+
+
+def test_a_column_named_pi_comes_before_the_number():
+    built = design("y ~ pi + I(2 * pi)", columns={"y": COLUMNS["y"], "pi": COLUMNS["x"]})
+    assert built.matrix[:, 2] == pytest.approx(2 * COLUMNS["x"].values)
+    assert parse_formula(str(built.formula)) == built.formula
+
+
+@pytest.mark.parametrize(
+    ("term", "message"),
+    [
+        ("ns(ifelse(x > 7, x, 0), 3)", "falls on the end of the range"),
+        ("bs(k)", "needs more than 3 distinct values, and there are 3"),
+        ("ns(x, knots = 20)", "must lie between 1.5 and 13, unlike 20"),
+        ("bs(x, 2)", "df in .* whole number from 3"),
+        ("ns(x, knots = z)", "plain numbers"),
+        ("ns(a, 2)", "must be numeric"),
+        ("cut(x, c(2, 8, 20))", "no band for case 1, where x is 1.5. Widen"),
+        ("cut(x, c(1.5, 8, 20))", "include.lowest"),
+        ("cut(x, c(0, 8, 8, 20))", "must all differ"),
+        ("cut(x, 2, labels = c('a'))", "has 2 bands"),
+        ("relevel(a, 'low')", "Did you mean lo"),
+        ("relevel(k, '5')", r"relevel\(factor\(k\)"),
+        ("ifelse(x > 5, 'a', 0)", "text in some cases"),
+        ("ifelse(x > 5, log(x - 6), 0)", "no finite value for case 5, where x is 5.5"),
+        ("x %% 2", r"I\(x%%2\)"),
+        ("s(x)", r"ns\(x, 4\)"),
+    ],
+)
+def test_a_function_that_cannot_be_worked_out_says_why(term, message):
+    with pytest.raises(InputError, match=message):
+        design(f"y ~ {term}")

@@ -37,7 +37,7 @@ class Refitter:
         self._coefficients = coefficient_table(model, alpha)
         self._outside_data = frozenset(outside_the_data(model))
         scales_response = any(is_call(node, "scale") for node in walk(model.formula.response))
-        learns = model.design.learned.polynomials or model.design.learned.scales or scales_response
+        learns = model.design.learned.moves_with_cases or scales_response
         deletion = model.kind.deletion
         self._downdates = bool(deletion and deletion.is_exact) and not model.options.errors and not learns
         self._approximates = bool(deletion) and model.design.matrix.size > LARGE_CELLS
