@@ -62,7 +62,7 @@ def cooks_percentile(distance: Vector, fit: Fit) -> Vector:
 
 
 def dffits(fit: Fit) -> Vector:
-    return fit.deviance_residuals * np.sqrt(fit.leverage) / (deleted_sigma(fit) * unexplained(fit))
+    return fit.influence_residuals * np.sqrt(fit.leverage) / (deleted_sigma(fit) * unexplained(fit))
 
 
 def scaled_pulls(fit: Fit, rows: Indices | slice = slice(None)) -> Matrix:
@@ -74,5 +74,5 @@ def scaled_pulls(fit: Fit, rows: Indices | slice = slice(None)) -> Matrix:
 def dfbetas(fit: Fit) -> Matrix:
     """How far deleting each case moves each kept coefficient, in standard errors."""
     changes = scaled_pulls(fit)
-    changes *= (fit.deviance_residuals / (unexplained(fit) * deleted_sigma(fit)))[:, None]
+    changes *= (fit.influence_residuals / (unexplained(fit) * deleted_sigma(fit)))[:, None]
     return changes

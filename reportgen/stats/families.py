@@ -1,14 +1,20 @@
 """Response distributions. A family is one of them with a link."""
 
+import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
+from functools import lru_cache
+from typing import Literal
 
 import numpy as np
 from scipy import special
 
 from reportgen.arrays import Vector
+from reportgen.stats import count_density
 from reportgen.stats.links import LINKS, Link
+
+ZeroModel = Literal["hurdle", "inflated"]
 
 
 class Support(StrEnum):
@@ -118,18 +124,52 @@ GAMMA = Distribution(
     variance_curvature=1,
 )
 DISTRIBUTIONS = {"gaussian": GAUSSIAN, "binomial": BINOMIAL, "poisson": POISSON, "gamma": GAMMA}
+NEGATIVE_BINOMIAL = "negative_binomial"
+
+
+@lru_cache(maxsize=64)
+def negative_binomial(theta: float) -> Distribution:
+    """Counts of variance μ + μ²/θ. With θ infinite they are Poisson."""
+    return replace(
+        POISSON,
+        variance=lambda mu: mu + mu**2 / theta,
+        unit_deviance=lambda y, mu: count_density.unit_deviance(y, mu, theta),
+        log_likelihood=lambda y, mu, weights, deviance: float(weights @ count_density.log_probability(y, mu, theta)),
+        cdf=lambda y, mu, weights, dispersion: count_density.cumulative_probability(y, mu, theta),
+        variance_curvature=1 / theta,
+    )
 
 
 @dataclass(frozen=True)
 class Family:
-    """A distribution and a link, by name so that it pickles. The first of a distribution's links is its default."""
+    """A distribution and a link, by name so that it pickles. The first of a distribution's links is its default.
+
+    A negative binomial's `theta` is the estimate of the fit that holds this family. With `zeros`, the
+    distribution and the link are those of the count part.
+    """
 
     name: str
     link_name: str
+    theta: float = math.inf
+    zeros: ZeroModel | None = None
 
     @property
     def distribution(self) -> Distribution:
-        return DISTRIBUTIONS[self.name.removeprefix("quasi")]
+        return negative_binomial(self.theta) if self.has_theta else DISTRIBUTIONS[self.name.removeprefix("quasi")]
+
+    @property
+    def has_theta(self) -> bool:
+        return self.name == NEGATIVE_BINOMIAL
+
+    @property
+    def has_own_spread(self) -> bool:
+        """Whether its counts have a fitted spread that is no multiple of a Poisson's, and so have no quasi form."""
+        return self.has_theta or self.zeros is not None
+
+    @property
+    def parts(self) -> int:
+        """How many coefficients each column of the design has."""
+        return 1 if self.zeros is None else 2
 
     @property
     def link(self) -> Link:
@@ -138,7 +178,8 @@ class Family:
     @property
     def title(self) -> str:
         """The family's name within a sentence."""
-        return self.name.replace("quasi", "quasi-").replace("poisson", "Poisson").replace("gaussian", "Gaussian")
+        name = {"hurdle": "hurdle ", "inflated": "zero-inflated ", None: ""}[self.zeros] + self.name.replace("_", " ")
+        return name.replace("quasi", "quasi-").replace("poisson", "Poisson").replace("gaussian", "Gaussian")
 
     @property
     def support(self) -> Support:
@@ -159,16 +200,16 @@ class Family:
     @property
     def parent(self) -> "Family":
         """The family with a likelihood that a quasi family comes from."""
-        return Family(self.name.removeprefix("quasi"), self.link_name)
+        return replace(self, name=self.name.removeprefix("quasi"))
 
     @property
     def quasi(self) -> "Family":
-        """The same means, with the dispersion estimated."""
-        return self if self.estimates_dispersion else Family(f"quasi{self.name}", self.link_name)
+        """The same means, with the dispersion estimated, unless the spread is estimated already."""
+        return self if self.estimates_dispersion or self.has_own_spread else Family(f"quasi{self.name}", self.link_name)
 
 
-def family_named(name: str, link: str | None = None) -> Family:
-    return Family(name, link or DISTRIBUTIONS[name.removeprefix("quasi")].links[0])
+def family_named(name: str, link: str | None = None, zeros: ZeroModel | None = None) -> Family:
+    return Family(name, link or Family(name, "").distribution.links[0], zeros=zeros)
 
 
 LINEAR = family_named("gaussian")

@@ -1,6 +1,7 @@
 """A fitted model as arrays. A linear model is the Gaussian case: its working weights are its prior weights."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -8,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from reportgen.arrays import Indices, Mask, Matrix, Vector
-from reportgen.stats.families import Family
+from reportgen.stats.families import POISSON, Family
 from reportgen.stats.qr import Triangle, orthonormal_basis
 
 # Residuals this small beside the response are what rounding leaves behind.
@@ -34,6 +35,14 @@ class Problem:
 
     def deviance(self, mu: Vector) -> float:
         return max(float(self.weights @ self.family.distribution.unit_deviance(self.y, mu)), 0.0)
+
+    def above_poisson_floor(self, log_likelihood: float) -> float:
+        """−2 log L, counted from a Poisson that fits every count exactly. No model of counts does better than that."""
+        return max(2 * (POISSON.saturated_log_likelihood(self.y, self.weights) - log_likelihood), 0.0)
+
+
+# Gives a fit's means for new cases, which have its columns, and their common deviance.
+CasePredictor = Callable[[Problem], tuple[Vector, float]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,10 +94,23 @@ class Fit:
         full[self.kept] = values
         return full
 
+    @property
+    def variance(self) -> Vector:
+        """Each response's variance, at a weight and a dispersion of 1."""
+        return self.family.distribution.variance(self.mu)
+
+    def cdf(self, y: Vector) -> Vector:
+        """Each case's chance of a response no greater than this."""
+        return self.family.distribution.cdf(y, self.mu, self.problem.weights, self.dispersion)
+
+    @cached_property
+    def common_deviance(self) -> float:
+        """The deviance on a scale that all fits to these cases share. A negative binomial's own scale moves with θ."""
+        return self.problem.above_poisson_floor(self.log_likelihood) if self.family.has_own_spread else self.deviance
+
     @cached_property
     def pearson_residuals(self) -> Vector:
-        variance = self.family.distribution.variance(self.mu)
-        return (self.problem.y - self.mu) * np.sqrt(self.problem.weights / variance)
+        return (self.problem.y - self.mu) * np.sqrt(self.problem.weights / self.variance)
 
     @cached_property
     def deviance_residuals(self) -> Vector:
@@ -96,6 +118,11 @@ class Fit:
             return self.pearson_residuals
         unit = np.maximum(self.family.distribution.unit_deviance(self.problem.y, self.mu), 0)
         return np.asarray(np.sign(self.problem.y - self.mu) * np.sqrt(self.problem.weights * unit))
+
+    @property
+    def influence_residuals(self) -> Vector:
+        """The residuals by which DFFITS and DFBETAS measure a case's pull. As in R, they are the deviance's."""
+        return self.deviance_residuals
 
     @cached_property
     def working_residuals(self) -> Vector:
@@ -149,6 +176,18 @@ class Fit:
     def leverage(self) -> Vector:
         leverage = np.einsum("ij,ij->i", self.q, self.q)
         return np.where(leverage > 1 - LEVERAGE_ONE_TOLERANCE, 1.0, leverage)
+
+    def predictor(self) -> CasePredictor:
+        """What is needed to predict new cases. It holds none of the fitted ones."""
+        family, coefficients = self.family, self.spread(self.estimates, 0.0)
+
+        def predict(cases: Problem) -> tuple[Vector, float]:
+            mu = family.link.inverse(cases.x @ coefficients + cases.offset)
+            if not family.has_own_spread:
+                return mu, cases.deviance(mu)
+            return mu, cases.above_poisson_floor(family.distribution.log_likelihood(cases.y, mu, cases.weights, 0.0))
+
+        return predict
 
     def residualize(self, values: Vector | Matrix) -> Vector | Matrix:
         """What the weighted design leaves unexplained of columns that are already weighted."""

@@ -7,7 +7,6 @@ from scipy import special
 
 from reportgen.arrays import Vector
 from reportgen.stats.distributions import plotting_positions
-from reportgen.stats.families import Support
 from reportgen.stats.fitted import Fit
 
 SEED = 1996
@@ -28,17 +27,6 @@ class Bins:
     observed: Vector
     expected: Vector
     margin: Vector
-
-
-def quantile_residuals(fit: Fit) -> Vector:
-    """Residuals that are normal when the model is right, even for counts (Dunn and Smyth 1996). They are seeded."""
-    distribution, y, weights = fit.family.distribution, fit.problem.y, fit.problem.weights
-    upper = lower = distribution.cdf(y, fit.mu, weights, fit.dispersion)
-    if distribution.is_discrete:
-        step = 1 / np.maximum(np.round(weights), 1) if distribution.support is Support.PROPORTION else 1.0
-        lower = np.where(y > 0, distribution.cdf(np.maximum(y - step, 0), fit.mu, weights, fit.dispersion), 0)
-    uniform = lower + np.random.default_rng(SEED).random(fit.n) * (upper - lower)
-    return np.asarray(special.ndtri(np.clip(uniform, 1e-15, 1 - 1e-15)))
 
 
 def normal_band(n: int, ranks: Vector) -> tuple[Vector, Vector]:
@@ -78,7 +66,7 @@ def binned(fit: Fit, along: Vector, most: int = 40) -> Bins:
     def mean(values: Vector) -> Vector:
         return np.asarray(np.bincount(bins, weights * values) / totals)
 
-    variance = fit.dispersion * mean(fit.family.distribution.variance(fit.mu)) / totals
+    variance = fit.dispersion * mean(fit.variance) / totals
     return Bins(mean(along), mean(fit.problem.y), mean(fit.mu), 2 * np.sqrt(variance))
 
 

@@ -8,7 +8,8 @@ from statsmodels.stats.sandwich_covariance import cov_hac
 from reportgen.stats.added_columns import added_variable
 from reportgen.stats.multiplicity import holm
 from reportgen.stats.normality import jarque_bera, shapiro_wilk
-from reportgen.stats.residual_views import envelope, quantile_residuals, smooth
+from reportgen.stats.quantile_residuals import quantile_residuals
+from reportgen.stats.residual_views import envelope, smooth
 from reportgen.stats.robust import robust_covariance
 from reportgen.stats.serial import newey_west_covariance, newey_west_lag
 from reportgen.stats.unequal_variance import spread_by_group

@@ -16,7 +16,8 @@ from reportgen.render.figures.residuals import MOST_NAMED, ResidualPanels
 from reportgen.render.names import variable_label, variable_title
 from reportgen.stages.predictors import Predictor
 from reportgen.stats.added_columns import added_variable
-from reportgen.stats.residual_views import binned, quantile_residuals, smooth
+from reportgen.stats.quantile_residuals import quantile_residuals
+from reportgen.stats.residual_views import binned, smooth
 
 if TYPE_CHECKING:
     from reportgen.pipeline import Analysis

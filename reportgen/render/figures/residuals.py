@@ -10,7 +10,8 @@ from reportgen.render.drawing import Axis, Band, Boxes, Cases, Line, Mark, Panel
 from reportgen.render.figures.cases import named_cases
 from reportgen.stats.deletion import standardized_residuals
 from reportgen.stats.distributions import normal_quantiles, plotting_positions
-from reportgen.stats.residual_views import binned, envelope, quantile_residuals, smooth
+from reportgen.stats.quantile_residuals import quantile_residuals
+from reportgen.stats.residual_views import binned, envelope, smooth
 
 # Choices, for legibility in a small panel.
 MOST_NAMED = 3
