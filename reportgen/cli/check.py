@@ -1,12 +1,39 @@
 """`reportgen check`."""
 
+from pathlib import Path
+
 from reportgen.cli.options import Quiet
 from reportgen.cli.run import USUAL_SPEC, SpecPath, one_spec
-from reportgen.cli.terminal import say
+from reportgen.cli.terminal import complain, say, say_wrapped
 
 
 def check(spec: SpecPath = USUAL_SPEC, quiet: Quiet = False) -> None:
-    """Validate a spec and its data, without fitting."""
+    """Validate a spec and its data, without fitting; or a marking.yaml, and show its questions and answers."""
+    from reportgen.spec.document import read_tree
+
+    spec = one_spec(spec)
+    is_marking = not {"questions", "analysis"}.isdisjoint(read_tree(spec)[0])
+    (_check_marking if is_marking else _check_analysis)(spec, quiet)
+    if not quiet:
+        say(f"{spec} is valid.", "bold")
+
+
+def _check_marking(marking: Path, quiet: bool) -> None:
+    from reportgen.marking.setting.preview import preview
+
+    shown = preview(marking)
+    if not quiet:
+        say_wrapped(shown.summary)
+        for question in shown.questions:
+            say(f"\n{question.heading}", "bold")
+            say_wrapped(question.ask, "  ")
+            say_wrapped(question.answer, "  Answer: ")
+        say()
+    for notice in shown.notices:
+        complain(notice, "note")
+
+
+def _check_analysis(spec: Path, quiet: bool) -> None:
     from reportgen.batch.groups import split
     from reportgen.batch.sources import data_files
     from reportgen.cli.columns import print_columns
@@ -16,7 +43,6 @@ def check(spec: SpecPath = USUAL_SPEC, quiet: Quiet = False) -> None:
     from reportgen.render.numbers import counted
     from reportgen.spec.load import load_spec
 
-    spec = one_spec(spec)
     loaded = load_spec(spec)
     check_presentation(loaded)
     files = data_files(loaded)
@@ -31,5 +57,3 @@ def check(spec: SpecPath = USUAL_SPEC, quiet: Quiet = False) -> None:
         if len(files) == 1:
             print_columns(table, checked.design.formula.columns)
             say(f"Model: {checked.design.formula} ({counted(checked.design.names, 'coefficient')})")
-    if not quiet:
-        say(f"{spec} is valid.", "bold")

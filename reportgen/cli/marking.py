@@ -20,6 +20,11 @@ class PageFormat(StrEnum):
     PDF = "pdf"
 
 
+class Lms(StrEnum):
+    MOODLE = "moodle"
+    CANVAS = "canvas"
+
+
 Marking = Annotated[Path, typer.Argument(metavar="MARKING", help="The assignment's marking.yaml.")]
 Out = Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Where to write.")]
 Jobs = Annotated[int | None, typer.Option("--jobs", "-j", min=1, help="Worker processes.  [default: one a core]")]
@@ -31,7 +36,9 @@ PageFormats = Annotated[
 
 def assign(
     marking: Marking,
-    roster: Annotated[Path, typer.Option("--roster", metavar="FILE", help="A table with a student column.")],
+    roster: Annotated[
+        Path, typer.Option("--roster", metavar="FILE", help="A table of the students, or a platform's export of them.")
+    ],
     out: Out,
     formats: PageFormats = None,
     jobs: Jobs = None,
@@ -50,18 +57,21 @@ def assign(
 def mark(
     marking: Marking,
     answers: Annotated[
-        Path, typer.Option("--answers", metavar="FILE", help="A table with a row a student and a column a question.")
+        Path, typer.Option("--answers", metavar="FILE", help="A table of answers, or a quiz's or form's export.")
     ],
     out: Out,
     assigned: Annotated[
         Path | None, typer.Option("--assigned", metavar="DIR", help="What assign wrote: mark against their own data.")
     ] = None,
     roster: Annotated[
-        Path | None, typer.Option("--roster", metavar="FILE", help="The class, when they all used the same data.")
+        Path | None, typer.Option("--roster", metavar="FILE", help="The class: a table, or a platform's export.")
     ] = None,
     overrides: Annotated[
         Path | None,
         typer.Option("--overrides", metavar="FILE", help="Your own decisions.  [default: overrides.csv in --out]"),
+    ] = None,
+    lms: Annotated[
+        Lms | None, typer.Option("--lms", case_sensitive=False, help="Also write the files that this platform imports.")
     ] = None,
     formats: PageFormats = None,
     jobs: Jobs = None,
@@ -72,7 +82,7 @@ def mark(
     with ProgressBar(label="checking the questions", quiet=quiet) as progress:
         from reportgen.marking.grading import mark as marker
 
-        options = marker.MarkOptions(assigned, roster, overrides, _with_html(formats), jobs)
+        options = marker.MarkOptions(assigned, roster, overrides, _with_html(formats), jobs, lms and lms.value)
         summary = marker.mark(marking, answers, out, options, progress)
     if open_:
         open_in_viewer(summary.paths[0])

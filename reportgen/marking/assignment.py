@@ -3,14 +3,19 @@
 import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Any
 
+from reportgen.data.read import TextTable
 from reportgen.errors import InputError
-from reportgen.marking.spec import Plant
+from reportgen.marking.matching import Directory, own_ids
+from reportgen.marking.roster import Roster
+from reportgen.marking.spec import MarkingSpec, Plant
 from reportgen.render.exports.strict_json import json_bytes
 from reportgen.workers.folders import is_safe_name
 
 RECORD_VERSION = 1
 RECORD = "key/assignment.json"
+MOODLE_DATA = "moodle-data.zip"
 ANSWER_KEY = "key/key.csv"
 ANSWER_SHEET = "key/answer-sheet.csv"
 
@@ -48,11 +53,20 @@ class Enrolled:
 
 @dataclass(frozen=True)
 class Assignment:
-    """Who has data, and how they were drawn. `recipe` is a checksum of what they were drawn from."""
+    """Who has data, and how they were drawn.
+
+    `recipe` is a checksum of what they were drawn from. `roster` is the latest that was given; the first release kept
+    none.
+    """
 
     method: str
     recipe: str
     students: tuple[Enrolled, ...]
+    roster: TextTable | None = None
+
+    @property
+    def stored_roster(self) -> Roster | None:
+        return Roster(self.roster, "the roster that was assigned from") if self.roster else None
 
 
 def record_bytes(assignment: Assignment) -> bytes:
@@ -72,12 +86,30 @@ def read_assignment(folder: Path) -> Assignment:
         )
         if not all(is_safe_name(enrolled.folder) for enrolled in students):
             raise ValueError
-        return Assignment(record["method"], record["recipe"], students)
+        return Assignment(record["method"], record["recipe"], students, _roster(record.get("roster")))
     except OSError:
         raise InputError(f"{folder} has no {RECORD}. Name the folder that reportgen assign wrote.") from None
     except (ValueError, KeyError, TypeError):
         advice = "Restore it from a copy, or assign into a new folder with the same marking.yaml."
         raise InputError(f"The record of the assignment is damaged. {advice}", file=str(path)) from None
+
+
+def _roster(stored: dict[str, Any] | None) -> TextTable | None:
+    if stored is None:
+        return None
+    table = TextTable(tuple(stored["names"]), tuple(map(tuple, stored["rows"])), tuple(stored["lines"]))
+    is_text = all(isinstance(cell, str) for row in (table.names, *table.rows) for cell in row)
+    if not is_text or len(table.rows) != len(table.lines) or any(len(row) != len(table.names) for row in table.rows):
+        raise ValueError
+    return table
+
+
+def directories_of(assignment: Assignment, spec: MarkingSpec) -> list[Directory]:
+    """Each way to name the students who have data: their own ids first, and then the columns of their roster."""
+    directories = [own_ids([each.student for each in assignment.students])]
+    if roster := assignment.stored_roster:
+        directories += roster.directories(spec, roster.students(spec, directories))
+    return directories
 
 
 def data_path(folder: Path, enrolled: Enrolled) -> Path:

@@ -124,6 +124,8 @@ def _case_row(name: str, key: AnswerKey) -> int:
 
 def _in_findings(path: AnswerPath, key: AnswerKey) -> Any:
     code = path.steps[0].row or ""
+    if code not in key.codes:
+        raise InputError(f"The finding {excerpt(code)} was not looked for.")
     found = [finding for finding in key.results["findings"] if finding["code"] == code]
     parts = {
         "cases": sorted({case for finding in found for case in finding["cases"]}),

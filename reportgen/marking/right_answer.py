@@ -13,6 +13,7 @@ from reportgen.render import numbers
 
 # A choice: about two lines of case numbers.
 MOST_LISTED = 40
+RECOMMENDED = "selection.recommended.formula"
 CASE_FIELDS = ("case", "cases", "dropped", "dropped_cases", "outliers", "influential")
 
 
@@ -55,7 +56,7 @@ def right_answer_at(path: AnswerPath, key: AnswerKey) -> RightAnswer:
             RightAnswer(AnswerKind.CASES, (value,)) if path.field == "case" else RightAnswer(AnswerKind.NUMBER, value)
         )
     if isinstance(value, str):
-        return RightAnswer(AnswerKind.TEXT, value)
+        return RightAnswer(AnswerKind.MODEL if str(path) == RECOMMENDED else AnswerKind.TEXT, value)
     if isinstance(value, dict):
         raise InputError(f"{path} holds several values. Add one of {listed(list(value))}.")
     if path.root == "cases" or path.field in CASE_FIELDS:

@@ -9,9 +9,9 @@ from reportgen.data.table import Table
 from reportgen.errors import InputError, excerpt, suggestion
 from reportgen.formula.syntax import Node, column_names
 from reportgen.marking.follows import followed_values, is_comparison, parse_follows
-from reportgen.marking.key import AnswerKey, work_out_key
+from reportgen.marking.key import STAGE_OF, AnswerKey, work_out_key
 from reportgen.marking.paths import AnswerPath, parse_path
-from reportgen.marking.prompts import prompt_for
+from reportgen.marking.prompts import Prompt, prompt_for
 from reportgen.marking.right_answer import AnswerKind, RightAnswer, right_answer_at
 from reportgen.marking.spec import MarkingSpec, QuestionSpec
 from reportgen.marking.tolerance import QuantityScale, Tolerance, figures_to_place, scale_of, tolerance_for
@@ -19,21 +19,13 @@ from reportgen.marking.wording import worded
 from reportgen.model.loading import load_table
 from reportgen.render.numbers import significant
 from reportgen.render.sentences import finding_codes
-from reportgen.spec.analysis import STAGES, Spec, Stage
+from reportgen.spec.analysis import Spec
 from reportgen.spec.document import load_document
 from reportgen.spec.load import load_spec
 from reportgen.spec.origin import Origin
 
 # The gradebook's own columns.
 RESERVED_IDS = ("student", "total", "out_of", "to_review", "remarks")
-# By the first part of a finding's code, and by the first step of a path.
-STAGE_OF: dict[str, Stage] = {
-    **{stage: stage for stage in STAGES},
-    **dict.fromkeys(("assumption", "collinearity"), "assumptions"),
-    **dict.fromkeys(("case", "cases", "sensitivity"), "influence"),
-    "transform": "transformation",
-    "predict": "fit",
-}
 
 
 @dataclass(frozen=True)
@@ -45,11 +37,15 @@ class Question:
     path: AnswerPath | None
     follows: Node | None
     scale: QuantityScale
-    ask: str
+    prompt: Prompt
 
     @property
     def id(self) -> str:
         return self.spec.id
+
+    @property
+    def ask(self) -> str:
+        return self.prompt.text
 
     @property
     def marks(self) -> float:
@@ -159,7 +155,14 @@ def _question(written: QuestionSpec, analysis: Spec, key: AnswerKey, origin: Ori
             raise origin.error(message, "questions", index, name)
     with origin.blame("questions", index, "follows"):
         follows = None if written.follows is None else parse_follows(written.follows)
-    return Question(written, kind, path, follows, scale, written.ask or prompt_for(kind, path, analysis.report.words))
+    return Question(
+        written,
+        kind,
+        path,
+        follows,
+        scale,
+        Prompt(written.ask) if written.ask else prompt_for(kind, path, analysis, key),
+    )
 
 
 def _check_is_judged(path: AnswerPath, analysis: Spec) -> None:
@@ -204,6 +207,15 @@ def _circle(start: str, by_id: Mapping[str, Question]) -> list[str]:
                 seen.add(name)
                 routes.append([*route, name])
     return []
+
+
+def scheme_notices(scheme: Scheme) -> Iterator[str]:
+    """What the lecturer should know before the questions go out."""
+    for index, question in enumerate(scheme.questions):
+        if not question.prompt.is_clear:
+            message = f"Question {excerpt(question.id)} reads “{question.ask}”, which does not say what is wanted."
+            yield str(scheme.origin.error(f"{message} Give it an ask.", "questions", index))
+    yield from doubtful_follows(scheme)
 
 
 def doubtful_follows(scheme: Scheme) -> Iterator[str]:

@@ -41,3 +41,9 @@ class MarkingSpec(Section):
     questions: tuple[QuestionSpec, ...] = Field(min_length=1)
     student_column: str = "student"
     repeats: Literal["review", "first", "last"] = "review"
+    grade_item: str | None = None
+
+    @property
+    def names_student_column(self) -> bool:
+        """Whether the lecturer chose the column of ids."""
+        return "student_column" in self.model_fields_set

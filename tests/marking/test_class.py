@@ -108,7 +108,12 @@ def test_the_pages(tmp_path):
     rows = [("ann1", "-34.8", "0.649", "first words"), ("bob2", "12345", "0.649", "second words"), ("cy3", "", "", "")]
     marked(tmp_path, [dict(zip(("student", "slope", "r2", "why"), row, strict=True)) for row in rows])
     own = page(tmp_path, "feedback/ann1.html")
-    for words in ("You have 3 out of 7 so far", "Give the estimate for TAX.", "0.6787", "This is the adjusted R²"):
+    for words in (
+        "You have 3 out of 7 so far",
+        "Estimate the coefficient of TAX.",
+        "0.6787",
+        "This is the adjusted R²",
+    ):
         assert words in visible_text(own)
     assert not [words for words in ("bob2", "12345", "second words") if words in own]
     whole = visible_text(page(tmp_path, "class.html"))

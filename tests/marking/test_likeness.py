@@ -2,6 +2,7 @@ import numpy as np
 
 from reportgen.marking.grading.likeness import Likeness, find_likenesses
 from reportgen.marking.grading.marks import MarkedAnswer, MarkStatus, Ruling, Script
+from reportgen.marking.prompts import Prompt
 from reportgen.marking.right_answer import AnswerKind
 from reportgen.marking.scheme import Question
 from reportgen.marking.spec import QuestionSpec
@@ -9,7 +10,7 @@ from reportgen.marking.tolerance import QuantityScale
 
 CENTRES, SPREADS = np.array([-35, 13, 0.6, 70, 4.5, 377]), np.array([13, 1.4, 0.06, 7, 0.3, 180])
 QUESTIONS = [
-    Question(QuestionSpec(id=name, answer=""), AnswerKind.NUMBER, None, None, QuantityScale.MEASURE, "")
+    Question(QuestionSpec(id=name, answer=""), AnswerKind.NUMBER, None, None, QuantityScale.MEASURE, Prompt(""))
     for name in "abcdef"
 ]
 

@@ -1,6 +1,10 @@
 import pytest
 
+from reportgen.cli.app import execute
 from reportgen.errors import InputError
+from reportgen.marking.paths import parse_path
+from reportgen.marking.prompts import prompt_for
+from reportgen.marking.right_answer import right_answer_at
 from reportgen.marking.scheme import doubtful_follows, load_scheme
 from tests.marking.coursework import SE, SLOPE, T, run_mark, write_marking
 
@@ -80,3 +84,47 @@ def test_a_follows_that_misses_the_right_answer_is_queried(tmp_path):
     assert not list(doubtful_follows(load_scheme(write_marking(tmp_path, [SLOPE, SE, T]))))
     (notice,) = doubtful_follows(load_scheme(write_marking(tmp_path, [SLOPE, SE, T | {"follows": "se / slope"}])))
     assert notice.endswith("line 5: From the right answers, se/slope gives −0.3728, not −2.682. Check it.")
+
+
+@pytest.mark.parametrize(
+    ("path", "words"),
+    [
+        ("fit.predictions[1].estimate", "Predict the mean of FUEL at TAX = 8, DLIC = 57, INC = 4.2 and ROAD = 5."),
+        ("fit.predictions[1].pred_low", "Give the lower 90% prediction limit for FUEL at TAX = 8, DLIC = 57,"),
+        ("fit.coefficients[(Intercept)].conf_high", "Give the upper 90% confidence limit for the intercept."),
+        ("fit.anova[TAX].p_value", "Give the p-value for TAX (Type I: added after the terms before it"),
+        ("fit.hypotheses[TAX = -30].statistic", "Give the statistic for testing TAX = -30."),
+        ("eda.correlations[TAX, FUEL].r", "Give the correlation of FUEL and TAX."),
+        ("assumptions.tests[breusch_pagan].p_value", "Give the p-value for the studentized Breusch–Pagan test."),
+        ("selection.searches[backward].terms", "Which terms are in the model that backward selection chooses by BIC?"),
+        ("selection.recommended.formula", "What is the best subset of the model's terms by BIC?"),
+        ("cases[40].dfbetas:TAX", "Give the DFBETAS for TAX of case 40."),
+    ],
+)
+def test_a_made_up_question_says_what_it_asks(full_scheme, path, words):
+    path = parse_path(path)
+    prompt = prompt_for(right_answer_at(path, full_scheme.key).kind, path, full_scheme.analysis, full_scheme.key)
+    assert prompt.text.startswith(words)
+    assert prompt.is_clear
+
+
+@pytest.fixture(scope="module")
+def full_scheme(tmp_path_factory):
+    fit = {"predict": [{"TAX": 8, "DLIC": 57, "INC": 4.2, "ROAD": 5}], "hypotheses": ["TAX = -30"]}
+    analysis = ALL_STAGES | {"alpha": 0.1, "fit": fit}
+    return load_scheme(write_marking(tmp_path_factory.mktemp("scheme"), [SLOPE], analysis=analysis))
+
+
+def test_check_shows_each_question_with_its_answer(tmp_path, capsys):
+    vague = [{"id": "cut", "answer": "influence.cutoffs.leverage"}, {"id": "why", "answer": "text"}]
+    assert execute(["check", str(write_marking(tmp_path, [SLOPE, *vague]))]) == 0
+    said = capsys.readouterr()
+    for words in ("3 questions, 4 marks", "Estimate the coefficient of TAX.", "Answer: −34.79", "Answer: you mark it"):
+        assert words in said.out
+    assert "line 4: Question cut reads “Give influence.cutoffs.leverage.”, which does not say" in said.err
+    assert "line 5: Question why reads" in said.err
+
+
+def test_check_refuses_data_that_could_not_be_drawn(tmp_path, capsys):
+    assert execute(["check", str(write_marking(tmp_path, [SLOPE], datasets={"plant": ["curvature"]}))]) == 2
+    assert "curvature cannot be planted" in capsys.readouterr().err

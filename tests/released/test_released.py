@@ -9,7 +9,7 @@ import yaml
 
 import reportgen
 from reportgen.cli.app import execute
-from reportgen.marking.key import stored_key
+from reportgen.marking.stored_key import read_key
 from reportgen.spec.load import load_spec
 from tests.marking.coursework import marked, read_csv, run_assign
 
@@ -77,7 +77,7 @@ def test_a_late_enrolment_leaves_the_assigned_data_alone(release):
 def test_a_stored_key_opens(release):
     path = release / "coursework/assigned/key/007/key.json"
     stored = read_json(path)
-    assert as_far_as(stored["key"], vars(stored_key(path, stored["checksum"]))) == stored["key"]
+    assert as_far_as(stored["key"], vars(read_key(path).key)) == stored["key"]
 
 
 def test_the_marks_and_the_markers_decision_stand(release):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from reportgen.marking.grading.marks import STATUS_WORDS, MarkedAnswer, MarkStatus, Script, note
 from reportgen.marking.right_answer import AnswerKind
 from reportgen.marking.scheme import Question, Scheme
+from reportgen.render.environment import built_in_environment
 from reportgen.render.numbers import trimmed
 from reportgen.render.page import render_page
 
@@ -22,6 +23,11 @@ class AnswerFeedback:
     report_says: str
     explanation: str
     comment: str
+
+    @property
+    def correction(self) -> str:
+        """The right answer, unless the student gave it."""
+        return "" if self.status is MarkStatus.CORRECT else self.right
 
 
 @dataclass(frozen=True)
@@ -58,6 +64,12 @@ def feedback_for(scheme: Scheme, script: Script) -> Feedback:
         standing = note("total_so_far" if script.to_review else "total", total=script.total, out_of=scheme.out_of)
     waiting = note("waiting", answers=script.to_review) if script.to_review else ""
     return Feedback(script.student, standing, waiting, tuple(map(answer_feedback, scheme.questions, script.answers)))
+
+
+def feedback_comment(scheme: Scheme, script: Script) -> str:
+    """The feedback as one line of HTML. It has no backslash, which PHP's reader of CSV would take for an escape."""
+    markup = built_in_environment().get_template("marking/comment.html").render(feedback=feedback_for(scheme, script))
+    return " ".join(markup.split()).replace("\\", "&#92;")
 
 
 def feedback_page(scheme: Scheme, script: Script) -> str:

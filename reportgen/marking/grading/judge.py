@@ -28,7 +28,7 @@ def judge_answers(
     for question in questions:
         text, right_answer = answers[question.id], None
         try:
-            right_answer = question.right_answer(work.key)
+            right_answer = work.right_answer(question)
             ruling = _judge(question, text, right_answer, work, earlier)
         except InputError as error:
             ruling = (

@@ -1,35 +1,37 @@
 """`reportgen mark`: from the class's answers to the gradebook, the feedback and the review queue."""
 
-from collections.abc import Sequence
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 from reportgen.errors import InputError, excerpt, listed
-from reportgen.marking.assignment import Assignment, Enrolled, read_assignment
-from reportgen.marking.data_file import student_spec
+from reportgen.marking.assignment import Assignment, read_assignment
 from reportgen.marking.grading import exports
+from reportgen.marking.grading.class_list import ClassList, class_assigned, class_on_roster
 from reportgen.marking.grading.class_page import class_page
 from reportgen.marking.grading.feedback import feedback_page
-from reportgen.marking.grading.judge import judge_answers, merged_marks
+from reportgen.marking.grading.judge_class import judge_own_data, judge_shared_data
 from reportgen.marking.grading.likeness import find_likenesses
-from reportgen.marking.grading.marks import Script, Unmarked
+from reportgen.marking.grading.marks import MarkStatus, Unmarked
 from reportgen.marking.grading.overrides import apply_overrides, overrides_bytes, read_overrides
 from reportgen.marking.grading.overview import MarkedClass
-from reportgen.marking.grading.student_work import StudentWork, assigned_work, is_edited
-from reportgen.marking.grading.submissions import Submission, read_submissions
+from reportgen.marking.grading.sheets.answer_sheet import AnswerSheet, read_answer_sheet
+from reportgen.marking.grading.sheets.submissions import match_submissions
+from reportgen.marking.grading.student_work import is_edited
+from reportgen.marking.grading.uploads.platforms import UPLOAD_FILES, grade_sheet, upload_for
+from reportgen.marking.grading.uploads.upload import GradeSheet, Upload
 from reportgen.marking.page_files import page_files
-from reportgen.marking.right_answer import AnswerKind
-from reportgen.marking.roster import read_roster
+from reportgen.marking.roster import RosterFormat, read_roster
 from reportgen.marking.run_summary import ProgressMeter, RunSummary
-from reportgen.marking.scheme import Question, Scheme, doubtful_follows, load_scheme
+from reportgen.marking.scheme import Scheme, doubtful_follows, load_scheme
 from reportgen.render.folder import replace_files
 from reportgen.render.numbers import counted
-from reportgen.spec.analysis import Spec
 from reportgen.workers.failure import Failure
 from reportgen.workers.folders import folder_names
 from reportgen.workers.pool import Pool
+
+FEWEST_ALL_WRONG = 5  # A choice: with half the class able to answer, five are all wrong once in 32 times.
 
 
 @dataclass(frozen=True)
@@ -39,118 +41,107 @@ class MarkOptions:
     overrides: Path | None = None
     formats: tuple[str, ...] = ("html",)
     jobs: int | None = None
-
-
-@dataclass(frozen=True)
-class _Judged:
-    """What the marking of the answers found, before the marker's own decisions."""
-
-    scripts: list[Script]
-    failed: list[Unmarked]
-    right_answers: dict[str, dict[str, float]]
+    lms: str | None = None
 
 
 def mark(marking: Path, answers: Path, folder: Path, options: MarkOptions, progress: ProgressMeter) -> RunSummary:
+    """Marks the class. Nothing is written until every file is ready."""
     scheme = load_scheme(marking)
     assignment = read_assignment(options.assigned) if options.assigned else None
-    enrolled, notices = _class_list(scheme, assignment.students if assignment else None, options.roster)
-    submissions, unmarked = read_submissions(answers, scheme, enrolled)
+    sheet = read_answer_sheet(answers, scheme)
+    enrolled = _class_list(scheme, assignment, options.roster, sheet)
+    matched = match_submissions(sheet, scheme.spec, enrolled)
+    grades = grade_sheet(options.lms, enrolled, sheet, matched.students) if options.lms else None
     overrides = options.overrides or folder / "overrides.csv"
     rows = read_overrides(overrides)
+    notices = [*(enrolled.notices if enrolled else ()), *matched.notices, *sheet.notices, *doubtful_follows(scheme)]
     if assignment and options.assigned:
-        judged = _judge_own_data(scheme, assignment, submissions, options, progress)
-        notices += _edited_data(options.assigned, assignment)
+        judged = judge_own_data(scheme, assignment, options.assigned, matched.handed_in, options.jobs, progress)
+        notices += _key_notices(options.assigned, assignment, judged.reworked)
     else:
-        judged = _judge_shared_data(scheme, submissions, progress)
+        judged = judge_shared_data(scheme, matched.handed_in, progress)
+        if scheme.spec.datasets is not None:
+            notices.append("Everyone is marked against the original data. If they had their own, add --assigned.")
 
     decisions = apply_overrides(judged.scripts, rows, scheme.questions, overrides)
     likenesses = list(find_likenesses(judged.scripts, scheme.questions, judged.right_answers))
     folders = folder_names(script.student for script in judged.scripts)
-    marked = MarkedClass(scheme, decisions.scripts, unmarked + judged.failed, likenesses, folders, bool(assignment))
-    notices += [*doubtful_follows(scheme), *decisions.notices]
+    marked = MarkedClass(
+        scheme, decisions.scripts, matched.unmarked + judged.failed, likenesses, folders, bool(assignment)
+    )
+    notices += [*decisions.notices, *_unanswerable(marked)]
     feedback, failures = _feedback_files(marked, options, progress)
+    upload = (
+        upload_for(options.lms, marked, grades, _by_student(marked, feedback))
+        if options.lms and grades
+        else Upload({}, [])
+    )
+    notices += [*upload.notices, *_stale_roster(options, grades)]
     files = {
         "class.html": class_page(marked, overrides.name, notices).encode(errors="replace"),
         "gradebook.csv": exports.gradebook_bytes(marked),
         "marks.json": exports.marks_bytes(marked),
-        str(overrides.absolute()): overrides_bytes(decisions, scheme.questions),
+        **upload.files,
     }
-    replace_files(folder, files | feedback, exports.earlier_feedback(folder))
+    queue = {str(overrides.absolute()): overrides_bytes(decisions, scheme.questions)}
+    _check_inputs_are_spared(folder, (answers, options.roster))
+    replace_files(folder, files | queue | feedback, [*exports.earlier_feedback(folder), *UPLOAD_FILES])
     failures += [f"{excerpt(each.student)}: {each.remark}" for each in judged.failed]
-    paths = (*(folder / name for name in ("class.html", "gradebook.csv", "marks.json", exports.FEEDBACK)), overrides)
-    return RunSummary(
-        _summary(marked, overrides), paths, (*notices, *_student_notices(marked, unmarked)), tuple(failures)
-    )
+    paths = (*(folder / name for name in (*files, exports.FEEDBACK)), overrides)
+    notices += _student_notices(marked, matched.unmarked)
+    return RunSummary(_summary(marked, overrides), paths, tuple(notices), tuple(failures))
 
 
-def _edited_data(folder: Path, assignment: Assignment) -> list[str]:
-    edited = listed([each.student for each in assignment.students if is_edited(folder, each)])
-    return [f"data.csv has changed since it was assigned, and is used as it is now, for {edited}."] if edited else []
+def _check_inputs_are_spared(folder: Path, inputs: Sequence[Path | None]) -> None:
+    for path in filter(None, inputs):
+        if path.resolve() in [(folder / name).resolve() for name in ("gradebook.csv", *UPLOAD_FILES)]:
+            raise InputError("Marking would replace this file. Rename it, or choose another --out.", file=str(path))
+
+
+def _stale_roster(options: MarkOptions, grades: GradeSheet | None) -> Iterator[str]:
+    if grades and options.roster is None and grades.roster.format is not RosterFormat.PLAIN:
+        yield "The upload is made from the roster that you assigned from. If it has changed, give --roster a new one."
+
+
+def _unanswerable(marked: MarkedClass) -> Iterator[str]:
+    """A question that everyone gets wrong is more often a wrong column, or a wrong path, than a hard question."""
+    for summary in marked.questions:
+        wrong = summary.counts[MarkStatus.WRONG]
+        earning = summary.counts.total() - wrong - summary.counts[MarkStatus.BLANK] - len(summary.queue)
+        if wrong >= FEWEST_ALL_WRONG and not earning:
+            yield f"Nobody answered {excerpt(summary.question.id)} rightly. Check its answer and its column."
+
+
+def _by_student(marked: MarkedClass, feedback: Mapping[str, bytes]) -> dict[str, dict[str, bytes]]:
+    """Each student's feedback files, under the names that they will see."""
+    places = {
+        student: {f"feedback.{suffix}": f"{exports.FEEDBACK}/{stem}.{suffix}" for suffix in ("html", "pdf")}
+        for student, stem in marked.folders.items()
+    }
+    return {
+        student: {name: feedback[at] for name, at in own.items() if at in feedback} for student, own in places.items()
+    }
+
+
+def _key_notices(folder: Path, assignment: Assignment, reworked: Sequence[str]) -> Iterator[str]:
+    """Whose right answers are not those that they were set with, and why."""
+    edited = [each.student for each in assignment.students if is_edited(folder, each)]
+    if edited:
+        yield f"data.csv has changed since it was assigned, and is used as it is now, for {listed(edited)}."
+    if others := [student for student in reworked if student not in edited]:
+        yield (
+            "The analysis has changed since it was assigned, or a key cannot be read, "
+            f"so right answers were worked out again for {listed(others)}."
+        )
 
 
 def _class_list(
-    scheme: Scheme, assigned: Sequence[Enrolled] | None, roster: Path | None
-) -> tuple[list[str] | None, list[str]]:
-    if assigned is not None:
-        if roster is not None:
-            raise InputError("--assigned already lists the class. Leave out --roster.")
-        return [each.student for each in assigned], []
-    students, notices = read_roster(roster, scheme.spec.student_column) if roster else (None, [])
-    if scheme.spec.datasets is not None:
-        notices.append("Everyone is marked against the original data. If they had their own, add --assigned.")
-    return students, notices
-
-
-def _script(questions: Sequence[Question], submission: Submission, work: StudentWork) -> Script:
-    attempts = {line: judge_answers(questions, answers, work) for line, answers in submission.attempts.items()}
-    return Script(submission.student, merged_marks(attempts), tuple(submission.remarks))
-
-
-def _judge_shared_data(scheme: Scheme, submissions: Sequence[Submission], progress: ProgressMeter) -> _Judged:
-    work, scripts = StudentWork(scheme.analysis, scheme.key, scheme.table), []
-    progress.total = len(submissions)
-    for submission in submissions:
-        scripts.append(_script(scheme.questions, submission, work))
-        progress.advance("marking")
-    return _Judged(scripts, [], {})
-
-
-def _judge_student(
-    questions: Sequence[Question], spec: Spec, folder: Path, task: tuple[Enrolled, Submission | None]
-) -> tuple[Script | None, dict[str, float]]:
-    """One student's marks, and their right answers, which someone else's may fit even if they handed in nothing."""
-    enrolled, submission = task
-    work, right_answers = assigned_work(spec, folder, enrolled), {}
-    for question in questions:
-        if question.kind is AnswerKind.NUMBER:
-            with suppress(InputError):
-                right_answers[question.id] = question.right_answer(work.key).value
-    return _script(questions, submission, work) if submission else None, right_answers
-
-
-def _judge_own_data(
-    scheme: Scheme,
-    assignment: Assignment,
-    submissions: Sequence[Submission],
-    options: MarkOptions,
-    progress: ProgressMeter,
-) -> _Judged:
-    assert options.assigned is not None
-    submitted = {submission.student: submission for submission in submissions}
-    spec, everyone, results = student_spec(scheme, assignment.method), assignment.students, {}
-    progress.total = len(everyone)
-    with Pool(partial(_judge_student, scheme.questions, spec, options.assigned), options.jobs) as pool:
-        for (enrolled, _), result in pool.run((each, submitted.get(each.student)) for each in everyone):
-            results[enrolled.student] = result
-            progress.advance("marking")
-    judged = _Judged([], [], {})
-    for student in dict.fromkeys([*submitted, *(each.student for each in everyone)]):
-        if not isinstance(result := results[student], Failure):
-            script, judged.right_answers[student] = result
-            judged.scripts.extend([script] if script else [])
-        elif student in submitted:
-            judged.failed.append(Unmarked(student, "failed", f"Could not be marked. {result.reason}"))
-    return judged
+    scheme: Scheme, assignment: Assignment | None, roster_path: Path | None, sheet: AnswerSheet
+) -> ClassList | None:
+    roster = read_roster(roster_path, scheme.spec) if roster_path else None
+    if assignment:
+        return class_assigned(assignment, roster, scheme.spec)
+    return class_on_roster(roster, scheme.spec, sheet.id_columns) if roster else None
 
 
 def _feedback(formats: tuple[str, ...], page: tuple[str, str]) -> tuple[dict[str, bytes], tuple[str, ...]]:

@@ -65,7 +65,8 @@ def explained(status: MarkStatus, reason: str, /, **details: Any) -> Ruling:
 class MarkedAnswer:
     """One answer with its marks.
 
-    `right_answer` is None when the data leave it undefined, and `right_text` words it. `comment` is the marker's.
+    `right_answer` is None when the data leave it undefined, and `right_text` words it. `comment` is the marker's. A
+    stored decision may be about the answer as it was `once_shown`.
     """
 
     id: str
@@ -75,6 +76,7 @@ class MarkedAnswer:
     right_answer: RightAnswer | None
     right_text: str
     comment: str = ""
+    once_shown: tuple[str, ...] = ()
 
     @property
     def status(self) -> MarkStatus:
@@ -103,7 +105,10 @@ class Script:
 
 @dataclass(frozen=True)
 class Unmarked:
-    """A student with no marks. `reason` is missing, unknown, unnamed or failed, and `remark` says it in words."""
+    """A student with no marks, and a `remark` that says why.
+
+    `reason` is missing, unsubmitted, unknown, unnamed or failed.
+    """
 
     student: str
     reason: str

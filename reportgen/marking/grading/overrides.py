@@ -40,9 +40,10 @@ class Decisions:
     notices: list[str]
 
 
-def answer_ref(student: str, mark: MarkedAnswer) -> str:
+def answer_ref(student: str, mark: MarkedAnswer, shown: str | None = None) -> str:
     """Ties a decision to the answer that the marker saw. It outlasts a spreadsheet's turning 007 into 7."""
-    digest = hashlib.sha256("\0".join((student, mark.id, mark.given)).encode(errors="replace")).hexdigest()
+    answer = mark.given if shown is None else shown
+    digest = hashlib.sha256("\0".join((student, mark.id, answer)).encode(errors="replace")).hexdigest()
     return f"{REF_VERSION}-{digest[:12]}"
 
 
@@ -75,7 +76,9 @@ def apply_overrides(
     """
     by_name = {(script.student, mark.id): mark for script in scripts for mark in script.answers}
     refs = {name: answer_ref(name[0], mark) for name, mark in by_name.items()}
-    by_ref = {ref: name for name, ref in refs.items()}
+    by_ref = {
+        answer_ref(name[0], mark, shown): name for name, mark in by_name.items() for shown in (None, *mark.once_shown)
+    }
     most = {question.id: question.marks for question in questions}
     decided: dict[tuple[str, str], int] = {}
     kept: list[Mapping[str, str]] = []
@@ -83,7 +86,7 @@ def apply_overrides(
     for row in filter(_is_written_in, rows):
         name = (row["student"], row["question"])
         name = name if name in by_name else by_ref.get(row["ref"], name)
-        if name not in by_name or row["ref"] not in ("", refs[name]):
+        if name not in by_name or (row["ref"] and by_ref.get(row["ref"]) != name):
             kept.append(row.cells)
             unused += [(name, _not_applied(row, name in by_name, path))] if row["marks"] else []
             continue

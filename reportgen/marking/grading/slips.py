@@ -7,10 +7,9 @@ from contextlib import suppress
 
 from reportgen.errors import InputError
 from reportgen.marking.grading.student_work import StudentWork
-from reportgen.marking.key import AnswerKey
+from reportgen.marking.key import STAGE_OF, AnswerKey
 from reportgen.marking.paths import AnswerPath, parse_path
 from reportgen.marking.right_answer import right_answer_at
-from reportgen.marking.scheme import STAGE_OF
 from reportgen.spec.analysis import Spec
 
 # For the field that is asked for: the field that is mistaken for it, and the name of that slip.

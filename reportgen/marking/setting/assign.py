@@ -9,15 +9,19 @@ from reportgen.errors import InputError, excerpt, listed
 from reportgen.marking.assignment import (
     ANSWER_KEY,
     ANSWER_SHEET,
+    MOODLE_DATA,
     RECORD,
     Assignment,
     Enrolled,
+    directories_of,
     read_assignment,
     record_bytes,
 )
-from reportgen.marking.roster import read_roster
+from reportgen.marking.id_columns import IdKind
+from reportgen.marking.moodle_zip import moodle_zip
+from reportgen.marking.roster import Roster, RosterFormat, class_of, read_roster
 from reportgen.marking.run_summary import ProgressMeter, RunSummary
-from reportgen.marking.scheme import Scheme, doubtful_follows, load_scheme
+from reportgen.marking.scheme import Scheme, load_scheme, scheme_notices
 from reportgen.marking.setting.draw import Recipe, draw_data
 from reportgen.marking.setting.handout import Handout, Prepared, prepare
 from reportgen.marking.setting.recipe import recipe_checksum, recipe_for
@@ -28,6 +32,7 @@ from reportgen.workers.failure import Failure
 from reportgen.workers.folders import folder_names
 from reportgen.workers.pool import Pool
 
+HANDED_OUT = ("data.csv", "questions.html", "questions.pdf")
 KEY_FILES = tuple(Path(name).name for name in (RECORD, ANSWER_KEY, ANSWER_SHEET))
 
 
@@ -45,8 +50,11 @@ def assign(marking: Path, roster: Path, folder: Path, options: AssignOptions, pr
     """
     scheme = load_scheme(marking)
     recipe = recipe_for(scheme)
-    students, notices = read_roster(roster, scheme.spec.student_column)
-    earlier = _earlier_students(folder, recipe, options.force)
+    listing = read_roster(roster, scheme.spec)
+    before = _earlier_assignment(folder, recipe, options.force)
+    earlier = before.students if before else ()
+    ids = _ids(listing, scheme, before)
+    students, notices = class_of(listing, ids)
     kept = {} if options.force else {each.student: each for each in earlier}
     folders = folder_names(students, {each.student: each.folder for each in earlier}, KEY_FILES)
     fresh = {student: folders[student] for student in students if student not in kept}
@@ -54,29 +62,53 @@ def assign(marking: Path, roster: Path, folder: Path, options: AssignOptions, pr
     with scheme.origin.blame("datasets"):
         drawn, files = _draw_all(recipe, fresh, options.jobs, progress.advance)
     everyone = [*kept.values(), *drawn]
-    record = Assignment(recipe.datasets.method, recipe_checksum(recipe), tuple(everyone))
+    record = Assignment(recipe.datasets.method, recipe_checksum(recipe), tuple(everyone), listing.table)
     replace_files(folder, files | {RECORD: record_bytes(record)})
 
     handout = Handout(scheme.title, scheme.spec.instructions, scheme.questions, recipe.spec, folder, options.formats)
     prepared, failures = _prepare_all(handout, everyone, options.jobs, progress.advance)
-    notices += [*doubtful_follows(scheme), *_write_sheets(scheme, folder, everyone, prepared)]
+    notices += [*scheme_notices(scheme), *_write_sheets(scheme, folder, everyone, prepared)]
     notices += _remarks(students, earlier, drawn, options.force)
     notices += [notice for each in everyone if each in prepared for notice in prepared[each].notices]
+    zipped = _write_moodle_zip(listing, ids, folder, list(prepared))
     summary = f"Drew data for {counted(drawn, 'student')}"
     summary += f"; {len(kept):,} kept the data they had." if kept else "."
-    return RunSummary(summary, (folder / "students", folder / "key"), tuple(notices), tuple(failures))
+    return RunSummary(summary, (folder / "students", folder / "key", *zipped), tuple(notices), tuple(failures))
 
 
-def _earlier_students(folder: Path, recipe: Recipe, force: bool) -> tuple[Enrolled, ...]:
+def _earlier_assignment(folder: Path, recipe: Recipe, force: bool) -> Assignment | None:
     if not (folder / RECORD).is_file():
-        return ()
+        return None
     earlier = read_assignment(folder)
     if earlier.recipe != recipe_checksum(recipe) and not force:
         raise InputError(
             f"{folder} holds data drawn with another seed, method, plant, model or table, which students may already "
             "have. Choose another --out, or add --force to replace them."
         )
-    return earlier.students
+    return earlier
+
+
+def _ids(roster: Roster, scheme: Scheme, earlier: Assignment | None) -> Sequence[str]:
+    """The id in each row. Whoever has data keeps their id, even if this roster names them in another way."""
+    if earlier is None:
+        return roster.ids(scheme.spec)
+    directories = directories_of(earlier, scheme.spec)
+    ids, columns = roster.ids(scheme.spec, directories[:1]), roster.id_columns(scheme.spec)
+    if columns and columns[0].kind is IdKind.CHOSEN:
+        return ids
+    known = roster.students(scheme.spec, directories)
+    return [student or own for student, own in zip(known, ids, strict=True)]
+
+
+def _write_moodle_zip(roster: Roster, ids: Sequence[str], folder: Path, ready: Sequence[Enrolled]) -> list[Path]:
+    """Writes the zip of what each student receives, if the roster is Moodle's grading worksheet."""
+    if roster.format is not RosterFormat.MOODLE_WORKSHEET:
+        return replace_files(folder, {}, stale=[MOODLE_DATA])
+    places = {each.student: [folder / each.handed_out / name for name in HANDED_OUT] for each in ready}
+    files = {
+        student: {path.name: path.read_bytes() for path in paths if path.is_file()} for student, paths in places.items()
+    }
+    return replace_files(folder, {MOODLE_DATA: moodle_zip(roster, ids, files)})
 
 
 def _draw_all(

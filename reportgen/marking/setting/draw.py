@@ -2,7 +2,9 @@
 
 import hashlib
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -102,7 +104,12 @@ def _new_table(rng: np.random.Generator, recipe: Recipe, model: Model) -> tuple[
         spread = plants.fanned_spread(rng, model.fit.mu)
         planted.append(Planted("unequal_variance"))
     if recipe.datasets.method == "simulate":
-        table = with_response(table, model, _possible_response(rng, model, mu, spread))
+        draw = (
+            partial(draw_response, rng, model.fit, mu, spread)
+            if planted
+            else partial(model.kind.simulate, model.fit, rng)
+        )
+        table = with_response(table, model, _possible_response(model, draw))
     elif planted:
         table = _changed(table, model, mu + spread * (model.response.values - model.fit.mu))
     # An odd case at the narrow end would hide the fan.
@@ -144,13 +151,13 @@ def _changed(table: Table, model: Model, y: Vector) -> Table:
     return with_response(table, model, y)
 
 
-def _possible_response(rng: np.random.Generator, model: Model, mu: Vector, spread: Vector) -> Vector:
+def _possible_response(model: Model, draw: Callable[[], Vector]) -> Vector:
     """A new response for each case. One that the data could not hold, such as a negative length, is drawn again."""
-    y = draw_response(rng, model.fit, mu, spread)
+    y = draw()
     for _ in range(MOST_TRIES_FOR_A_VALUE):
         if (possible := possible_rows(response_columns(model, y))).all():
             return y
-        y = np.where(possible, y, draw_response(rng, model.fit, mu, spread))
+        y = np.where(possible, y, draw())
     raise InputError("The model keeps giving responses that the data could not hold.")
 
 

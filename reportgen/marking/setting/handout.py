@@ -1,17 +1,19 @@
 """From a student's data file: their question sheet, their model-answer report and their key."""
 
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
 from reportgen.data.limits import MOST_FILE_BYTES
 from reportgen.errors import InputError, excerpt
 from reportgen.marking.assignment import Enrolled, data_path
 from reportgen.marking.data_file import load_student_table, with_data_file
-from reportgen.marking.key import AnswerKey, key_bytes, key_checksum, key_of, stored_key
+from reportgen.marking.key import AnswerKey, key_of
 from reportgen.marking.page_files import page_files
 from reportgen.marking.right_answer import AnswerKind
 from reportgen.marking.scheme import Question
 from reportgen.marking.setting.conventions import conventions_for
+from reportgen.marking.stored_key import key_bytes, key_in_force
 from reportgen.model.build import build_model
 from reportgen.model.model import Model
 from reportgen.pipeline import run_analysis
@@ -46,17 +48,17 @@ def prepare(handout: Handout, enrolled: Enrolled) -> Prepared:
     """Writes one student's sheet, report and key, from the data file as they have it."""
     path = data_path(handout.folder, enrolled)
     data, spec = read_bytes(path, MOST_FILE_BYTES), with_data_file(handout.spec, path)
-    table, checksum, kept_back = load_student_table(spec), key_checksum(spec, data), handout.folder / enrolled.kept_back
+    table, kept_back = load_student_table(spec), handout.folder / enrolled.kept_back
     sheet = _sheet(handout, enrolled, build_model(spec, table))
     files, failures = page_files(f"{enrolled.handed_out}/questions", sheet, handout.formats)
     files[f"{enrolled.handed_out}/data.csv"] = data
-    key = stored_key(kept_back / "key.json", checksum)
-    if key is None or not all((kept_back / f"report.{suffix}").is_file() for suffix in handout.formats):
-        titled = spec.model_copy(update={"title": f"{handout.title}: model answer for {enrolled.student}"})
-        rendering = Rendering(run_analysis(titled, table))
-        key = key_of(rendering)
-        failures += write_outputs(rendering, kept_back, handout.formats).failures
-        files[f"{enrolled.kept_back}/key.json"] = key_bytes(key, checksum)
+    titled = spec.model_copy(update={"title": f"{handout.title}: model answer for {enrolled.student}"})
+    rendering = cache(lambda: Rendering(run_analysis(titled, table)))
+    in_force = key_in_force(kept_back / "key.json", spec, data, lambda: key_of(rendering()))
+    if not (in_force.is_as_set and all((kept_back / f"report.{suffix}").is_file() for suffix in handout.formats)):
+        failures += write_outputs(rendering(), kept_back, handout.formats).failures
+    key = in_force.key
+    files[f"{enrolled.kept_back}/key.json"] = key_bytes(key, spec, data)
     replace_files(handout.folder, files, stale=[f"{enrolled.handed_out}/questions.pdf"])
     answers = {question.id: _typed_answer(question, key) for question in handout.questions}
     undefined = [question.id for question in handout.questions if question.path and answers[question.id] is None]

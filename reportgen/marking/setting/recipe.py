@@ -13,8 +13,8 @@ from reportgen.marking.setting.response_columns import response_columns
 from reportgen.marking.spec import DatasetsSpec, Plant
 from reportgen.model.build import build_model
 from reportgen.model.model import Model
+from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
-from reportgen.stats.families import Support
 
 
 def recipe_for(scheme: Scheme) -> Recipe:
@@ -48,10 +48,13 @@ def _obstacle(lesson: Plant, datasets: DatasetsSpec, model: Model, spec: Spec) -
     stage = "influence" if lesson in ("outlier", "influential") else "assumptions"
     if stage not in spec.stages:
         return f"the analysis has no {stage} stage to find it. Add it to stages"
+    # Each plant is sized by the leverages of independent cases, as the formulas for deleting one are.
+    if isinstance(model.kind.deletion, Omitted):
+        return "this kind of model takes no planted faults. Remove plant"
     if stage == "influence" and model.response.is_binary:
         return "a yes-or-no response cannot be moved far from its fitted value. Remove it from plant"
     # Errors can be scaled, or moved to another mean, only where any real response is possible at any mean.
-    has_additive_errors = model.family.support is Support.REAL and model.family.link_name == "identity"
+    has_additive_errors = not isinstance(model.normal_errors, Omitted)
     if lesson == "unequal_variance" and not has_additive_errors:
         return f"in a {model.family.name} model the variance follows from the mean. Remove it from plant"
     if lesson == "curvature" and not bendable_terms(model):
