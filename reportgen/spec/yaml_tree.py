@@ -1,5 +1,6 @@
 """YAML text becomes dicts, lists and text, with the line of every key. No scalar is given a type here."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -15,6 +16,9 @@ MOST_VALUES = 100_000
 MOST_EXPANDED_CHARACTERS = 4 * MOST_BYTES
 NULLS = ("", "~", "null")
 QUOTE_ADVICE = "Put the value in quotes, as in title: 'Fuel: a study'."
+ENTRY = re.compile(r"([ \t]*)([a-z_]{1,30}):(?:[ \t]+([^\s#])|[ \t]*(?:#|$))")
+# The key that the value stands for, where a section may be given as one value.
+SHORTHANDS = {"data": "path", "model": "formula"}
 ADVICE = (
     ("mapping values are not allowed", f"A value holds ': ', or the line is indented wrongly. {QUOTE_ADVICE}"),
     ("could not find expected ':'", "Write each entry as key: value, with a space after the colon."),
@@ -29,7 +33,7 @@ def parse_tree(text: str) -> tuple[object, dict[KeyPath, int]]:
         builder = _Builder(events(text))
         return builder.document(), builder.lines
     except yaml.MarkedYAMLError as error:
-        raise _syntax_error(error) from None
+        raise _key_under_a_value(text, error) or _syntax_error(error) from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise _refusal("This line holds a control character. Save the file as plain text.", line) from None
@@ -48,6 +52,23 @@ def _syntax_error(error: yaml.MarkedYAMLError) -> InputError:
     opened_earlier = any(sign in said for sign in ("simple key", "quoted scalar", "flow"))
     mark = (error.context_mark if opened_earlier else None) or error.problem_mark
     return _refusal(f"This is not valid YAML. {advice}", mark.line + 1 if mark else 1)
+
+
+def _key_under_a_value(text: str, error: yaml.MarkedYAMLError) -> InputError | None:
+    """The refusal for a key that is indented under one that has its value already, as exclude under data: a.csv."""
+    lines = text.split("\n")[: error.problem_mark.line + 1 if error.problem_mark else 0]
+    entries = [ENTRY.match(line) for line in lines if line.strip() and not line.lstrip().startswith("#")]
+    upper, lower = [None, None, *entries][-2:]
+    if not (upper and lower and upper[3] and upper[3] not in "[{|>&" and len(lower[1]) > len(upper[1])):
+        return None
+    parent, key = upper[2], lower[2]
+    advice = f"Line it up with {parent}."
+    if parent in SHORTHANDS:
+        advice = (
+            f"If it belongs to {parent}, leave {parent}: alone on its line, and indent both "
+            f"{SHORTHANDS[parent]}: (with that value) and {key}: below it. Otherwise line it up with {parent}."
+        )
+    return _refusal(f"{key} is indented under {parent}, which already has a value. {advice}", len(lines))
 
 
 def _line(event: yaml.Event) -> int:

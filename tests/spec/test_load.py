@@ -118,6 +118,7 @@ def test_anchors_and_merges(load):
         ("fit: yes", "line 3: fit must hold entries written as key: value."),
         ("version: 2", "line 3: This reportgen reads version 1, not 2. Upgrade it."),
         ("title: Fuel: a study", "line 3: This is not valid YAML. A value holds ': '"),
+        ("title: a\n\n  alpha: 0.1", "line 5: alpha is indented under title, which already has a value. Line it up"),
         ("stages: [fit\nalpha: 0.1", "line 3: This is not valid YAML. A bracket is not closed"),
         ("title: 'open\nalpha: 0.1", "line 3: This is not valid YAML. A quotation mark is not closed"),
         ("title: !!python/object/apply:print [1]", "line 3: YAML tags such as"),
@@ -197,3 +198,10 @@ def test_values_from_numpy_and_pandas_serve_in_a_prediction():
 def test_what_is_not_fitted_is_refused_by_name_with_the_nearest_that_is(keys, message):
     with pytest.raises(InputError, match=message):
         load_spec({"model": {"formula": "y ~ x", **keys}})
+
+
+@pytest.mark.parametrize("value", ["a.xlsx", "'a.xlsx'", "a.xlsx  # new"])
+def test_a_key_indented_under_the_data_file(refusal, value):
+    message = refusal(f"data: {value}\n  exclude: [3]\nmodel: y ~ x")
+    assert message.startswith("line 2: exclude is indented under data, which already has a value.")
+    assert "indent both path: (with that value) and exclude: below it" in message
