@@ -1,14 +1,15 @@
 """Whether a column holds numbers, dates or categories."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
-from reportgen.arrays import Mask
-from reportgen.data.cells import cell_note, texts_in
+from reportgen.data.cells import CellError, cell_note, texts_in
 from reportgen.data.date_column import date_column, dates, holds_dates, looks_like_packed_dates
 from reportgen.data.levels import LevelIndex, declared_factor, groups_as_typed, inferred_factor
 from reportgen.data.missing import (
+    UNCALCULATED,
     USUAL,
     is_missing_level,
     is_missing_number,
@@ -24,13 +25,14 @@ from reportgen.data.number_column import (
     read_numbers,
     reading_notes,
     reading_unit,
-    shared_unit,
 )
-from reportgen.data.numbers import number_text, parse_number
+from reportgen.data.numbers import PLAIN, number_text, parse_number
 from reportgen.data.ordering import in_true_order
 from reportgen.data.raw import RawColumn, RawTable
 from reportgen.data.request import Request
+from reportgen.data.suffixes import has_multiples, read_multiples, read_without_unit, shared_unit
 from reportgen.data.table import Column, Factor, Numeric
+from reportgen.data.time_column import durations, holds_times, time_column
 from reportgen.errors import InputError
 from reportgen.spec.analysis import DataSpec, VariableSpec
 
@@ -44,11 +46,15 @@ def typed_column(raw: RawColumn, table: RawTable, request: Request) -> Column:
     data = request.data
     raw = _without_declared_missing(raw, data)
     if raw.name == request.by and not data.factors.get(raw.name):
+        _check_calculated(raw)
         column: Column = groups_as_typed(raw.as_text())
+    elif raw.name in request.categories and raw.name not in data.factors and (codes := _lookalike_codes(raw)):
+        column = _noting(_factor(raw.as_text(), ()), ReadingNote("codes_kept", raw.name, texts=codes))
     else:
         column = _typed_sparing_excluded(raw, table, data)
     variable = data.variables.get(raw.name, VariableSpec())
-    label, unit = variable.label or raw.label, variable.unit or raw.unit or column.unit
+    is_time = isinstance(column, Numeric) and column.is_time
+    label, unit = variable.label or raw.label, column.unit if is_time else variable.unit or raw.unit or column.unit
     return replace(column, label=label, unit=unit, notes=(*raw.notes, *column.notes))
 
 
@@ -63,16 +69,40 @@ def _typed_sparing_excluded(raw: RawColumn, table: RawTable, data: DataSpec) -> 
 
 
 def _typed(raw: RawColumn, table: RawTable, data: DataSpec) -> Column:
+    _check_calculated(raw)
     if raw.name in data.factors or raw.is_categorical:
         return _factor(raw.as_text(), data.factors.get(raw.name, ()))
     if raw.is_date:
         return dates(raw.numbers, raw)
+    if raw.is_time and not np.isinf(raw.numbers).any():
+        return durations(raw.numbers, raw, _stated_unit(raw, data))
     if not raw.texts and not data.date_format:
         return _numeric(read_numbers(raw, table, data.decimal), data)
     column = _quantity(raw, table, data) or _factor(raw.as_text(), ())
     if isinstance(column, Factor) and raw.name == data.order and column.levels:
         return in_true_order(column, raw.name)
     return column
+
+
+def _check_calculated(raw: RawColumn) -> None:
+    if UNCALCULATED in raw.texts:
+        problem = "a formula that was never calculated. Open the workbook in Excel or LibreOffice, and save it."
+        raise CellError(raw, raw.rows_where(UNCALCULATED.__eq__), problem)
+
+
+def _stated_unit(raw: RawColumn, data: DataSpec) -> str | None:
+    return data.variables.get(raw.name, VariableSpec()).unit or raw.unit
+
+
+def _lookalike_codes(raw: RawColumn) -> tuple[str, ...]:
+    """Two spellings of one number, such as 3.1 and 3.10, or 07 and 7. But 7.0 is only how a program writes 7."""
+    spellings: dict[float, str] = {}
+    for text in raw.texts:
+        if PLAIN["."].fullmatch(text):
+            code = re.sub(r"\.0*$", "", text)
+            if spellings.setdefault(float(text), code) != code:
+                return spellings[float(text)], text
+    return ()
 
 
 def _without_declared_missing(raw: RawColumn, data: DataSpec) -> RawColumn:
@@ -91,28 +121,38 @@ def _quantity(raw: RawColumn, table: RawTable, data: DataSpec) -> Column | None:
     """The column as numbers or dates, unless it holds categories."""
     if raw.texts and not raw.sample and not np.isfinite(raw.numbers).any() and len(raw.texts) <= FEW_VALUES:
         return _without_values(raw, table, data)
-    unit = shared_unit(raw) if len(raw.texts) > FEW_VALUES and raw.number_share < 0.5 else None
-    is_dates = holds_dates(raw, data.date_format)
-    if not (is_dates or unit or raw.number_share >= LEAST_NUMBER_SHARE or not raw.texts):
+    if holds_dates(raw, data.date_format):
+        column: Column = date_column(_present(raw), data.date_format)
+    elif not raw.is_mostly_numbers and holds_times(raw):
+        column = time_column(_present(raw), _stated_unit(raw, data))
+    elif suffixed := _with_suffixes(raw, table, data):
+        column = suffixed
+    elif raw.texts and raw.number_share < LEAST_NUMBER_SHARE:
         return None
-    missing = raw.rows_where(is_missing_number)
-    present = raw.blanked(missing)
-    if is_dates:
-        return _noting(date_column(present, data.date_format), *_missing_notes(raw, missing))
-    if unit:
-        present = replace(present, texts=[text.removesuffix(unit).strip() for text in present.texts])
-    reading = read_numbers(present, table, data.decimal)
-    if _holds_categories(reading, raw):
-        return _mixed_factor(reading, raw)
-    column = _noting(_numeric(reading, data), *_missing_notes(raw, missing))
-    if unit:
-        return _noting(replace(column, unit=unit), ReadingNote("unit", raw.name, text=unit))
-    return column
+    else:
+        reading = read_numbers(_present(raw), table, data.decimal)
+        if _holds_categories(reading, raw):
+            return _mixed_factor(reading, raw)
+        column = _numeric(reading, data)
+    return _noting(column, *_missing_notes(raw))
+
+
+def _with_suffixes(raw: RawColumn, table: RawTable, data: DataSpec) -> Column | None:
+    """The column as numbers, if they have a unit or a multiple. A few that recur, such as 5K and 10K, are levels."""
+    is_varied = len(raw.texts) > FEW_VALUES
+    if (is_varied or 2 * len(raw.texts) > raw.filled.sum()) and has_multiples(raw):
+        reading, note = read_multiples(_present(raw), table, data.decimal)
+        return _noting(_numeric(reading, data), note)
+    if is_varied and raw.number_share < 0.5 and (unit := shared_unit(raw)):
+        reading, note = read_without_unit(_present(raw), unit, table, data.decimal)
+        if not _holds_categories(reading, raw):
+            return _noting(replace(_numeric(reading, data), unit=unit), note)
+    return None
 
 
 def _without_values(raw: RawColumn, table: RawTable, data: DataSpec) -> Column | None:
     """The sample held only spellings of missing: the column is words such as None and Unknown, or nearly empty."""
-    present = raw.blanked(raw.rows_where(is_missing_number))
+    present = _present(raw)
     if present.texts and present.is_mostly_numbers:
         return _numeric(read_numbers(present, table, data.decimal), data)
     return None
@@ -182,7 +222,12 @@ def _factor(raw: RawColumn, levels: tuple[str, ...]) -> Factor:
     return replace(factor, notes=(*notes, *factor.notes))
 
 
-def _missing_notes(raw: RawColumn, missing: Mask) -> list[ReadingNote]:
+def _present(raw: RawColumn) -> RawColumn:
+    return raw.blanked(raw.rows_where(is_missing_number))
+
+
+def _missing_notes(raw: RawColumn) -> list[ReadingNote]:
+    missing = raw.rows_where(is_missing_number)
     spellings = texts_in(raw, missing)
     return [] if USUAL.issuperset(spellings) else [cell_note("missing", raw, missing, spellings)]
 

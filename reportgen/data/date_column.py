@@ -1,17 +1,21 @@
 """A column's cells read as dates."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from reportgen.arrays import Vector
 from reportgen.data.cells import CellError
+from reportgen.data.centuries import in_one_run
 from reportgen.data.dates import EITHER_ORDER, date_text, formatted_date, parse_date, read_date
 from reportgen.data.notes import ReadingNote
 from reportgen.data.raw import RawColumn
 from reportgen.data.table import Numeric
 
 SHORTEST_DATE = 6
+# 0001-01-01 and 10000-01-01, in days from 1970.
+FIRST_DAY, END_OF_DAYS = -719_162, 2_932_897
 
 
 def holds_dates(column: RawColumn, date_format: str | None) -> bool:
@@ -56,10 +60,16 @@ def date_column(column: RawColumn, date_format: str | None) -> Numeric:
     if (failed := column.filled & np.isnan(values)).any():
         problem = "which is not a date like the others. Correct the cell, or give the spelling in data.date_format."
         raise CellError(column, failed, problem)
-    return dates(values, column)
+    values, notes = in_one_run(values, column)
+    read = dates(values, column)
+    return replace(read, notes=(*read.notes, *notes))
 
 
 def dates(values: Vector, column: RawColumn) -> Numeric:
+    if (outside := (values < FIRST_DAY) | (values >= END_OF_DAYS)).any():
+        raise CellError(
+            column, outside, "which is no date in the years 1 to 9999. Correct it, or leave the cell empty."
+        )
     row = int(column.filled.argmax())
     text, meaning = column.text_at(row), date_text(float(values[row]))
     note = ReadingNote("dates", column.name, text=text, meaning="" if meaning == text else meaning)

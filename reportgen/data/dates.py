@@ -21,7 +21,11 @@ MONTH_NAMES = (
 )
 MONTHS = {name: number for number, names in enumerate(MONTH_NAMES, 1) for name in names.split()}
 ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z| ?[+-]\d\d(?::?\d\d)?)?)?", re.ASCII)
-TIME = re.compile(r"(?:,? |T|:)(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?(?:([ap])\.?m\.?)? ?(?:Z|UTC|GMT)?$", re.I)
+# A zone's name is passed over, since CST or IST can be any of several. Its offset, as in GMT+1, is applied.
+TIME = re.compile(
+    r"(?i)(?:,? (?:at )?|T|:)(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?(?:([ap])\.? ?m\.?)? ?(?:[a-z]{1,5})?"
+    r" ?(?:(?P<sign>[-+−])(?P<hours>\d\d?)(?::?(?P<minutes>\d\d))?)?(?: \([\w ]+\))?$"
+)
 WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ", re.I)
 EITHER_ORDER = re.compile(r"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)(?P=mark) ?(?P<year>\d{4}|\d\d)")
 _NAME, _DAY = r"(?P<month>[^\W\d]{3,10})\.?", r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?"
@@ -39,7 +43,9 @@ ONE_ORDER = tuple(
     )
 )
 FORMAT_WORDS = {"yyyy": "%Y", "yy": "%y", "mmmm": "%B", "mmm": "%b", "mm": "%m", "m": "%m", "dd": "%d", "d": "%d"}
-LONGEST = 60
+LONGEST = 80
+# A year of two digits lies in the century from here, as in Excel.
+FIRST_SHORT_YEAR = 1930
 
 
 def parse_date(text: str, date_format: str | None = None) -> float | None:
@@ -66,7 +72,8 @@ def puts_day_first(date_format: str) -> bool:
 
 def formatted_date(text: str, date_format: str) -> float | None:
     try:
-        return _days(datetime.strptime(text.strip(), strptime_format(date_format)))
+        moment = datetime.strptime(text.strip(), pattern := strptime_format(date_format))
+        return _days(moment.replace(year=_year(f"{moment:%y}")) if "%y" in pattern else moment)
     except (ValueError, OverflowError, re.error):
         return None
 
@@ -104,9 +111,7 @@ def _calendar_day(text: str, day_first: bool) -> datetime | None:
 
 
 def _year(text: str) -> int:
-    """Two digits run from 1969 to 2068, as in POSIX and R."""
-    year = int(text)
-    return year if len(text) == 4 else year + (1900 if year >= 69 else 2000)
+    return int(text) if len(text) == 4 else FIRST_SHORT_YEAR + (int(text) - FIRST_SHORT_YEAR) % 100
 
 
 def _time_of_day(time: re.Match[str] | None) -> timedelta:
@@ -117,7 +122,10 @@ def _time_of_day(time: re.Match[str] | None) -> timedelta:
         raise ValueError(time[0])
     if time[4]:
         hours = hours % 12 + (12 if time[4].lower() == "p" else 0)
-    return timedelta(hours=hours, minutes=minutes, seconds=seconds)
+    offset = timedelta(hours=int(time["hours"] or 0), minutes=int(time["minutes"] or 0))
+    if offset > timedelta(hours=14):
+        raise ValueError(time[0])
+    return timedelta(hours=hours, minutes=minutes, seconds=seconds) - (offset if time["sign"] == "+" else -offset)
 
 
 def _days(moment: datetime) -> float:

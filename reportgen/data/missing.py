@@ -7,26 +7,31 @@ import numpy as np
 
 from reportgen.arrays import Vector
 
+# Stands in for a formula that has no result.
+UNCALCULATED = "=…"
 SPREADSHEET_ERRORS = frozenset(
     ["#n/a", "#n/a n/a", "#na", "#nv", "#n/d", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!", "#wert!"]
     + ["#spill!", "#calc!", "#error!", "#¡div/0!", "#¡valor!", "#valeur!", "#valore!", "#zahl!", "#bezug!", "#n/b"]
     + [f"err:{code}" for code in range(501, 534)]
+    + [UNCALCULATED]
 )
 DASHES = frozenset(["-", "--", "---", "–", "—", "−"])
 NEVER_A_LEVEL = SPREADSHEET_ERRORS | {"n/a", "n.a.", "n.a", "<na>", "nan", "nat", "null", "(null)", r"\n", ".", "?"}
 # Among numbers or dates these can only mean "no value". Among words they may be answers.
 SELDOM_A_LEVEL = DASHES | {
     *("na", "missing", "(missing)", "<missing>", "[missing]", "(blank)", "(empty)", "no data", "no value"),
-    *("not available", "not recorded", "not measured", "..", "...", "…", "??"),
+    *("not available", "not recorded", "not measured", "..", "...", "…", "??", "*"),
 }
 OFTEN_A_LEVEL = frozenset(
     ["unknown", "not known", "undefined", "not applicable", "not reported", "no answer", "n.d.", "n/d", "k.a."]
 )
 NEVER_A_NUMBER = {
     *(NEVER_A_LEVEL | SELDOM_A_LEVEL | OFTEN_A_LEVEL),
-    *("none", "nil", "blank", "empty", "nd", "n/k", "n/r", "n.v.t.", "n a", "n. a.", "*", ":", "_"),
+    *("none", "nil", "blank", "empty", "nd", "n/k", "n/r", "n.v.t.", "n a", "n. a.", ":", "_"),
     *("-nan", "1.#qnan", "-1.#ind", "na_real_"),
 }
+# Stata and SAS write .a to .z, and Eurostat a colon with a flag.
+MISSING_WITH_REASON = re.compile(r"\.[A-Za-z]|: [a-z]{1,3}")
 LARGEST_MISSING_SHARE = 0.2
 # Spellings that R and pandas also take as missing in a column of numbers call for no remark.
 USUAL = frozenset(["NA", "NaN", "nan"])
@@ -38,8 +43,8 @@ LIKELY_CODES = np.array(
 
 
 def is_missing_number(text: str) -> bool:
-    """Stata and SAS also write .a to .z."""
-    return text.casefold() in NEVER_A_NUMBER or (len(text) == 2 and text[0] == "." and text[1].isalpha())
+    """Whether the text means no value, in a column of numbers or dates."""
+    return text.casefold() in NEVER_A_NUMBER or (text[:1] in ".:" and bool(MISSING_WITH_REASON.fullmatch(text)))
 
 
 def is_missing_level(text: str) -> bool:
@@ -54,11 +59,18 @@ def may_mean_no_level(text: str) -> bool:
 
 
 def stray_blanks(counts: Mapping[str, int]) -> set[str]:
-    """Dashes and the like, here and there among real levels. Beside + or a lone yes, a dash is an answer."""
+    """The texts that mean no value among these levels: a rare dash or the like, and Minitab's star.
+
+    Beside +, ** or a lone yes, they are answers.
+    """
     doubtful = {text for text in counts if may_mean_no_level(text) and text.casefold() in SELDOM_A_LEVEL}
     others = counts.keys() - doubtful
-    is_rare = sum(counts[text] for text in doubtful) <= LARGEST_MISSING_SHARE * sum(counts.values())
-    return doubtful if is_rare and len(others) > 1 and not any(text[0] in "+±" for text in others) else set()
+    if len(others) < 2:
+        return set()
+    stars = set() if any(text[0] == "*" for text in others) else doubtful & {"*"}
+    dashes = doubtful - {"*"}
+    is_rare = sum(counts[text] for text in dashes) <= LARGEST_MISSING_SHARE * sum(counts.values())
+    return stars | dashes if is_rare and not any(text[0] in "+±" for text in others) else stars
 
 
 def na_is_a_level(others: Sequence[str]) -> bool:

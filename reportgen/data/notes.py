@@ -6,16 +6,16 @@ from typing import Literal
 FileNoteKind = Literal["encoding", "separator", "one_column", "sheet", "json_key", "merged_cells", "swallowed_lines"]
 RowNoteKind = Literal[
     "title", "comments", "footnotes", "section_titles", "repeated_header", "units_row", "totals", "total_kept",
-    "short_rows",
+    "short_rows", "headings", "odd_row",
 ]  # fmt: skip
-NameNoteKind = Literal["row_names", "row_labels", "unnamed_column", "renamed"]
+NameNoteKind = Literal["row_names", "row_labels", "unnamed_column", "renamed", "two_row_name", "two_row_header"]
 NumberNoteKind = Literal[
     "decimal_comma", "grouped", "percent", "currency", "bracketed", "unit", "missing", "likely_code", "dates",
-    "packed_dates",
+    "packed_dates", "short_years", "multiples", "times", "two_field_times",
 ]  # fmt: skip
 LevelNoteKind = Literal[
     "missing_level", "na_kept", "word_kept", "levels_merged", "likely_typo", "case_kept", "mixed", "ordered_text",
-    "value_labels", "partly_labelled",
+    "value_labels", "partly_labelled", "codes_kept", "order_lost",
 ]  # fmt: skip
 NoteKind = Literal[FileNoteKind, RowNoteKind, NameNoteKind, NumberNoteKind, LevelNoteKind]
 

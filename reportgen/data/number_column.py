@@ -15,7 +15,11 @@ from reportgen.data.raw import RawColumn, RawTable
 from reportgen.errors import excerpt
 
 DECORATIONS: tuple[NoteKind, ...] = ("grouped", "percent", "currency", "bracketed")
-WITH_UNIT = re.compile(r"(.{0,40}?[0-9]) ?((?:°|[^\W\d_])[^\s0-9]{0,11})")
+CENSORED = re.compile(
+    r"(?i)[<>≤≥＜]=? ?(?:[-0-9.,]|[a-z]{2,4}$)|(?:less than|below|under) (?:[0-9.]|det|[a-z]{2,4}$)"
+    r"|(?:b\.?d\.?l?\.?|b?[lu]?lo[dq]|b[lq][qld]|trace|not detected|non-?detect|undetect\w+)$"
+)
+FLAGGED = re.compile(r"(.{0,40}?[0-9]) ?([A-Za-z]{1,3}|[(\[]\w{1,3}[)\]]|[*†‡§]{1,3}|[ᵃ-ᶻʰ-ʸ])")
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +75,16 @@ def _why_no_number(reading: NumberReading) -> str:
     if parse_number(text):
         mark = "point" if reading.mark == "." else "comma"
         return f"but the column is read with a decimal {mark}. Correct the cell, or set data.decimal."
+    if CENSORED.match(text):
+        return (
+            "which is not a number but a limit, such as a detection limit: the true value is unknown. Put a number in "
+            "its place (half the limit is common, and can bias the fit), or list it under data.missing."
+        )
+    if (flagged := FLAGGED.fullmatch(text)) and parse_number(flagged[1]):
+        return (
+            f"which is not a number: '{flagged[2]}' follows it. If that is a flag, as a statistical office marks a "
+            "provisional or estimated figure, or a unit, take it out of the cell."
+        )
     return (
         "which is not a number. Correct the cell, or list it under data.missing if it means no value. "
         f"If the column holds categories, add {excerpt(reading.column.name)}: [] under data.factors."
@@ -105,10 +119,3 @@ def reading_notes(reading: NumberReading) -> list[ReadingNote]:
 def reading_unit(reading: NumberReading) -> str | None:
     units = ("%" if number.percent else number.currency for number in reading.decorated.values())
     return next(filter(None, units), None)
-
-
-def shared_unit(column: RawColumn) -> str | None:
-    """The unit after most of the cells, as in 12.5 kg."""
-    parts = [WITH_UNIT.fullmatch(text) for text in column.sample]
-    units = Counter(part[2] for part in parts if part and parse_number(part[1]))
-    return next((unit for unit, count in units.most_common(1) if 2 * count > len(parts)), None)

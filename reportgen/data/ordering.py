@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from reportgen.data.dates import MONTHS, read_date
+from reportgen.data.dates import MONTHS
 from reportgen.data.notes import ReadingNote
 from reportgen.data.table import Factor
 from reportgen.errors import InputError, excerpt
@@ -30,7 +30,7 @@ def in_true_order(factor: Factor, name: str) -> Factor:
 
 
 def _ranks(levels: Sequence[str]) -> list[tuple[float, ...]] | None:
-    rules: list[Callable[[str], Rank]] = [_month, _weekday, _time, _period]
+    rules: list[Callable[[str], Rank]] = [_month, _weekday, _period]
     if len({re.sub("[0-9]+", "0", level) for level in levels}) == 1:
         rules.append(_counter)
     for rule in rules:
@@ -45,11 +45,6 @@ def _month(text: str) -> Rank:
 
 def _weekday(text: str) -> Rank:
     return next(((index,) for index, day in enumerate(WEEKDAYS) if len(text) >= 3 and day.startswith(text)), None)
-
-
-def _time(text: str) -> Rank:
-    days = read_date(f"1970-1-1 {text}", day_first=True)
-    return None if days is None else (days,)
 
 
 def _period(text: str) -> Rank:

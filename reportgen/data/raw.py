@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import cached_property
 from numbers import Real
@@ -17,6 +17,7 @@ from reportgen.data.dates import date_text
 from reportgen.data.missing import is_missing_number
 from reportgen.data.notes import NoteKind, ReadingNote
 from reportgen.data.numbers import is_number, number_text
+from reportgen.data.times import time_text
 
 SAMPLE_ROWS = 200
 EXACT_INTEGERS = 2**53
@@ -29,6 +30,7 @@ EXCEL_TEXT = re.compile(r'="([^"]*)"')
 class RawColumn:
     """A cell is a text (`codes` index `texts`), a stored number (code -1), or blank (code -1 and NaN).
 
+    With `is_date` the numbers are days since 1970, and with `is_time` seconds.
     Work is done once for each distinct text, and reaches the cases through the codes.
     """
 
@@ -37,14 +39,15 @@ class RawColumn:
     codes: Indices
     numbers: Vector
     is_date: bool = False
+    is_time: bool = False
     is_categorical: bool = False
     label: str | None = None
     unit: str | None = None
     notes: tuple[ReadingNote, ...] = ()
 
     @classmethod
-    def of_numbers(cls, name: str, numbers: Vector, is_date: bool = False) -> Self:
-        return cls(name, (), np.full(len(numbers), -1, np.int8), numbers, is_date)
+    def of_numbers(cls, name: str, numbers: Vector, is_date: bool = False, is_time: bool = False) -> Self:
+        return cls(name, (), np.full(len(numbers), -1, np.int8), numbers, is_date, is_time)
 
     @classmethod
     def of_codes(cls, name: str, texts: Iterable[str], codes: Indices, numbers: Vector | None = None) -> Self:
@@ -119,11 +122,13 @@ class RawColumn:
         codes = self.codes.astype(np.int32)
         codes[stored] = len(self.texts) + position
         text = self.of_codes(self.name, [*self.texts, *map(self._number_text, distinct.tolist())], codes)
-        return replace(self, texts=text.texts, codes=text.codes, numbers=text.numbers, is_date=False)
+        return replace(self, texts=text.texts, codes=text.codes, numbers=text.numbers, is_date=False, is_time=False)
 
     def _number_text(self, value: float) -> str:
         if math.isnan(value):
             return ""
+        if self.is_time and math.isfinite(value):
+            return time_text(value)
         return date_text(value) if self.is_date else number_text(value)
 
     def _with(self, codes: Indices, numbers: Vector) -> Self:
@@ -200,7 +205,9 @@ def _stored(cell: object) -> str | float:
     if isinstance(cell, Real | Decimal):
         return float(cell)
     if isinstance(cell, timedelta):
-        return cell / timedelta(days=1)
+        return time_text(cell.total_seconds())
+    if isinstance(cell, time):
+        return cell.replace(tzinfo=None).isoformat()
     if isinstance(cell, datetime):
         return cell.isoformat(" ").removesuffix(" 00:00:00")
     if isinstance(cell, bytes | memoryview):

@@ -10,11 +10,11 @@ import numpy as np
 
 from reportgen.data.columns import typed_column
 from reportgen.data.group_faults import typed_without_faults
+from reportgen.data.layout.row_names import without_unnamed_columns
 from reportgen.data.names import spelled_as_wanted, tidy_name
 from reportgen.data.notes import ReadingNote
 from reportgen.data.raw import RawColumn, RawTable
 from reportgen.data.request import Request
-from reportgen.data.row_names import without_unnamed_columns
 from reportgen.data.sources.choose import blaming, read_source
 from reportgen.data.table import Column, Factor, Source, Table
 from reportgen.errors import InputError, excerpt, suggestion
@@ -31,17 +31,22 @@ class TextTable:
     lines: tuple[int, ...]
 
 
-def read_table(spec: Spec, wanted: Sequence[str], frame: object | None = None) -> Table:
+def read_table(spec: Spec, wanted: Sequence[str], frame: object | None = None, categories: Sequence[str] = ()) -> Table:
     """`wanted` names the columns of the formulas and weights. They find the header and the sheet, and spell them."""
-    return read_data(spec.data, spec.origin, wanted, frame, spec.by)
+    return read_data(spec.data, spec.origin, wanted, frame, spec.by, categories)
 
 
 def read_data(
-    data: DataSpec, origin: Origin, wanted: Sequence[str] = (), frame: object | None = None, by: str | None = None
+    data: DataSpec,
+    origin: Origin,
+    wanted: Sequence[str] = (),
+    frame: object | None = None,
+    by: str | None = None,
+    categories: Sequence[str] = (),
 ) -> Table:
     """The column `by` becomes a factor of its text as typed: no two spellings share a group."""
     named = _named_columns(data, by)
-    request = Request(data, origin, tuple(dict.fromkeys([*wanted, *named.values()])), by)
+    request = Request(data, origin, tuple(dict.fromkeys([*wanted, *named.values()])), by, categories=tuple(categories))
     raw, source = read_source(request, frame)
     raw, row_names = without_unnamed_columns(_respelled(raw, request), request)
     names = tuple(dict.fromkeys(column.name for column in raw.columns))

@@ -11,13 +11,17 @@ from reportgen.spec.origin import Origin
 
 @dataclass(frozen=True)
 class Request:
-    """`wanted` is every column that the spec names. With `as_typed`, no cell's text may be traded for its value."""
+    """What to read. `wanted` is every column that the spec names, and `categories` those used only in factor().
+
+    With `as_typed`, no cell's text may be traded for its value.
+    """
 
     data: DataSpec
     origin: Origin
     wanted: tuple[str, ...]
     by: str | None = None
     as_typed: bool = False
+    categories: tuple[str, ...] = ()
 
     @cached_property
     def _wanted_keys(self) -> frozenset[str]:
@@ -27,7 +31,7 @@ class Request:
         return len(self._wanted_keys.intersection(map(name_key, names)))
 
     def keeps_text(self, name: str) -> bool:
-        kept = filter(None, (self.data.label, self.by, *self.data.factors))
+        kept = filter(None, (self.data.label, self.by, *self.data.factors, *self.categories))
         return self.as_typed or name_key(name) in map(name_key, kept)
 
     def error(self, message: str, *key: str | int) -> InputError:

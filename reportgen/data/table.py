@@ -13,13 +13,14 @@ from reportgen.errors import InputError, excerpt, suggestion
 
 @dataclass(frozen=True, eq=False)
 class Numeric:
-    """NaN marks a missing value. Dates are days since 1970-01-01, as in R."""
+    """A column of numbers; NaN marks a missing value. Dates are days since 1970-01-01, as in R; times are in `unit`."""
 
     values: Vector
     is_date: bool = False
     label: str | None = None
     unit: str | None = None
     notes: tuple[ReadingNote, ...] = ()
+    is_time: bool = False
 
     @property
     def missing(self) -> Mask:

@@ -13,7 +13,7 @@ from reportgen.model.model import Model
 # Past this share, the complete cases may well differ from the rest.
 LARGE_MISSING_SHARE = 0.2
 # With these the numbers may be wrong, and only the analyst can tell.
-DOUBTS: tuple[NoteKind, ...] = ("likely_code", "total_kept", "swallowed_lines")
+DOUBTS: tuple[NoteKind, ...] = ("likely_code", "total_kept", "odd_row", "swallowed_lines")
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,16 @@ def named_columns(text: str) -> tuple[str, ...]:
     return column_names(response, *(node for _, node in summands))
 
 
+def category_columns(text: str) -> tuple[str, ...]:
+    """The columns that a formula uses only as factor(x), so that their spelling matters and their value does not."""
+    response, summands = parse_sides(text)
+    parts = [part for node in (response, *(node for _, node in summands)) for part in walk(node)]
+    uses = [part.name for part in parts if isinstance(part, Name)]
+    arguments = [argument for part in parts if is_call(part, "factor", "as.factor") for argument in part.arguments]
+    as_factor = [argument.name for argument in arguments if isinstance(argument, Name)]
+    return tuple(name for name in dict.fromkeys(as_factor) if as_factor.count(name) == uses.count(name))
+
+
 def parse_formula(text: str, dot: Sequence[str] = ()) -> Formula:
     """`dot` holds the columns that `.` may stand for; those in the response or an offset are left out of it."""
     response, summands = parse_sides(text, dot)

@@ -6,7 +6,7 @@ from reportgen.data.names import name_key
 from reportgen.data.read import read_table
 from reportgen.data.table import Table
 from reportgen.errors import InputError, listed
-from reportgen.formula.expand import named_columns
+from reportgen.formula.expand import category_columns, named_columns
 from reportgen.formula.slips import check_split_names
 from reportgen.model.scope import condition_columns, condition_truth, excluded_cases
 from reportgen.spec.analysis import Spec
@@ -16,15 +16,16 @@ from reportgen.spec.origin import KeyPath
 def load_table(spec: Spec, frame: object | None = None) -> Table:
     """The spec's data, with every case. A bad cell does no harm in a case that the spec leaves out."""
     wanted = _wanted_columns(spec)
+    categories = category_columns(spec.model.formula)
     numbered = tuple(entry for entry in spec.data.exclude if isinstance(entry, int))
-    table = read_table(spec.with_data(exclude=numbered), wanted, frame)
+    table = read_table(spec.with_data(exclude=numbered), wanted, frame, categories)
     spared = set(numbered)
     # Labels and conditions name their cases only once the table is read. The condition may need a spared column.
     for _ in range(2):
         unwanted = _unwanted_cases(spec, table)
         if unwanted == spared or (unwanted > spared and not table.unreadable):
             break
-        again = read_table(spec.with_data(exclude=tuple(unwanted)), wanted, frame)
+        again = read_table(spec.with_data(exclude=tuple(unwanted)), wanted, frame, categories)
         if again.source == table.source:
             table, spared = again, unwanted
     _check_case_numbers(spec, table)

@@ -2,6 +2,7 @@
 
 import pytest
 
+from reportgen import analyze
 from reportgen.data.levels import find_level
 from reportgen.data.numbers import parse_number
 from tests.data.tables import cells, column_file, kinds, notes
@@ -120,9 +121,7 @@ def test_one_date_settles_the_order_of_day_and_month(read):
     assert cells(read(column_file("03/05/2024", "03/15/2024 18:00")), "y") == [19787, 19797.75]
 
 
-@pytest.mark.parametrize(
-    "levels", [("Jan", "Feb", "Apr"), ("run 2", "run 10"), ("Q4 2020", "Q1 2021"), ("9:30", "10:00"), ("Tue", "Fri")]
-)
+@pytest.mark.parametrize("levels", [("Jan", "Feb", "Apr"), ("run 2", "run 10"), ("Q4 2020", "Q1 2021"), ("Tue", "Fri")])
 def test_text_for_the_order_is_put_in_true_order(read, levels):
     table = read(column_file(*levels[::-1]), order="y")
     assert (table.column("y").levels, cells(table, "y")) == (levels, list(levels[::-1]))
@@ -165,3 +164,53 @@ def test_labels_and_groups_stay_as_typed(read):
     table = read("x,y\n007,North\nNA,north\n1.10,NA\n", label="x", by="y", variables={"y": {"label": "Region"}})
     assert table.labels.levels == ("007", "NA", "1.10")
     assert (cells(table, "y"), table.column("y").label) == (["North", "north", "NA"], "Region")
+
+
+@pytest.mark.parametrize(
+    ("typed", "values"),
+    [
+        (["481", "19.1K", "2.3k", "1.2M"], [481, 19100, 2300, 1200000]),
+        (["481", *(f"{n}.5K" for n in range(1, 13))], [481, *range(1500, 13000, 1000)]),
+        (["$950", "$1.5m", "$2bn"], [950, 1.5e6, 2e9]),
+        ([f"{n}K" for n in range(290, 302)], list(range(290, 302))),
+        (["7.25", *(f"{n}.5 m" for n in range(1, 13))], [7.25, *(n + 0.5 for n in range(1, 13))]),
+        (["5K", "10K", "800"] * 3, ["5K", "10K", "800"] * 3),
+    ],
+)
+def test_letters_after_numbers_are_multiples_or_a_unit(read, typed, values):
+    assert cells(read(column_file(*typed)), "y") == values
+
+
+@pytest.mark.parametrize(
+    ("typed", "message"),
+    [
+        (["295", *(f"{n}K" for n in range(290, 302))], "K could mean thousands or kelvin"),
+        (["481", *(f"{n}.5 mil" for n in range(1, 13))], "case 1: y is '481', but other cases are in 'mil'"),
+        *[(["1.5", cell, "2.5"], "such as a detection limit") for cell in ("<0.5", "> 100", "BDL", "<LOQ")],
+        *[(["1.5", cell, "2.5"], "If that is a flag") for cell in ("31.2 p", "31.2(e)", "31.2*", "31.2 bp")],
+    ],
+)
+def test_a_refusal_names_the_cause(refusal, typed, message):
+    assert message in refusal(column_file(*typed))
+
+
+def test_a_star_is_missing_unless_the_levels_are_stars(read):
+    assert cells(read(column_file("a", "*", "b")), "y") == ["a", None, "b"]
+    assert cells(read(column_file("ns", "*", "**")), "y") == ["ns", "*", "**"]
+
+
+def test_a_bare_na_among_quoted_levels_is_missing(read):
+    assert cells(read('"x","y"\n1,"AA"\n2,NA\n3,"AG"\n'), "y") == ["AA", None, "AG"]
+    assert cells(read('"x","y"\n1,"ZA"\n2,NA\n\n3,"NA"\n4,"KE"\n'), "y") == ["ZA", None, "NA", "KE"]
+    assert cells(read("x,y\n1,ZA\n2,NA\n3,KE\n"), "y") == ["ZA", "NA", "KE"]
+
+
+@pytest.mark.parametrize(
+    ("codes", "formula", "rank"),
+    [("3.1 3.9 3.10", "y ~ factor(g)", 3), ("3 4 3.0", "y ~ factor(g)", 2), ("3.1 3.9 3.10", "y ~ g", 2)],
+)
+def test_factor_keeps_apart_codes_that_are_equal_as_numbers(tmp_path, codes, formula, rank):
+    (tmp_path / "d.csv").write_text("g,y\n" + "".join(f"{g},{y**2 % 7}\n" for y, g in enumerate(codes.split() * 4)))
+    assert (
+        analyze({"data": str(tmp_path / "d.csv"), "model": formula, "stages": ["fit"]}).to_dict()["fit"]["rank"] == rank
+    )

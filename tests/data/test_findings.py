@@ -67,6 +67,11 @@ SENTENCES = [
     (file(x=["M", "F", "NA"] * 4), "“NA” was read as missing (4 cases); to keep such a value as a level, list it"),
     (file(x=["1", "2", "3+"] * 4), "x holds both numbers and words such as “3+”, and was read as categories"),
     (file(x=["Stock"] * 11 + ["Stok"]), "only case 12 has “Stok”, which was kept as a level of its own"),
+    (file(header="x,y\n(1),(2)"), "Row 2 of the file was read as part of the header, not as a case."),
+    (file(["481", *(f"{y}K" for y in Y[1:])]), "Abbreviated numbers were written out in y, so “3.7K” is 3700."),
+    (file(x=[f"0:{n}:30" for n in range(10, 22)]), "x were read as numbers, so “0:10:30” is 10.5 minutes."),
+    (file(x=[f"{n}:30" for n in range(12)]), "“0:30” is 0.5 hours. Such a time can start with hours or with minutes;"),
+    (file(x=[f"25/3/{n}" for n in range(60, 72)]), "The two-digit years in x were read as 1960 to 1971;"),
     (workbook(A=[["notes"]], B=[line.split(",") for line in file().split()]), "taken from the sheet “B”."),
 ]
 
@@ -111,3 +116,13 @@ def test_losing_many_cases_to_gaps_is_a_warning(said):
     (finding,) = said(file(["", "", *Y[2:]], [*range(11), ""]), "data.rows_dropped")
     assert finding.severity == "warning"
     assert "y lacks 2, x lacks 1. Missing values cost 25% of the cases" in finding.text
+
+
+def test_a_row_unlike_the_rest_is_a_warning_until_it_is_excluded(said):
+    text = file(x=[f"s{n},{n}" for n in range(11)] + ["Target,40"], header="id,x,y")
+    (finding,) = said(text)
+    assert (finding.severity, finding.cases) == ("warning", (12,))
+    assert finding.text.startswith(
+        "Case 12 is unlike the other rows, and may not be a case. Case 12 reads “Target, 40,"
+    )
+    assert said(text, exclude=[12]) == []

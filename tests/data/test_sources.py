@@ -5,6 +5,7 @@ import gzip
 import io
 import json
 import lzma
+import re
 import zipfile
 from datetime import date
 
@@ -13,6 +14,7 @@ import pandas as pd
 import pyarrow as pa
 import pyreadstat
 import pytest
+from pyarrow import parquet
 
 from reportgen.data.read import read_table
 from reportgen.errors import InputError
@@ -163,3 +165,43 @@ def padded_workbook():
 )
 def test_limits_and_damage(refusal, make, message):
     assert message in refusal(make())
+
+
+def test_parquet_keeps_numeric_categories_and_says_when_their_order_is_lost(read):
+    frame = pd.DataFrame({"x": pd.Categorical([10, 4, None]), "y": pd.Categorical([4, 8, 6], [8, 6, 4], ordered=True)})
+    table = read(frame.to_parquet())
+    assert (table.column("x").levels, cells(table, "x")) == (("4", "10"), ["10", "4", None])
+    assert (table.column("y").levels, kinds(table)) == (("4", "6", "8"), {"order_lost"})
+
+
+def test_parquet_keeps_the_order_of_levels_without_arrows_own_schema(read):
+    table = pa.table(pd.DataFrame({"x": pd.Categorical(["hi", "lo", "mid"], ["lo", "mid", "hi"])}))
+    with parquet.ParquetWriter(buffer := io.BytesIO(), table.schema, store_schema=False) as writer:
+        writer.write_table(table)
+        writer.add_key_value_metadata(table.schema.metadata)
+    assert read(buffer.getvalue()).column("x").levels == ("lo", "mid", "hi")
+
+
+def test_parquet_keeps_a_named_index(read):
+    years = pd.DataFrame({"y": [5, 7]}, index=pd.RangeIndex(2000, 2002, name="x")).to_parquet()
+    assert contents(read(years)) == {"x": [2000, 2001], "y": [5, 7]}
+    towns = pd.DataFrame({"y": [5, 7]}, index=pd.Index(["Ayr", "Ely"], name="x")).to_parquet()
+    assert contents(read(towns)) == {"x": ["Ayr", "Ely"], "y": [5, 7]}
+    assert read(towns, ["y"]).labels.levels == ("Ayr", "Ely")
+
+
+@pytest.mark.parametrize("result", [b"<v />", b"<v>0</v>"])
+def test_formulas_that_were_never_calculated(read, refusal, result):
+    rows = [["x", "y"], [1, "=A2*2"], [2, "=A3*2"], [4, "=A4*2"], ["=SUM(A2:A4)", "=SUM(B2:B4)"]]
+    book = with_results(workbook(S=rows), result)
+    assert "case 1: y is '=…', a formula that was never calculated. Open the workbook" in refusal(book)
+    assert cells(read(book), "x") == [1, 2, 4]
+
+
+def test_a_calculated_formula_gives_its_result(read):
+    assert cells(read(with_results(workbook(S=[["x", "y"], [1, "=A2*2"]]), b"<v>2</v>")), "y") == [2]
+
+
+def with_results(book, result):
+    parts = zipfile.ZipFile(io.BytesIO(book))
+    return zipped({name: re.sub(rb"<v ?/>|<v></v>", result, parts.read(name)) for name in parts.namelist()})

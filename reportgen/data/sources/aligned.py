@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from reportgen.data.stray_rows import FOOTNOTE, RULE
+from reportgen.data.layout.stray_rows import FOOTNOTE, RULE
 
 LONGEST_LINE = 2000
 

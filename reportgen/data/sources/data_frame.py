@@ -29,7 +29,7 @@ def read_frame(frame: Any, request: Request) -> RawTable:
 
         from reportgen.data.sources.arrow_files import arrow_table
 
-        return arrow_table(pa.table(frame))
+        return arrow_table(pa.table(frame), request)
     raise InputError(f"data must be a DataFrame, not {type(frame).__name__}. A file's path goes in the spec.")
 
 
@@ -59,6 +59,8 @@ def _column(name: str, series: Any) -> RawColumn:
     if kind == "M" and isinstance(series.dtype, np.dtype):
         days = (series.to_numpy() - np.datetime64(0, "s")) / np.timedelta64(1, "D")
         return RawColumn.of_numbers(name, days, is_date=True)
+    if kind == "m" and isinstance(series.dtype, np.dtype):
+        return RawColumn.of_numbers(name, series.to_numpy() / np.timedelta64(1, "s"), is_time=True)
     cells = series.astype(object).where(series.notna(), "").tolist()
     if set(map(type, cells)) == {str}:
         return RawColumn.of_texts(name, cells)

@@ -7,14 +7,15 @@ import numpy as np
 
 from reportgen.arrays import Indices
 from reportgen.data.decimal_mark import file_mark
-from reportgen.data.grid import cases_only, columns_of, commonest
-from reportgen.data.header import Header, find_header, head_length
+from reportgen.data.layout.grid import cases_only, columns_of, commonest
+from reportgen.data.layout.header import Header, find_header, head_length
 from reportgen.data.limits import MEGABYTE, check_shape
 from reportgen.data.notes import ReadingNote
 from reportgen.data.numbers import parse_number
 from reportgen.data.raw import RawColumn, RawTable, cell_text
 from reportgen.data.request import Request
 from reportgen.data.sources.aligned import aligned_cells
+from reportgen.data.sources.bare_na import with_bare_na_missing
 from reportgen.data.sources.dialect import (
     SEPARATOR_NAMES,
     SPACES,
@@ -25,6 +26,7 @@ from reportgen.data.sources.dialect import (
     split_rows,
 )
 from reportgen.data.sources.one_column import lines_in_first_column
+from reportgen.data.sources.printed_frame import printed_frame_with_tabs
 from reportgen.errors import InputError
 
 # Below this, importing pyarrow takes longer than it saves.
@@ -41,6 +43,9 @@ def read_delimited(text: str, request: Request) -> RawTable:
     if separator is None and (lines := lines_in_first_column(text, head_text, request)):
         return read_delimited(lines, request).noting(ReadingNote("one_column"))
     is_guessed = separator is None
+    is_printed = False
+    if separator in (None, SPACES) and not request.data.columns and (tabbed := printed_frame_with_tabs(text)):
+        text, head_text, separator, is_printed = tabbed, _head(tabbed, head_length(request)), "\t", True
     separator = separator or likeliest_separator(head_text, request)
     head = split_rows(head_text, separator, whole=False)
     cells = [[cell.strip() if cell.isascii() else cell_text(cell) for cell in row] for row in head.cells]
@@ -49,12 +54,15 @@ def read_delimited(text: str, request: Request) -> RawTable:
     check_shape(text.count("\n"), len(header.names))
     notes = header.notes
     if is_guessed and separator[0] in SEPARATOR_NAMES and separator != ",":
-        notes = (ReadingNote("separator", meaning=SEPARATOR_NAMES[separator[0]]), *notes)
+        notes = (ReadingNote("separator", meaning=SEPARATOR_NAMES[SPACES if is_printed else separator[0]]), *notes)
     sample = [row for row in cells[header.start :] if len(row) >= len(header.names)]
     outline = RawTable([], np.arange(0), notes, separator[0], file_mark(zip(*sample, strict=False)))
     table, widths = _body(text, first_line, header, separator, outline, request)
     unparted = table.lines[widths == 1].tolist() if len(header.names) > 2 else []
-    return _checked(cases_only(table, request, unparted), table.lines, widths, len(header.names), request)
+    table = _checked(cases_only(table, request, unparted), table.lines, widths, len(header.names), request)
+    return with_bare_na_missing(
+        table, text, lambda other: _body(other, first_line, header, separator, outline, request)[0], request
+    )
 
 
 def _head(text: str, lines: int) -> str:

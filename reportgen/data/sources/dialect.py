@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 
-from reportgen.data.header import header_names
+from reportgen.data.layout.header import header_names
 from reportgen.data.limits import MOST_COLUMNS
 from reportgen.data.numbers import parse_number
 from reportgen.data.request import Request
@@ -134,7 +134,7 @@ def _merit(head: str, separator: str, request: Request) -> tuple[float, ...]:
     if request.data.columns:
         named = float(width == len(request.data.columns))
     else:
-        named = max(request.matches(header_names(row)) for row in rows if len(row) >= min(width, 2))
+        named = max(request.matches(header_names(row, request)) for row in rows if len(row) >= min(width, 2))
     usual = [row for row in body if len(row) == width]
     cells = [cell for row in usual[-10:] for cell in row[:30] if cell]
     numbers = sum(parse_number(cell) is not None for cell in cells) / max(len(cells), 1)

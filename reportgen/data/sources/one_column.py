@@ -8,7 +8,7 @@ from reportgen.data.sources.dialect import split_rows
 
 WHOLE_LINE_QUOTED = re.compile(r'"((?:[^"]|"")*+)"[,;]*')
 SEPARATOR = re.compile("[,;\t]")
-PADDED = re.compile(r"([^;]*,[^;]*);+")
+PADDED = re.compile(r"([^;,]*+,[^;]*+);+")
 
 
 def lines_in_first_column(text: str, head: str, request: Request) -> str | None:

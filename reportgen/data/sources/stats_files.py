@@ -13,6 +13,7 @@ from reportgen.data.limits import MOST_OBJECT_CELLS, check_shape
 from reportgen.data.notes import ReadingNote
 from reportgen.data.raw import RawColumn, RawTable, cell_text
 from reportgen.data.request import Request
+from reportgen.data.sources.stats_dates import as_its_format_shows
 from reportgen.errors import InputError, excerpt
 
 SIGNATURES = (
@@ -36,6 +37,8 @@ def read_stats_file(content: bytes, kind: str, request: Request) -> RawTable:
         column = RawColumn.of_values(cell_text(name), list(values))
         if value_labels.get(name):
             column = _labelled(column, value_labels[name], request)
+        else:
+            column = as_its_format_shows(column, about.original_variable_types.get(name), kind)
         columns.append(replace(column, label=about.column_names_to_labels.get(name) or None))
     return RawTable.of_columns(columns)
 
@@ -51,7 +54,8 @@ def _read(content: bytes, kind: str, request: Request) -> tuple[dict[str, Any], 
         with warnings.catch_warnings(action="ignore"):
             about = read(io.BytesIO(content), metadataonly=True, output_format="dict", **options)[1]
             check_shape(about.number_rows or 0, about.number_columns or 0, MOST_OBJECT_CELLS)
-            cells, about = read(io.BytesIO(content), output_format="dict", **options)
+            # Its own conversion knows few formats, wraps times at 24 hours, and fails the file over one bad date.
+            cells, about = read(io.BytesIO(content), output_format="dict", disable_datetime_conversion=True, **options)
     except InputError:
         raise
     except Exception as error:  # The C parser reports damage as errors of many types.

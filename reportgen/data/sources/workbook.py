@@ -1,24 +1,31 @@
 """Excel and OpenDocument workbooks."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 import numpy as np
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from reportgen.data.decimal_mark import file_mark
-from reportgen.data.grid import cases_only, columns_of
-from reportgen.data.header import HEAD_ROWS, find_header, head_length
+from reportgen.data.layout.grid import cases_only, columns_of
+from reportgen.data.layout.header import HEAD_ROWS, find_header, head_length
 from reportgen.data.limits import MOST_OBJECT_CELLS, check_shape
+from reportgen.data.missing import UNCALCULATED
 from reportgen.data.notes import ReadingNote
 from reportgen.data.raw import RawColumn, RawTable, cell_text
 from reportgen.data.request import Request
 from reportgen.data.sources.delimited import read_delimited
 from reportgen.data.sources.one_column import joined_lines
+from reportgen.data.sources.uncalculated import uncalculated_cells
 from reportgen.data.sources.workbook_size import check_workbook_size
 from reportgen.errors import InputError, excerpt, listed, suggestion
+
+# Excel's two calendars. The first has a 29 February 1900 that never was, so its day 60 cannot be told from day 59.
+DAYS_ZERO = (datetime(1899, 12, 31), datetime(1904, 1, 1))
+LONGEST_TIME = timedelta(days=59)
 
 
 def read_workbook(content: bytes, request: Request) -> RawTable:
@@ -28,6 +35,8 @@ def read_workbook(content: bytes, request: Request) -> RawTable:
         name, notes = _chosen_sheet(book, request)
         sheet = book.get_sheet_by_name(name)
         rows, merges = _cells(sheet), sheet.merged_cell_ranges or []
+        if not request.as_typed:
+            _mark_uncalculated(rows, uncalculated_cells(content, name))
     if text := joined_lines(rows, request):
         return read_delimited(text, request).noting(*notes, ReadingNote("one_column"))
     if _fill_merged(rows, merges):
@@ -36,9 +45,42 @@ def read_workbook(content: bytes, request: Request) -> RawTable:
     head = [list(map(cell_text, row)) for row in rows[: head_length(request)]]
     header = find_header(head, lines[: len(head)].tolist(), request)
     names = header.names + [""] * (len(rows[0]) - len(header.names))
-    columns = columns_of(names, rows[header.start :], RawColumn.of_values)
+    columns = columns_of(names, rows[header.start :], _column)
     decimal = file_mark(column.texts[:HEAD_ROWS] for column in columns)
     return cases_only(RawTable(columns, lines[header.start :], (*notes, *header.notes), decimal=decimal), request)
+
+
+def _column(name: str, cells: Sequence[object]) -> RawColumn:
+    """A column of the sheet. The reader gives a time of 24 hours or more as a date in the calendar's first weeks."""
+    kinds = set(map(type, cells))
+    if kinds & {time, timedelta, datetime} and (moments := [cell for cell in cells if isinstance(cell, date)]):
+        for zero in DAYS_ZERO:
+            if all(timedelta() <= _as_datetime(moment) - zero < LONGEST_TIME for moment in moments):
+                cells = [_as_datetime(cell) - zero if isinstance(cell, date) else cell for cell in cells]
+    return RawColumn.of_values(name, cells)
+
+
+def _as_datetime(moment: date) -> datetime:
+    return moment if isinstance(moment, datetime) else datetime.combine(moment, time())
+
+
+def _mark_uncalculated(rows: list[list[Any]], cells: list[tuple[int, int]]) -> None:
+    """Marks the formulas that have no result, but for rows of nothing else below the data: those are their sums."""
+    if not cells:
+        return
+    height, width = (
+        max(len(rows), max(cells)[0] + 1),
+        max(len(rows[0]) if rows else 0, *(left + 1 for _, left in cells)),
+    )
+    check_shape(height, width, MOST_OBJECT_CELLS)
+    rows += [[] for _ in range(height - len(rows))]
+    for row in rows:
+        row += [""] * (width - len(row))
+    for top, left in cells:
+        rows[top][left] = UNCALCULATED
+    typed = [index for index, row in enumerate(rows) if any(cell not in ("", UNCALCULATED) for cell in row)]
+    if len(typed) > 1:
+        del rows[typed[-1] + 1 :]
 
 
 @contextmanager

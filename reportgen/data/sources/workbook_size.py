@@ -35,15 +35,15 @@ def _check_excel_part(stream: IO[bytes]) -> None:
         text, _, rest = (rest[-1000:] + chunk).rpartition(b">")
         if is_sheet := is_sheet or b"sheetData" in text:
             letters, numbers = set(CELL_COLUMN.findall(text)), ROW_NUMBER.findall(text)
-            if max(map(_column_number, letters), default=0) * max(map(int, numbers), default=0) > MEGABYTE:
+            if max(map(column_number, letters), default=0) * max(map(int, numbers), default=0) > MEGABYTE:
                 text = EMPTY_ELEMENT.sub(b"", text + b">")
                 letters, numbers = set(CELL_COLUMN.findall(text)), ROW_NUMBER.findall(text)
-            columns = max([columns, *map(_column_number, letters)])
+            columns = max([columns, *map(column_number, letters)])
             rows = max([rows, *map(int, numbers)])
             check_shape(rows, columns, MOST_OBJECT_CELLS)
 
 
-def _column_number(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
     return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper())))
 
 

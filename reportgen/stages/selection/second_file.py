@@ -1,5 +1,6 @@
 """Validation on the cases of a second file."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +11,7 @@ from reportgen.data.read import read_data
 from reportgen.data.table import Column, Factor, Numeric, Table
 from reportgen.errors import InputError, excerpt, listed
 from reportgen.formula.evaluate import Evaluator
+from reportgen.formula.expand import category_columns
 from reportgen.formula.syntax import Call, Name, number_text
 from reportgen.formula.terms import Formula
 from reportgen.kinds.response import Response
@@ -18,7 +20,7 @@ from reportgen.model.model import Model
 from reportgen.model.response import read_response
 from reportgen.model.scope import meeting_condition
 from reportgen.omitted import Omitted
-from reportgen.spec.analysis import DataSpec, Spec
+from reportgen.spec.analysis import DataSpec, Spec, VariableSpec
 from reportgen.stages.selection.candidates import Candidates
 from reportgen.stages.selection.validation import Validation, fitted_rmse, summarized
 from reportgen.stats.families import Support
@@ -43,7 +45,7 @@ def validate_on_file(candidates: Candidates, chosen: Subset, spec: Spec) -> Seco
     if spec.selection.validation is None:
         return None
     model, space = candidates.model, candidates.space
-    table = _own_group(read_second_file(model.formula, spec), model, spec.by)
+    table = _own_group(read_second_file(model.formula, spec, model.frame.columns), model, spec.by)
     if not len(table):
         return Omitted(f"{table.source.name} has no case of this group")
     if not len(table := meeting_condition(spec, table)):
@@ -73,17 +75,18 @@ def validate_on_file(candidates: Candidates, chosen: Subset, spec: Spec) -> Seco
     )
 
 
-def read_second_file(formula: Formula, spec: Spec) -> Table:
+def read_second_file(formula: Formula, spec: Spec, fitted: Mapping[str, Column] | None = None) -> Table:
     """Reads selection.validation with the fitted data's ways of writing values, but finds its layout afresh."""
     own, origin = spec.data, spec.origin
     needed = (*formula.columns, *filter(None, [spec.model.weights]))
     shared = {key: getattr(own, key) for key in ("columns", "missing", "date_format", "decimal")}
-    data = DataSpec(path=spec.selection.validation, **shared)
+    data = DataSpec(path=spec.selection.validation, variables=_time_units(fitted or {}), **shared)
+    categories = category_columns(spec.model.formula)
     unplaced = replace(origin, file=None, lines={})
     try:
-        table = read_data(data, unplaced, needed)
+        table = read_data(data, unplaced, needed, categories=categories)
         if spec.by in table.names:
-            table = read_data(data.model_copy(update={"label": spec.by}), unplaced, needed)
+            table = read_data(data.model_copy(update={"label": spec.by}), unplaced, needed, categories=categories)
     except InputError as error:
         if error.file is None:
             message = error.message.replace("data.path", "selection.validation")
@@ -93,6 +96,12 @@ def read_second_file(formula: Formula, spec: Spec) -> Table:
         for name in needed:
             table.column(name)
     return table
+
+
+def _time_units(fitted: Mapping[str, Column]) -> dict[str, VariableSpec]:
+    """The units of the fitted times. Left to itself, each file would choose the unit that suits its own."""
+    times = {name: column for name, column in fitted.items() if isinstance(column, Numeric) and column.is_time}
+    return {name: VariableSpec(unit=column.unit) for name, column in times.items()}
 
 
 def _own_group(table: Table, model: Model, by: str | None) -> Table:

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 
 from reportgen.arrays import Indices
+from reportgen.data.layout.headings import without_headings
+from reportgen.data.layout.stray_rows import without_stray_rows
+from reportgen.data.layout.summaries import without_summaries
 from reportgen.data.names import tidy_name
 from reportgen.data.raw import RawColumn, RawTable
 from reportgen.data.request import Request
-from reportgen.data.stray_rows import without_stray_rows
-from reportgen.data.totals import without_totals
 
 
 def columns_of(
@@ -26,9 +27,11 @@ def columns_of(
 
 def cases_only(table: RawTable, request: Request, unparted: Iterable[int] = ()) -> RawTable:
     table = without_stray_rows(table, not request.as_typed, unparted)
+    if not request.as_typed and len(table) > 2:
+        table = without_headings(table, request)
     filled = [column for column in table.columns if column.name or column.filled.any()]
     table = replace(table, columns=filled)
-    return table if request.as_typed else without_totals(table, request.data)
+    return table if request.as_typed else without_summaries(table, request.data)
 
 
 def commonest(widths: Indices) -> int:

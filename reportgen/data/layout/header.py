@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from reportgen.data.layout.body import HEAD_EDGE, YEARS
+from reportgen.data.layout.spans import under_headings
 from reportgen.data.limits import check_shape
 from reportgen.data.missing import is_missing_number
 from reportgen.data.notes import ReadingNote
@@ -36,25 +38,29 @@ def find_header(rows: TextRows, lines: Sequence[int], request: Request) -> Heade
         raise InputError("The table is empty. It needs a row of column names, then a row for each case.")
     if request.data.header_row:
         index = _asked_row(rows, lines, request)
-        return Header(list(request.data.columns or header_names(rows[index])), index + 1)
+        return Header(list(request.data.columns or header_names(rows[index], request)), index + 1)
     if request.data.columns:
         return _supplied_header(rows, lines, list(request.data.columns), request)
     index = _likeliest_row(rows, request)
     if index and _is_commented_header(rows[index - 1], rows[index], rows[index + 1 :], request):
         index -= 1
-    names = header_names(rows[index])
+    names = header_names(rows[index], request)
+    notes = _title_notes(rows[:index], lines)
+    if index and not request.as_typed and (fuller := under_headings(rows[index - 1], names, request)) != names:
+        two_rows = ReadingNote("two_row_header", lines=(lines[index - 1], lines[index]))
+        names, notes = fuller, (*_title_notes(rows[: index - 1], lines), two_rows)
     if not request.matches(names) and _is_data(names, rows[index + 1 :]):
         raise InputError(
             f"The first row, '{excerpt(' '.join(names))}', holds data, not column names. "
             "List the names in data.columns, or give the row that has them in data.header_row.",
             place=f"line {lines[index]}",
         )
-    return Header(names, index + 1, _title_notes(rows[:index], lines))
+    return Header(names, index + 1, notes)
 
 
-def header_names(row: list[str]) -> list[str]:
-    """NumPy and gnuplot write the header as a comment."""
-    if row and row[0].startswith("# "):
+def header_names(row: list[str], request: Request) -> list[str]:
+    """The row's names. NumPy and gnuplot write them as a comment; but the spec may ask for a column `# rooms`."""
+    if row and row[0].startswith("# ") and not request.matches(row[:1]):
         return [row[0][2:].strip(), *row[1:]]
     return row
 
@@ -87,20 +93,41 @@ def _likeliest_row(rows: TextRows, request: Request) -> int:
     if best := max(matches):
         # A title, or a list of the variables above the table, may name a column too.
         named = [index for index, count in enumerate(matches) if count == best]
-        return next((index for index in named if index in uncommented), named[0])
+        index = next((index for index in named if index in uncommented), named[0])
+        # Under two rows of names, pandas gives the row labels' name a row of its own.
+        is_third = (
+            index > 1
+            and not any(rows[index][1:])
+            and all(row[:1] == [""] and any(row) for row in rows[index - 2 : index])
+        )
+        return index - 2 if is_third and width > 1 else index
     candidates = uncommented or full or [index for index, row in enumerate(rows) if any(row)]
     # R leaves the first name blank. A title can have a comma in it, but no digits follow directly below.
     for index, following in pairwise(candidates):
+        if _is_preamble(rows[index], rows[following], rows[following + 1 :]):
+            continue
         if _filled(rows[index]) >= width or any(map(parse_number, rows[following])):
             return index
     return candidates[0]
+
+
+def _is_preamble(row: list[str], following: list[str], below: TextRows) -> bool:
+    """Whether the row describes the file, as a logger's first line does: it has numbers, and then come only names."""
+    has_values_below = any(map(_numbers, below[:HEAD_EDGE]))
+    is_names = all(following) and len(set(following)) == len(following) and not _numbers(following)
+    return has_values_below and is_names and bool(_numbers(row)) and (len(row) != len(following) or not _are_years(row))
+
+
+def _are_years(cells: list[str]) -> bool:
+    values = [number.value for number in map(parse_number, cells) if number]
+    return len(values) > 1 and all(value.is_integer() and int(value) in YEARS for value in values)
 
 
 def _matches(rows: TextRows, request: Request) -> list[int]:
     """The search ends at a full-width row that has every wanted name."""
     counts, everything = [0] * len(rows), request.matches(list(request.wanted))
     for index, row in enumerate(rows if everything else ()):
-        counts[index] = request.matches(header_names(row))
+        counts[index] = request.matches(header_names(row, request))
         if counts[index] == 1 and index and _is_data(row, rows[index + 1 :]) and not request.matches(_numbers(row)):
             # The y of yes or no, not the column y.
             counts[index] = 0
@@ -122,9 +149,7 @@ def _is_data(row: list[str], below: TextRows) -> bool:
     """Names may be years. Data have a number wherever the next row has one."""
     following = next((other for other in below if any(other)), row)
     numeric = [cell for cell, under in zip(row, following, strict=False) if parse_number(under)]
-    numbers = [number.value for number in map(parse_number, numeric) if number]
-    are_years = len(numbers) > 1 and all(1800 < value < 2200 and value.is_integer() for value in numbers)
-    return bool(numbers) and len(numbers) == len(numeric) and not are_years
+    return bool(numeric) and _numbers(numeric) == numeric and not _are_years(numeric)
 
 
 def _supplied_header(rows: TextRows, lines: Sequence[int], names: list[str], request: Request) -> Header:

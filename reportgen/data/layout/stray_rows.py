@@ -1,13 +1,13 @@
-"""Rows below the header that are not cases: blanks, comments, rules, repeated headers, units and footnotes."""
+"""Rows below the header that are not cases: blanks, comments, rules, repeated headers and footnotes."""
 
 import re
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
 from reportgen.arrays import Indices, Mask
-from reportgen.data.missing import DASHES, SPREADSHEET_ERRORS, is_missing_number
+from reportgen.data.layout.body import HEAD_EDGE
+from reportgen.data.missing import SPREADSHEET_ERRORS, is_missing_number
 from reportgen.data.names import tidy_name
 from reportgen.data.numbers import parse_number
 from reportgen.data.raw import RawColumn, RawTable
@@ -34,10 +34,12 @@ def without_stray_rows(table: RawTable, by_numbers: bool, unparted: Iterable[int
         table = table.without(_rules(table))
         table = table.without(_comments(table) if by_numbers else _plain_comments(table), "comments")
         headers = _repeated_headers(table)
+        if by_numbers:
+            headers |= _repeated_headings(table, headers)
         titles = _section_titles(table, headers, set_apart) if by_numbers else np.zeros(len(table), bool)
         table = table.without(titles, "section_titles").without(headers[~titles], "repeated_header")
         table = table.without(_footnotes(table, set_apart, by_numbers), "footnotes")
-    return _without_units_row(table) if by_numbers and len(table) > 2 else table
+    return table
 
 
 def _filled_cells(table: RawTable) -> Indices:
@@ -87,6 +89,19 @@ def _repeated_headers(table: RawTable) -> Mask:
         rows &= _holds_own_name(column)
         if not rows.any():
             break
+    return rows
+
+
+def _repeated_headings(table: RawTable, headers: Mask) -> Mask:
+    """The rows of units or the like that come again with the header, where exports were joined end to end."""
+    rows = np.zeros(len(table), bool)
+    for header in np.flatnonzero(headers).tolist():
+        for first, row in enumerate(range(header + 1, min(header + 1 + HEAD_EDGE, len(table)))):
+            cells = table.cells_at(row)
+            numbers = [column for column in table.columns if column.is_mostly_numbers and column.filled[row]]
+            if cells != table.cells_at(first) or not numbers or any(parse_number(cell) for cell in cells):
+                break
+            rows[row] = True
     return rows
 
 
@@ -162,32 +177,3 @@ def _is_prose(table: RawTable, row: int) -> bool:
     if column.is_mostly_numbers:
         return words >= 2 and len(table.columns) > 1
     return words >= usual + 3 or (table.separator == " " and sum(map(bool, cells)) >= 3)
-
-
-def _without_units_row(table: RawTable) -> RawTable:
-    cells = table.cells_at(0)
-    if any(map(parse_number, cells)):
-        return table
-    if _has_only_dashes(table, cells):
-        return table.without(np.arange(len(table)) == 0, "units_row")
-    units = [
-        cell
-        for cell, column in zip(cells, table.columns, strict=True)
-        if cell and column.is_mostly_numbers and not is_missing_number(cell) and column.counts[column.codes[0]] == 1
-    ]
-    # One word could be a typo in the first case, unless it is bracketed or alone in its row.
-    words = [unit for unit in units if not re.match(r"[-<>]? ?[0-9]", unit)]
-    is_alone = len(cells) > 2 and sum(map(bool, cells)) == len(words)
-    if len(words) < 2 and not (words and (is_alone or words[0][0] in "([%$€£°")):
-        return table
-    columns = [
-        replace(column, unit=cell.strip("()[] ") or None) if cell in units else column
-        for cell, column in zip(cells, table.columns, strict=True)
-    ]
-    return replace(table, columns=columns).without(np.arange(len(table)) == 0, "units_row")
-
-
-def _has_only_dashes(table: RawTable, cells: list[str]) -> bool:
-    """A dash is the unit of a pure number, unless the file also writes it for a missing value."""
-    filled = [(cell, column) for cell, column in zip(cells, table.columns, strict=True) if cell]
-    return len(filled) > 1 and all(cell in DASHES and column.counts[column.codes[0]] == 1 for cell, column in filled)

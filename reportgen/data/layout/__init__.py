@@ -1,0 +1,1 @@
+"""Finds the table in a text file or a sheet: which rows name the columns, and which are cases."""
