@@ -6,6 +6,7 @@ import sys
 
 from reportgen.workers.threads import BLAS_VARIABLES
 
+# A choice. At Python's default of 700, the collector runs some 200 times during the imports alone.
 ALLOCATIONS_BETWEEN_COLLECTIONS = 200_000
 
 

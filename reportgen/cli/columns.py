@@ -10,6 +10,7 @@ from reportgen.errors import excerpt
 from reportgen.render.numbers import counted, trimmed
 from reportgen.stages.eda.variables import day_text
 
+# Both are choices: a tall terminal's lines, and the levels that fit on one of them.
 MOST_COLUMNS = 60
 MOST_LEVELS = 6
 

@@ -51,7 +51,7 @@ def demo(
 
 
 def _copy(source: Path, folder: Path) -> None:
-    """Content only, so that a read-only install gives files that can be edited. A checkout may hold built reports."""
+    """Copies an example without its built reports, or the permissions that a read-only install would give it."""
     files = [path.relative_to(source) for path in source.rglob("*") if path.is_file()]
     built = {path.parent for path in files if path.name in OUTPUTS} - {Path()}
     files = [path for path in files if not any(parent in built for parent in path.parents)]

@@ -48,7 +48,7 @@ def chosen_formats(formats: Iterable[Format] | None) -> tuple[str, ...]:
 
 
 def exit_status(failed: bool, severities: Iterable[str | None], fail_on: FailLevel | None) -> ExitStatus:
-    """A missing output outranks a finding."""
+    """The status to exit with. A missing output outranks a finding."""
     if failed:
         return ExitStatus.OUTPUT_FAILED
     reached = fail_on is not None and not {fail_on.value, FailLevel.PROBLEM.value}.isdisjoint(severities)

@@ -9,6 +9,7 @@ from typing import Self
 from reportgen.cli.terminal import is_interactive
 from reportgen.errors import excerpt
 
+# These are choices: no bar for a wait too short to notice, a pace that looks alive, and room for a label in 80 columns.
 SECONDS_BEFORE_SHOWING = 1.0
 SECONDS_BETWEEN_FRAMES = 0.2
 BAR_WIDTH = 24
@@ -16,7 +17,7 @@ _CLEAR_LINE = "\r\x1b[K"
 
 
 class ProgressBar:
-    """Use it in a `with` block, and print nothing else until the block ends: it then erases itself."""
+    """A bar that shows during a `with` block and then erases itself. Print nothing else until the block ends."""
 
     def __init__(self, total: int = 1, label: str = "", quiet: bool = False) -> None:
         self.total, self.done, self.label = total, 0, label

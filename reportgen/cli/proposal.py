@@ -6,12 +6,13 @@ from collections.abc import Collection
 import numpy as np
 
 from reportgen.data.table import Column, Factor, Numeric, Table
-from reportgen.errors import InputError
+from reportgen.errors import InputError, excerpt
 from reportgen.formula.syntax import Call, Name, Node
 from reportgen.formula.terms import Formula, Term
 
 RESPONSE_NAMES = ("y", "response", "outcome", "target")
 ID_NAME = re.compile(r"(?i:(.*[\W_])?id|case|row|obs|index|no\.?)|.*[a-z]I[dD]")
+# These are choices, for a first model that fits and can be read. The user is told that it is a guess.
 MOST_PREDICTORS = 12
 MOST_LEVELS = 20
 MOST_MISSING = 0.2
@@ -47,7 +48,7 @@ def _is_usable(name: str, column: Column) -> bool:
 
 
 def _likeliest_response(columns: dict[str, Column]) -> str | None:
-    """One that is named as such. Otherwise a numeric column at an end: a last one of 0 and 1, or the more varied."""
+    """The column named as a response, or else a numeric one at an end: a last one of 0 and 1, or the more varied."""
     numbers = [name for name, column in columns.items() if isinstance(column, Numeric) and not column.is_date]
     two_valued = [name for name, column in columns.items() if _distinct(column) == 2]
     if named := [name for name in (*numbers, *two_valued) if name.casefold() in RESPONSE_NAMES]:
@@ -61,14 +62,32 @@ def _likeliest_response(columns: dict[str, Column]) -> str | None:
     return max((numbers[-1], numbers[0]), key=lambda name: _distinct(columns[name]))
 
 
-def propose_formula(table: Table) -> Formula:
-    """Takes predictors in the table's order, while enough complete cases remain for each coefficient."""
+def _checked_response(table: Table, name: str) -> str:
+    """The name of the column that the user chose, if a model can have it as its response."""
+    column = table.column(name)
+    if "`" in name:
+        problem = "has a backtick in its name, which no formula can spell. Rename it"
+    elif _distinct(column) < 2:
+        problem = "does not vary, so there is nothing to explain. Name another column"
+    elif isinstance(column, Factor) and not _is_binary(column):
+        problem = f"has {_distinct(column):,} labels, but a response needs numbers or two labels. Name another column"
+    else:
+        return name
+    raise InputError(f"{excerpt(name)} {problem}.")
+
+
+def propose_formula(table: Table, named: str | None = None) -> Formula:
+    """A formula for the response that is `named`, or else for the likeliest one.
+
+    It takes predictors in the table's order, while enough complete cases remain for each coefficient.
+    """
     usable = {name: column for name, column in table.columns.items() if _is_usable(name, column)}
-    response = _likeliest_response(usable)
+    response = _likeliest_response(usable) if named is None else _checked_response(table, named)
     if response is None:
-        message = 'No column looks like a response, which needs numbers or two labels. Name one: --model "y ~ x".'
+        message = "No column looks like a response, which needs numbers or two labels. Name one with --response."
         raise InputError(message, file=table.source.name)
-    complete, coefficients, terms = ~usable.pop(response).missing, 1, list[Term]()
+    complete, coefficients, terms = ~table.column(response).missing, 1, list[Term]()
+    usable.pop(response, None)
     for name, column in usable.items():
         needs = coefficients + (_distinct(column) - 1 if isinstance(column, Factor) else 1)
         remaining = complete & ~column.missing

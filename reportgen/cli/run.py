@@ -14,6 +14,7 @@ from reportgen.cli.terminal import complain, open_in_viewer
 from reportgen.errors import InputError
 
 USUAL_SPEC = Path("analysis.yaml")
+# Reading, the six stages and writing: the bar's length until the spec is read.
 USUAL_STEPS = 8
 DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet", ".feather", ".sav", ".dta")
 
@@ -25,7 +26,7 @@ def spec_file(path: Path) -> Path:
 
 
 def one_spec(path: Path) -> Path:
-    """Meets a newcomer's two likeliest slips with the command that they need."""
+    """The spec's file. A newcomer's two likeliest slips are met with the command that they need."""
     if path.suffix.lower() in DATA_SUFFIXES:
         raise InputError(f"This is a data file, not a spec. Write one with: reportgen init {path}", file=str(path))
     if path == USUAL_SPEC and not os.path.lexists(path):

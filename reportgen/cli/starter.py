@@ -20,6 +20,7 @@ from reportgen.spec.load import load_spec
 from reportgen.spec.origin import Origin
 from reportgen.spec.yaml_tree import parse_tree
 
+# A choice: past the end of the usual lines, so that their comments align.
 COMMENT_COLUMN = 34
 
 
@@ -29,14 +30,15 @@ class Starter:
     model: Model
 
 
-def read_plainly(path: str, formula: str | None) -> Table:
+def read_plainly(path: str, formula: str | None, response: str | None = None) -> Table:
     check_no_term_is_lost(formula or "")
-    return read_data(DataSpec(path=path), Origin(folder=Path()), () if formula is None else named_columns(formula))
+    wanted = tuple(filter(None, [response])) if formula is None else named_columns(formula)
+    return read_data(DataSpec(path=path), Origin(folder=Path()), wanted)
 
 
-def starter_for(path: str, table: Table, formula: str | None) -> Starter:
-    """The text is loaded and fitted before it is returned, so it is known to run."""
-    text = str(propose_formula(table)) if formula is None else formula.strip()
+def starter_for(path: str, table: Table, formula: str | None, response_name: str | None = None) -> Starter:
+    """A spec for the table. It is loaded and fitted before it is returned, so it is known to run."""
+    text = str(propose_formula(table, response_name)) if formula is None else formula.strip()
     label = propose_label(table, named_columns(text))
     response = parse_formula(text, table.names).response
     family = "binomial" if is_binomial(response, table) else "gaussian"
@@ -47,7 +49,7 @@ def starter_for(path: str, table: Table, formula: str | None) -> Starter:
 
 
 def _scalar(text: str) -> str:
-    """Quoted only where YAML would read it otherwise."""
+    """The text as a YAML value, quoted only where YAML would read it otherwise."""
     try:
         is_plain = text.isprintable() and parse_tree(f"key: {text}")[0] == {"key": text}
     except InputError:

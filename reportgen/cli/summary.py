@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from reportgen.render.rendering import Rendering
     from reportgen.render.sentences import WordedFinding
 
+# A choice: the whole summary then fits a terminal of 24 lines.
 MOST_FINDINGS = 6
 
 
@@ -25,10 +26,12 @@ def print_summary(rendering: "Rendering", folder: Path, paths: Sequence[Path]) -
     if leading:
         say()
     for finding in leading:
-        say_wrapped(finding.headline, f"  {finding.severity:<9}", finding.severity)
+        say_wrapped(f"{finding.headline} [{finding.code}]", f"  {finding.severity:<9}", finding.severity)
     if rest := Counter(finding.severity for finding in findings if finding not in leading):
         counts = ", ".join(f"{count} more {plural(count, severity)}" for severity, count in rest.items())
         say(f"  The report has {counts}.")
+    if leading:
+        say(f"  For what a code means: reportgen explain {leading[0].code}")
     say()
     figures = [path for path in paths if path.parent != folder]
     for index, path in enumerate(path for path in paths if path not in figures):
@@ -38,6 +41,6 @@ def print_summary(rendering: "Rendering", folder: Path, paths: Sequence[Path]) -
 
 
 def _leading(findings: Sequence["WordedFinding"]) -> list["WordedFinding"]:
-    """Only the first note of each code, so that five like cases do not crowd out the rest."""
+    """The findings to print. Of the notes, only the first of each code, lest five like cases crowd out the rest."""
     firsts = {finding.code: finding for finding in reversed(findings)}
     return [each for each in findings if each.severity != "note" or firsts[each.code] is each][:MOST_FINDINGS]

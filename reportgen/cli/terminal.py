@@ -10,6 +10,7 @@ import unicodedata
 from pathlib import Path
 from typing import TextIO
 
+# A choice: longer lines are hard to read, however wide the window.
 WIDEST = 100
 STYLES = {"bold": "1", "error": "1;31", "problem": "1;31", "warning": "1;33", "note": "36"}
 _DIRECTION_MARKS = "\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069"
@@ -17,7 +18,7 @@ _ASCII_FOR = {"−": "-", "–": "-", "—": "-", "…": "...", "×": "x", "≥"
 
 
 def inert(text: str) -> str:
-    """Control characters are spelled out. Line breaks stay."""
+    """The text with its control characters spelled out. Line breaks stay."""
     return "".join(repr(char)[1:-1] if _acts(char) else char for char in text)
 
 
@@ -35,7 +36,7 @@ def _styled(text: str, style: str, stream: TextIO) -> str:
 
 
 def _print(line: str) -> None:
-    """A reader that has gone, as in `reportgen run | head -1`, changes neither the work nor the exit status."""
+    """Prints a line. A reader that has gone, as with `| head -1`, changes neither the work nor the exit status."""
     try:
         print(line, flush=True)
     except BrokenPipeError:
@@ -47,7 +48,7 @@ def say(text: str = "", style: str = "") -> None:
 
 
 def say_wrapped(text: str, tag: str = "", style: str = "") -> None:
-    """A paragraph that hangs from its tag. It is wrapped only for a terminal, so that a log can be searched."""
+    """Prints a paragraph that hangs from its tag. It is wrapped only for a terminal, so that a log can be searched."""
     lines = [inert(text)]
     if is_interactive(sys.stdout):
         width = max(min(shutil.get_terminal_size().columns, WIDEST) - len(tag) - 1, 20)
@@ -57,7 +58,7 @@ def say_wrapped(text: str, tag: str = "", style: str = "") -> None:
 
 
 def complain(text: str, kind: str = "") -> None:
-    """To stderr. `kind` is a word such as "error" to put before it."""
+    """Prints to stderr. `kind` is a word such as "error" to put before it."""
     prefix = _styled(f"{kind}: ", kind, sys.stderr) if kind else ""
     print(prefix + inert(text), file=sys.stderr, flush=True)
 
@@ -70,7 +71,7 @@ def open_in_viewer(path: Path) -> None:
 
 
 def tolerate_any_encoding() -> None:
-    """A console that lacks a character gets its nearest ASCII, where Python would raise."""
+    """Makes a console that lacks a character print its nearest ASCII, where Python would raise."""
     codecs.register_error("nearest-ascii", _nearest_ascii)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -8,7 +8,7 @@ from reportgen.errors import InputError, excerpt
 
 @dataclass(frozen=True)
 class Failure:
-    """`reason` is for the user. `trace` is the traceback of an unexpected error, for --debug."""
+    """A task's failure. `reason` is for the user, and `trace` is an unexpected error's traceback, for --debug."""
 
     reason: str
     trace: str | None = None

@@ -6,6 +6,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 
+# A choice: well under the 255 that file systems allow a name, to leave room in Windows's 260 for the whole path.
 MOST_BYTES = 100
 _PLAIN = re.compile(r"\w(?:[\w .,=+@()'-]*[\w)])?")
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\w|lpt\w) *(\.|$)", re.IGNORECASE)
@@ -24,7 +25,7 @@ def is_safe_name(name: str) -> bool:
 def folder_names(
     names: Iterable[str], kept: Mapping[str, str] | None = None, reserved: Iterable[str] = ()
 ) -> dict[str, str]:
-    """A safe name is its own folder. Any other, or one that clashes, becomes a tidied form with a digest of the name.
+    """A folder for each name: itself if it is safe and clashes with none, or else a tidied form with a digest.
 
     `kept` holds the folders that an earlier run gave: they stay with their names. The order of `names` is immaterial.
     """
@@ -46,7 +47,7 @@ def folder_names(
 
 
 def _folded(name: str) -> str:
-    """Windows compares names in upper case; macOS ignores case and how accents are encoded."""
+    """The name as file systems compare it: Windows in upper case, macOS ignoring case and how accents are encoded."""
     return unicodedata.normalize("NFKD", name).upper().casefold()
 
 

@@ -36,7 +36,7 @@ def serve(connection: "Connection", work: Callable[[Any], object], warm_up: Call
 
 
 def try_warm_up(warm_up: Callable[[], None] | None) -> None:
-    """Whatever goes wrong here goes wrong again in a task, where it is reported."""
+    """Warms up, and ignores a fault: whatever goes wrong here goes wrong again in a task, where it is reported."""
     if warm_up:
         with suppress(Exception):
             warm_up()

@@ -8,6 +8,7 @@ import yaml
 import reportgen
 from reportgen.render.sentences import finding_codes
 from reportgen.resources import EXAMPLES
+from reportgen.stages.checks.catalogue import CHECKS
 from tests.analyses import DATA_SETS
 
 
@@ -69,11 +70,23 @@ def test_init_refuses_a_formula_from_which_the_shell_took_a_name(command, folder
     assert "single quotes" in done.err
 
 
-def test_init_never_overwrites(command, folder):
+def test_init_proposes_predictors_for_the_response_that_is_named(command, folder):
+    assert command("init", "fuel.csv", "--response", "tax").status == 0
+    assert written(folder)["model"]["formula"] == "tax ~ DLIC + INC + ROAD + FUEL"
+
+
+def test_init_with_force_replaces_a_spec_but_only_by_one_that_runs(command, folder):
+    (folder / "analysis.yaml").write_text("mine")
+    assert (command("init", "fuel.csv", "--response", "TAZ", "--force").status, written(folder)) == (2, "mine")
+    assert command("init", "fuel.csv", "--force").status == 0
+    assert written(folder)["data"]["path"] == "fuel.csv"
+
+
+def test_init_does_not_overwrite_unasked(command, folder):
     (folder / "analysis.yaml").write_text("mine")
     done = command("init", "fuel.csv")
     assert (done.status, written(folder)) == (2, "mine")
-    assert "never overwrites" in done.err
+    assert "--force" in done.err
 
 
 @pytest.mark.parametrize(
@@ -82,6 +95,9 @@ def test_init_never_overwrites(command, folder):
         (("fuel.csv", "--model", "FUEL ~ TAZ"), "--model: fuel.csv has no column TAZ. Did you mean TAX?"),
         (("fuel.csv", "--model", "FUEL ~ log(TAX - 9)"), "--model: log(TAX - 9) has no finite value"),
         (("fule.csv",), "fuel.csv"),
+        (("fuel.csv", "--response", "TAZ"), "--response: fuel.csv has no column TAZ. Did you mean TAX?"),
+        (("fuel.csv", "--response", "STATE"), "--response: STATE has 48 labels"),
+        (("fuel.csv", "--response", "TAX", "--model", "TAX ~ INC"), "either --model or --response"),
     ],
 )
 def test_init_writes_nothing_that_would_not_run(command, folder, arguments, said):
@@ -114,7 +130,7 @@ def test_demo_leaves_behind_a_report_built_in_the_checkout(command, folder, monk
 
 
 def test_check_fits_nothing_and_writes_nothing(command, spec, folder, monkeypatch):
-    monkeypatch.setattr("reportgen.model.model.fit_problem", None)
+    monkeypatch.setattr("reportgen.kinds.linear.kind.LinearKind.fit", None)
     path = spec("fit: {hypotheses: [TAX = 0]}", data="{path: fuel.csv, exclude: [40]}")
     done = command("check", path)
     assert done.status == 0
@@ -156,7 +172,36 @@ def test_check_reads_every_file_of_a_pattern(command, spec, folder):
 def test_explain_knows_every_code(command):
     assert [line.split()[0] for line in command("explain").out.splitlines()] == finding_codes()
     assert "1/(1 − R²)" in command("explain", "collinearity.high").out
-    assert "Did you mean case.masked_group?" in command("explain", "masked_group").err
+
+
+@pytest.mark.parametrize(
+    ("words", "code"),
+    [
+        (["lack of fit"], "assumption.lack_of_fit"),
+        (["Lack", "of", "fit"], "assumption.lack_of_fit"),
+        (["masked_group"], "case.masked_group"),
+        (["autocorrelation"], "assumption.autocorrelated"),
+        (["influential cases"], "case.influential"),
+        (["multicollinearity"], "collinearity.high"),
+        (["heteroskedasticity"], "assumption.heteroscedastic"),
+        (["Durbin-Watson"], "assumption.autocorrelated"),
+    ],
+)
+def test_explain_finds_a_finding_by_its_words(command, words, code):
+    assert command("explain", *words).out.startswith(command("explain", code).out)
+
+
+@pytest.mark.parametrize("check", CHECKS, ids=lambda check: check.name)
+def test_explain_finds_each_check_by_its_title(command, check):
+    assert command("explain", check.title).out.splitlines()[0] == check.code
+
+
+def test_explain_lists_the_findings_that_match_equally_and_refuses_words_that_match_none(command):
+    listed = [line.split()[0] for line in command("explain", "studentized residual").out.splitlines()]
+    assert listed[0] == "Several"
+    assert "case.outlier" in listed
+    done = command("explain", "banana")
+    assert (done.status, "There is no finding about “banana”" in done.err) == (2, True)
 
 
 def test_schema_and_version(command):

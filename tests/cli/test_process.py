@@ -92,7 +92,7 @@ def test_a_terminal_has_colour_unless_no_color_is_set():
 def test_the_progress_bar_shows_only_in_a_terminal_and_erases_itself():
     program = (
         "import time; from reportgen.cli import progress; progress.SECONDS_BEFORE_SHOWING = 0\n"
-        "with progress.Progress(2) as bar: bar.advance('fit'); time.sleep(1)"
+        "with progress.ProgressBar(2) as bar: bar.advance('fit'); time.sleep(1)"
     )
     shown = in_a_terminal(sys.executable, "-c", program)
     assert "[############------------] 1/2" in shown

@@ -24,9 +24,9 @@ def test_it_writes_beside_the_spec_and_sums_up(command, spec, folder):
     assert (status, err) == (0, "")
     assert {"cases.csv", "report.html", "results.json"} <= set(names_in(folder / "report"))
     assert json.loads((folder / "report/results.json").read_bytes())["verdict"]["text"] in out
-    assert "Case 40 (WY) is an outlier but not influential." in out
+    assert "Case 40 (WY) is an outlier but not influential. [case.outlier]" in out
     assert str(folder / "report" / "report.html") in out
-    assert out.count("high leverage") == 1
+    assert out.count("[case.high_leverage]") == 1
     assert "\x1b" not in out
 
 
