@@ -32,9 +32,9 @@ class Analysis(Results):
 
     @property
     def writes_suggestion(self) -> bool:
-        """A DataFrame, or one group of a batch, is not something that a spec of its own could read again."""
+        """Whether there is a suggested.yaml. A DataFrame is not something that a spec could read again."""
         suggestion = self.judgement.suggestion if self.judgement else None
-        return suggestion is not None and not self.spec.by and self.table.source.name != DATA_FRAME
+        return suggestion is not None and self.table.source.name != DATA_FRAME
 
     @property
     def worst_severity(self) -> Severity | None:

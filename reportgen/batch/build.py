@@ -1,10 +1,13 @@
 """One report, from its task to the bytes of its files. This is the only part that a worker runs."""
 
+from dataclasses import replace
 from importlib import import_module
 from pkgutil import iter_modules
 from typing import Any
 
-from reportgen.batch.changes import compare
+import numpy as np
+
+from reportgen.batch.change_note import ChangeNote
 from reportgen.batch.dependencies import built_in_templates
 from reportgen.batch.fingerprint import data_digest
 from reportgen.batch.history import ROW_DIGESTS, Build
@@ -15,7 +18,7 @@ from reportgen.render.environment import built_in_environment
 
 def warm_up() -> None:
     """Loads the heavy modules and the templates. A run with nothing to build never pays for them."""
-    import_module("reportgen.pipeline")
+    import_module("reportgen.batch.changes")
     import_module("reportgen.render.output")
     for package in ("reportgen.render.exports", "reportgen.render.figures"):
         for module in iter_modules(import_module(package).__path__):
@@ -27,6 +30,7 @@ def warm_up() -> None:
 
 
 def build_report(task: Task) -> Built | Unchanged:
+    from reportgen.batch.changes import compare
     from reportgen.model.loading import load_table
     from reportgen.pipeline import run_analysis
     from reportgen.render.exports.suggested import suggested_document
@@ -41,16 +45,18 @@ def build_report(task: Task) -> Built | Unchanged:
         return Unchanged()
 
     analysis = run_analysis(spec, table)
+    rows = replace(rows, used=np.isin(rows.cases, analysis.model.frame.cases))
     rendering = Rendering(analysis)
     build = _record(task, fingerprint, tuple(table.columns), rendering.results())
     if task.previous:
-        changes = compare(
-            task.previous, build, RowDigests.from_bytes(task.previous_rows, task.previous.rows_read), rows
-        )
-        build, rendering = build.model_copy(update={"changes": changes}), Rendering(analysis, changes)
+        earlier_rows = RowDigests.from_bytes(task.previous_rows, task.previous.rows_read)
+        changes = compare(task.previous, build, earlier_rows, rows, analysis, task.reports)
+        build = build.model_copy(update={"changes": changes})
+        rendering = Rendering(analysis, ChangeNote.for_report(changes, task.last_changes))
     outputs = build_outputs(rendering, task.formats, task.figures)
     files = outputs.files | {ROW_DIGESTS: rows.to_bytes()}
-    return Built(build, files, outputs.failures, outputs.notices, suggested_document(analysis))
+    alone = spec.with_data(**task.selection).model_copy(update={"by": None})
+    return Built(build, files, outputs.failures, outputs.notices, suggested_document(replace(analysis, spec=alone)))
 
 
 def _record(task: Task, fingerprint: dict[str, str], columns: tuple[str, ...], results: dict[str, Any]) -> Build:

@@ -12,6 +12,8 @@ from reportgen.batch.task import Task, TaskResult
 from reportgen.errors import InputError, excerpt
 from reportgen.workers.failure import Failure
 
+# These are choices. The first is half of Dask's own limit, so that a wrong address shows soon. The second lets a
+# cluster that scales on demand start a machine. Two tasks a thread keep one waiting while a result travels.
 SECONDS_TO_CONNECT = 15
 SECONDS_WITHOUT_WORKERS = 120
 SECONDS_BETWEEN_CHECKS = 1
@@ -19,7 +21,7 @@ TASKS_PER_THREAD = 2
 
 
 class Cluster:
-    """Connects only when there is a task. Once the cluster is lost, each task that remains fails with the reason."""
+    """Runs tasks on a cluster, connecting only when there is one. If it is lost, those that remain fail."""
 
     def __init__(self, address: str, jobs: int | None, timeout: float | None) -> None:
         if find_spec("distributed") is None:
@@ -54,8 +56,9 @@ class Cluster:
     def _connect(self) -> None:
         from distributed import Client
 
-        for name in ("distributed", "tornado", "asyncio"):
-            logging.getLogger(name).setLevel(logging.CRITICAL + 1)  # Each failure is reported in our own words.
+        # Each failure is reported in our own words. Dask gives its client's logger a level of its own.
+        for name in ("distributed", "distributed.client", "tornado", "asyncio"):
+            logging.getLogger(name).setLevel(logging.CRITICAL + 1)
         try:
             self._client = Client(self._address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
         except Exception as error:
@@ -104,7 +107,7 @@ class Cluster:
 
 
 def _outcome(future: Any) -> TaskResult | None:
-    """None if the result was lost with its worker, and is being made again."""
+    """A finished task's result, or None if it was lost with its worker and is being made again."""
     try:
         return future.result(timeout=SECONDS_TO_CONNECT)  # type: ignore[no-any-return]
     except TimeoutError:

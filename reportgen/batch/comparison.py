@@ -1,31 +1,40 @@
 """Each coefficient across the groups of one table."""
 
 import re
-from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from reportgen.arrays import Mask, Matrix
-from reportgen.batch.entry import Entry, GroupSource
+from reportgen.batch.change_note import Remark, remark
+from reportgen.batch.entry import Cohort, Entry, by_cohort
 from reportgen.render.drawing import Axis, Cases, Figure, Intervals, Mark, Panel, Points, Rule, Style
 from reportgen.render.names import shortened
 
+# Both are choices: a panel with more names is taller than a screen, and more panels than these go unread.
 MOST_NAMED_GROUPS = 40
 MOST_TERMS = 24
 DOUBTFUL = "Its report has a warning or a problem"
-# These are centred and scaled on each group's own cases.
-_GROUP_SCALED = re.compile(r"\b(poly|scale|ns|bs)\(")
+_LEARNED_BASIS = re.compile(r"(?<![\w.])(poly|scale|ns|bs)\(")
+
+
+def is_scaled_on_its_rows(term: str) -> bool:
+    """Whether a coefficient's column is learned from the cases fitted, so that its units differ from fit to fit."""
+    return _LEARNED_BASIS.search(term) is not None and "raw" not in term
 
 
 @dataclass(frozen=True)
 class GroupComparison:
-    """`groups` are those that have coefficients to show."""
+    """The figure of one table's groups, and what its caption says. `groups` are those that have coefficients.
 
-    family: GroupSource
+    `subject` tells the figure from the index's others, if it has any.
+    """
+
+    cohort: Cohort
     groups: tuple[Entry, ...]
+    subject: str | None
 
     @cached_property
     def terms(self) -> list[str]:
@@ -40,18 +49,24 @@ class GroupComparison:
         return len(self.groups) <= MOST_NAMED_GROUPS
 
     @property
-    def incomplete(self) -> list[str]:
-        """The groups without an estimate for some term."""
+    def caption(self) -> list[Remark]:
+        remarks = [remark("intervals_by_group", self.groups[0].level, len(self.groups))]
+        if not self.names_groups:
+            remarks.append(remark("groups_ranked"))
+        if len(self.terms) > MOST_TERMS:
+            remarks.append(remark("first_terms", MOST_TERMS, len(self.terms)))
+        return [*remarks, remark("overlap_is_no_test")]
+
+    @property
+    def cautions(self) -> Iterator[Remark]:
+        """Why a coefficient may not be comparable from group to group."""
         counts = ((group, sum(row.estimate is not None for row in group.coefficients)) for group in self.groups)
-        return [str(group.slot.key.group) for group, count in counts if count < len(self.terms)]
-
-    @property
-    def lacks_levels(self) -> bool:
-        return any(len(group.coefficients) < len(self.terms) for group in self.groups)
-
-    @property
-    def scaled_terms(self) -> list[str]:
-        return [term for term in self.terms if _GROUP_SCALED.search(term) and "raw" not in term]
+        if incomplete := [group.slot.key.group for group, count in counts if count < len(self.terms)]:
+            yield remark("incomplete_groups", incomplete)
+        if any(len(group.coefficients) < len(self.terms) for group in self.groups):
+            yield remark("other_reference")
+        if scaled := [term for term in self.terms if is_scaled_on_its_rows(term)]:
+            yield remark("scaled_within_groups", scaled)
 
     def figure(self) -> Figure:
         if self.names_groups:
@@ -100,8 +115,6 @@ class GroupComparison:
 
 
 def comparisons(entries: Iterable[Entry]) -> list[GroupComparison]:
-    families = defaultdict(list)
-    for entry in entries:
-        if entry.slot.family and entry.coefficients:
-            families[entry.slot.family].append(entry)
-    return [GroupComparison(family, tuple(groups)) for family, groups in families.items()]
+    cohorts = by_cohort(entry for entry in entries if entry.coefficients and entry.slot.key.group is not None)
+    several = len(cohorts) > 1
+    return [GroupComparison(cohort, tuple(own), cohort.name if several else None) for cohort, own in cohorts.items()]

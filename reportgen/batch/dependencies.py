@@ -21,7 +21,7 @@ _NOT_IN_REPORTS = ("batch/index", "marking/")
 
 @dataclass(frozen=True)
 class Dependencies:
-    """`templates` are keyed by their place in the user's template folder, the others by the path in the spec."""
+    """The files' contents. `templates` are keyed by their place in their folder, the others by the spec's path."""
 
     templates: dict[str, bytes]
     branding: dict[str, bytes]
@@ -29,7 +29,7 @@ class Dependencies:
 
 
 def dependencies_of(spec: Spec, out: Path) -> Dependencies:
-    """Refuses a missing or unusable file, so that it fails the spec once rather than each of its reports."""
+    """Reads a spec's files. A missing or unusable one fails the spec once, and not each of its reports."""
     logo_address(spec)
     user_css(spec)
     template = user_template(spec)
@@ -85,7 +85,7 @@ def _references(source: bytes) -> list[str | None]:
 
 
 def _all_files(folder: Path, out: Path) -> Iterator[str]:
-    """But for reports and their index, which change with every run."""
+    """Every file under the folder, but for reports and their index, which change with every run."""
     for parent, folders, files in os.walk(folder):
         here = Path(parent)
         folders[:] = [name for name in folders if not name.startswith(".")]

@@ -14,6 +14,7 @@ from reportgen.spec.analysis import Spec
 from reportgen.spec.passwords import masked_url
 from reportgen.version import __version__
 
+# In hexadecimal digits. A choice: at 96 bits two inputs never collide by chance.
 DIGEST_LENGTH = 24
 
 
@@ -35,7 +36,7 @@ def built_in_digest() -> str:
 
 
 def shared_parts(spec: Spec, dependencies: Dependencies, options: BatchOptions) -> dict[str, str]:
-    """Those that are the same for all of a spec's reports."""
+    """The parts of a fingerprint that are the same for all of a spec's reports."""
     return {
         "thresholds": _digest(spec.thresholds.model_dump_json()),
         "templates": _digest(built_in_digest(), _files_digest(dependencies.templates)),
@@ -47,17 +48,17 @@ def shared_parts(spec: Spec, dependencies: Dependencies, options: BatchOptions) 
 
 
 def without_password(spec: Spec) -> Spec:
-    """A task has no use for it, so it reaches neither a cluster nor a digest."""
+    """The spec with its password masked, so that it reaches neither a cluster nor a digest."""
     return spec.with_data(url=masked_url(spec.data.url)) if spec.data.url else spec
 
 
 def spec_digest(spec: Spec) -> str:
-    """Of its meaning: comments and layout do not count."""
+    """A digest of the spec's meaning: comments and layout do not count."""
     return _digest(repr(spec.model_dump(exclude={"thresholds"}, exclude_defaults=True)))
 
 
 def data_digest(table: Table, rows: RowDigests) -> str:
-    """The rows, their case numbers, and how they were read."""
+    """A digest of the rows, their case numbers, and how they were read."""
     columns = (_description(table.columns[name]) for name in table.names if name in table.columns)
     return _digest(rows.to_bytes(), repr((table.names, table.source.name, _remarks(table.notes), *columns)))
 
@@ -68,12 +69,12 @@ def _description(column: Column) -> tuple[object, ...]:
 
 
 def _remarks(notes: Iterable[ReadingNote]) -> list[tuple[str, tuple[int, ...]]]:
-    """Only those on particular cases. The others are about the whole file, and may quote another group's cell."""
+    """The notes on particular cases. The others are about the whole file, and may quote another group's cell."""
     return [(note.kind, note.cases) for note in notes if note.cases]
 
 
 def file_sha256(path: Path) -> str | None:
-    """None if it cannot be read: the report's own task then says why."""
+    """A file's checksum, or None if it cannot be read: the report's own task then says why."""
     try:
         if path.is_file():
             with path.open("rb") as file:

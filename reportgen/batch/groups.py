@@ -1,23 +1,29 @@
 """One table becomes a table for each value of `by`. Cases keep the whole file's numbers."""
 
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from reportgen.arrays import Indices
 from reportgen.batch.sources import retitled
+from reportgen.data.levels import level_key
 from reportgen.data.notes import ReadingNote
 from reportgen.data.table import Column, Factor, Table
-from reportgen.errors import excerpt
+from reportgen.errors import InputError, excerpt
+from reportgen.formula.condition import parse_condition
+from reportgen.formula.syntax import Binary, Name, Quoted
 from reportgen.model.scope import condition_truth, excluded_cases
 from reportgen.spec.analysis import Spec
 
 
 @dataclass(frozen=True, eq=False)
 class GroupedTable:
-    """`rows` holds each group's positions in the table. `ungrouped` holds the cases that have no value."""
+    """A table split by a column. `rows` holds each group's positions, and `ungrouped` the cases with no value."""
 
     spec: Spec
     table: Table
@@ -25,7 +31,7 @@ class GroupedTable:
     ungrouped: Indices
 
     def group(self, name: str) -> tuple[Spec, Table]:
-        """Nothing of the other groups is left in either, so a change to them cannot rebuild this one."""
+        """One group's spec and table. Nothing of the others is left, so a change to them cannot rebuild this one."""
         rows, table, part = self.rows[name], self.table, f"{self.spec.by} = {excerpt(name, 200)}"
         cases = table.cases[rows]
         own = set(cases.tolist())
@@ -42,6 +48,37 @@ class GroupedTable:
             source=replace(table.source, name=f"{table.source.name} ({part})"),
         )
         return retitled(_own_spec(self.spec, own), part), narrowed
+
+    def selection(self, name: str) -> dict[str, object]:
+        """The keys of `data` with which a spec that has no `by` takes this group alone."""
+        data, by = self.spec.data, str(self.spec.by)
+        condition = _equality(by, name)
+        if condition is None:
+            others = np.delete(self.table.cases, self.rows[name])
+            return {"exclude": tuple(sorted({*data.exclude, *others.tolist()}))}
+        # As a factor, 007 stays text. Levels that differ only in capitals are merged unless they are listed.
+        levels = self._levels if self._spellings[level_key(name)] > 1 else ()
+        where = f"({data.where}) & {condition}" if data.where else condition
+        return {"where": where, "factors": data.factors | {by: data.factors.get(by) or levels}}
+
+    @property
+    def _levels(self) -> tuple[str, ...]:
+        column = self.table.column(str(self.spec.by))
+        assert isinstance(column, Factor)
+        return column.levels
+
+    @cached_property
+    def _spellings(self) -> Counter[str]:
+        return Counter(map(level_key, self._levels))
+
+
+def _equality(column: str, value: str) -> str | None:
+    """The condition that a column has this value, or None if either has marks that a condition cannot quote."""
+    wanted = Binary("==", Name(column), Quoted(value))
+    with suppress(InputError):
+        if parse_condition(str(wanted)) == wanted:
+            return str(wanted)
+    return None
 
 
 def split(spec: Spec, table: Table) -> GroupedTable:
@@ -82,7 +119,7 @@ def _own_notes(notes: Iterable[ReadingNote], cases: set[int]) -> tuple[ReadingNo
 
 
 def _among(listed: tuple[int, ...], cases: set[int]) -> tuple[int, ...]:
-    """A note's cases are in order, and may be most of the file: a long list is searched, not read through."""
+    """The listed cases that are the group's. A list is in order, and is searched when it is most of the file."""
     if len(listed) <= len(cases):
         return tuple(case for case in listed if case in cases)
     return tuple(case for case in sorted(cases) if listed[bisect_right(listed, case) - 1] == case)

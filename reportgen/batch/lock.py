@@ -14,7 +14,7 @@ _HELD = (errno.EACCES, errno.EAGAIN, errno.EDEADLK)
 
 @contextmanager
 def locked(lock_file: Path, folder: Path) -> Iterator[None]:
-    """The file is never removed: two runs could then each lock a file of that name."""
+    """Holds the folder's lock. Its file is never removed: two runs could then each lock a file of that name."""
     try:
         lock_file.parent.mkdir(parents=True, exist_ok=True)
         descriptor = os.open(lock_file, os.O_RDWR | os.O_CREAT, 0o666)

@@ -2,12 +2,12 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
 from reportgen.batch.dependencies import Dependencies, dependencies_of
-from reportgen.batch.entry import Entry, GroupSource, Slot, current_entry, failed_entry
+from reportgen.batch.entry import Cohort, Entry, Slot, current_entry, failed_entry
 from reportgen.batch.fingerprint import data_digest, file_sha256, shared_parts, spec_digest, without_password
 from reportgen.batch.groups import split
 from reportgen.batch.history import ReportKey
@@ -33,12 +33,14 @@ class _Shared:
     name: str
     prefix: tuple[str, ...]
     path: str
+    title: str | None
+    files: int
     dependencies: Dependencies
     fingerprint: dict[str, str]
 
 
 class Plan:
-    """Steps are made as they are asked for, so only one spec's table is in memory at a time.
+    """The steps of one run. They are made as they are asked for, so only one spec's table is in memory at a time.
 
     `expected` is the number of reports, as far as it is known yet.
     """
@@ -48,6 +50,7 @@ class Plan:
         self.time = datetime.now(UTC).strftime("%Y-%m-%dT%H:%M:%SZ")
         self.expected = len(specs)
         self.positions: dict[str, int] = {}
+        self.titles: set[str | None] = set()
         self.notices: list[str] = []
         self._specs = specs
         self._store = store
@@ -65,7 +68,9 @@ class Plan:
                 continue
             self.expected += len(files) - 1
             prefix = (name,) if len(self._specs) > 1 else ()
-            shared = _Shared(name, prefix, where, dependencies, shared_parts(spec, dependencies, self._options))
+            fingerprint = shared_parts(spec, dependencies, self._options)
+            shared = _Shared(name, prefix, where, spec.title, len(files), dependencies, fingerprint)
+            self.titles.add(spec.title)
             if spec.by:
                 for file in files:
                     yield from self._group_steps(file, shared)
@@ -74,7 +79,8 @@ class Plan:
 
     def _file_steps(self, files: Sequence[DataFile], shared: _Shared) -> Iterator[PlanStep]:
         names = {ReportKey(spec=shared.path, file=file.path): _name(shared, file.name) for file in files}
-        for slot, file in zip(self._slots(names), files, strict=True):
+        cohort = Cohort(shared.name, shared.title)
+        for slot, file in zip(self._slots(names, cohort), files, strict=True):
             spec = file.spec
             try:
                 # Only a query tells whether a database has changed, and only this machine is known to reach it.
@@ -82,7 +88,7 @@ class Plan:
             except Exception as error:
                 yield failed_entry(slot, failure_from(error), self._store.history(str(slot.folder)))
             else:
-                yield self._step(slot, spec, table, shared)
+                yield self._step(slot, spec, table, shared, shared.files, {})
 
     def _group_steps(self, file: DataFile, shared: _Shared) -> Iterator[PlanStep]:
         name, spec = _name(shared, file.name), file.spec
@@ -101,8 +107,9 @@ class Plan:
         names = {
             ReportKey(spec=shared.path, file=file.path, group=g): _name(shared, file.name, g) for g in grouping.rows
         }
-        for slot, group in zip(self._slots(names), grouping.rows, strict=True):
-            yield self._step(replace(slot, family=GroupSource(name, str(spec.by))), *grouping.group(group), shared)
+        cohort, reports = Cohort(name, spec.title, spec.by), shared.files * len(names)
+        for slot, group in zip(self._slots(names, cohort), grouping.rows, strict=True):
+            yield self._step(slot, *grouping.group(group), shared, reports, grouping.selection(group))
 
     def _distinct(self, wanted: str) -> str:
         name, count = wanted, 1
@@ -112,11 +119,13 @@ class Plan:
         self.positions[name] = len(self.positions)
         return name
 
-    def _slots(self, wanted: Mapping[ReportKey, str]) -> list[Slot]:
+    def _slots(self, wanted: Mapping[ReportKey, str], cohort: Cohort) -> list[Slot]:
         names = {key: self._distinct(name) for key, name in wanted.items()}
-        return [Slot(names[key], key, folder) for key, folder in self._store.claim(names).items()]
+        return [Slot(names[key], key, folder, cohort) for key, folder in self._store.claim(names).items()]
 
-    def _step(self, slot: Slot, spec: Spec, table: Table | None, shared: _Shared) -> PlanStep:
+    def _step(
+        self, slot: Slot, spec: Spec, table: Table | None, shared: _Shared, reports: int, selection: dict[str, object]
+    ) -> PlanStep:
         folder, spec, options = str(slot.folder), without_password(spec), self._options
         history = self._store.history(folder)
         data = {} if table is None else {"data": data_digest(table, RowDigests.of(table))}
@@ -140,6 +149,9 @@ class Plan:
             time=self.time,
             previous=history.latest if history else None,
             previous_rows=self._store.row_digests(folder),
+            last_changes=history.latest_changes if history else None,
+            reports=reports,
+            selection=selection,
             can_stand=can_stand,
         )
 
@@ -150,7 +162,7 @@ def _name(shared: _Shared, *parts: str | None) -> str:
 
 
 def _relative(path: Path, out: Path) -> str:
-    """So that a checkout keeps its reports when it is moved, or made afresh somewhere else."""
+    """A spec's path from the output folder, so that a checkout keeps its reports when it is moved."""
     absolute = path.parent.resolve() / path.name
     same_drive = absolute.anchor == out.anchor
     return printable(Path(os.path.relpath(absolute, out) if same_drive else absolute).as_posix())

@@ -13,13 +13,18 @@ from reportgen.data.table import Column, Numeric, Table
 Digests = NDArray[np.uint64]
 
 _HEADER = b"reportgen rows 1"
+# The second format has the same records, then a byte for each row that says whether the fit used it.
+_HEADER_WITH_USE = b"reportgen rows 2"
 _LAYOUT = np.dtype([("case", "<i8"), ("digest", "<u8")])
 
 
 @dataclass(frozen=True, eq=False)
 class RowDigests:
+    """Each row's case number and digest. `used` marks the rows that the model was fitted to, where that is known."""
+
     cases: Indices
     digests: Digests
+    used: Mask | None = None
 
     @classmethod
     def of(cls, table: Table) -> Self:
@@ -31,14 +36,18 @@ class RowDigests:
     def to_bytes(self) -> bytes:
         packed = np.empty(len(self.cases), _LAYOUT)
         packed["case"], packed["digest"] = self.cases, self.digests
-        return _HEADER + packed.tobytes()
+        if self.used is None:
+            return _HEADER + packed.tobytes()
+        return _HEADER_WITH_USE + packed.tobytes() + self.used.tobytes()
 
     @classmethod
     def from_bytes(cls, stored: bytes, count: int) -> Self | None:
-        if not stored.startswith(_HEADER) or len(stored) != len(_HEADER) + count * _LAYOUT.itemsize:
+        """Reads either format. None if the bytes are not those of `count` rows."""
+        has_use, end = stored.startswith(_HEADER_WITH_USE), len(_HEADER) + count * _LAYOUT.itemsize
+        if not (has_use or stored.startswith(_HEADER)) or len(stored) != end + count * has_use:
             return None
-        packed = np.frombuffer(stored, _LAYOUT, offset=len(_HEADER))
-        return cls(packed["case"], packed["digest"])
+        packed = np.frombuffer(stored, _LAYOUT, count, len(_HEADER))
+        return cls(packed["case"], packed["digest"], np.frombuffer(stored[end:], bool) if has_use else None)
 
 
 def _cells(column: Column) -> Digests:

@@ -8,7 +8,7 @@ from typing import Protocol
 
 from reportgen.batch.build import build_report, warm_up
 from reportgen.batch.entry import Entry, Slot, current_entry, failed_entry
-from reportgen.batch.history import BUILDS_KEPT, ROW_DIGESTS, History
+from reportgen.batch.history import BUILDS_KEPT, ROW_DIGESTS, History, Moment, changes_to_keep
 from reportgen.batch.index import Index, index_html, index_json
 from reportgen.batch.options import BatchOptions
 from reportgen.batch.plan import Plan
@@ -92,22 +92,33 @@ def _extended(earlier: History | None, slot: Slot, built: Built) -> History:
     """The history with this build in front. A PDF that failed is listed, so the next run misses it and tries again."""
     outputs = [name for name in built.files if name != ROW_DIGESTS] + (["report.pdf"] if built.failures else [])
     builds = (built.build, *(earlier.builds if earlier else ()))[:BUILDS_KEPT]
-    return History(name=slot.name, folder=str(slot.folder), key=slot.key, outputs=tuple(outputs), builds=builds)
+    kept = changes_to_keep(earlier.latest_changes if earlier else None, built.build.changes)
+    folder = str(slot.folder)
+    return History(
+        name=slot.name, folder=folder, key=slot.key, outputs=tuple(outputs), builds=builds, last_changes=kept
+    )
 
 
 def _not_written(what: str, error: OSError) -> str:
     return f"{what} could not be written ({error.strerror}). What was there is unharmed. Put that right and run again."
 
 
+def _absent(entries: list[Entry], store: Store, plan: Plan) -> Iterator[Entry]:
+    """The earlier reports that were not in this run. One whose spec or file was refused is not known to be missing."""
+    refused = {(entry.slot.key.spec, entry.slot.key.file) for entry in entries if entry.slot.folder is None}
+    for folder in store.unclaimed():
+        if history := store.history(folder):
+            key, since = history.key, store.first_missed(folder)
+            if refused.isdisjoint([(key.spec, None), (key.spec, key.file)]):
+                since = since or Moment(run=plan.run, time=plan.time)
+            entry = current_entry(Slot(history.name, key, folder), "unchanged", history, plan.run)
+            yield replace(entry, absent_since=since)
+
+
 def _published(entries: list[Entry], store: Store, plan: Plan) -> Index:
     entries.sort(key=lambda entry: plan.positions[entry.slot.name])
-    histories = ((folder, store.history(folder)) for folder in store.unclaimed())
-    absent = [
-        current_entry(Slot(history.name, history.key, folder), "unchanged", history, plan.run)
-        for folder, history in histories
-        if history
-    ]
-    index = Index(plan.run, plan.time, tuple(entries), tuple(absent), tuple(plan.notices))
+    title = next(iter(plan.titles)) if len(plan.titles) == 1 else None
+    index = Index(plan.run, plan.time, title, tuple(entries), tuple(_absent(entries, store, plan)), tuple(plan.notices))
     try:
         store.write_index(index_html(index), index_json(index))
     except OSError as error:

@@ -18,7 +18,7 @@ _OUR_TABLES = ("cases.csv", "results.json", HISTORY)
 
 @dataclass(frozen=True)
 class DataFile:
-    """`spec` names this one file. `name` tells it from the glob's other matches, and is None without a glob."""
+    """One data file, and a spec for it alone. `name` tells it from a glob's other matches, if there is a glob."""
 
     spec: Spec
     name: str | None = None
@@ -26,7 +26,7 @@ class DataFile:
 
 
 def printable(name: str) -> str:
-    """A file's name need not be valid Unicode, but JSON must be."""
+    """The name as valid Unicode, which JSON must be and a file's name need not."""
     return name.encode(errors="backslashreplace").decode()
 
 
@@ -68,7 +68,7 @@ def data_files(spec: Spec) -> list[DataFile]:
 
 
 def _is_data(path: Path) -> bool:
-    """Not a folder, the lock file of an open workbook, or what an earlier report left."""
+    """Whether a match is data: not a folder, the lock file of an open workbook, or what an earlier report left."""
     is_ours = path.name in _OUR_TABLES and (path.parent / "results.json").exists()
     return not (path.is_dir() or path.name.startswith("~$") or is_ours)
 

@@ -1,13 +1,15 @@
 """The output folder. Each report's history lives with it and is replaced with it, so the two always agree."""
 
-import json
 import os
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
+from functools import cached_property
 from pathlib import Path
 
-from reportgen.batch.history import HISTORY, ROW_DIGESTS, History, ReportKey, read_history
+from pydantic import ValidationError
+
+from reportgen.batch.history import HISTORY, ROW_DIGESTS, History, Moment, Record, ReportKey, read_history
 from reportgen.batch.lock import locked
 from reportgen.batch.swap import swap_in, unpark
 from reportgen.workers.folders import folder_names
@@ -15,6 +17,18 @@ from reportgen.workers.folders import folder_names
 INDEX_HTML = "index.html"
 INDEX_JSON = "index.json"
 WORK_FOLDER = ".reportgen"
+
+
+class _AbsentReport(Record):
+    path: str
+    since: Moment | None = None
+
+
+class _LastIndex(Record):
+    """What a run needs of the last one's index.json."""
+
+    run: int
+    absent: tuple[_AbsentReport, ...] = ()
 
 
 class Store:
@@ -44,11 +58,20 @@ class Store:
                 self._taken.add(path.name)
 
     def run_number(self) -> int:
-        """A run that was killed wrote no index. The next takes its number, and so gathers its changes too."""
+        """This run's number. A killed run wrote no index, so the next takes its number and gathers its changes too."""
+        return self._last_index.run + 1 if self._last_index else self._latest_run
+
+    def first_missed(self, folder: str) -> Moment | None:
+        """The run in which the report in this folder was first absent, if the last index lists it so."""
+        absent = self._last_index.absent if self._last_index else ()
+        return next((report.since for report in absent if report.path == folder), None)
+
+    @cached_property
+    def _last_index(self) -> _LastIndex | None:
         try:
-            return int(json.loads((self.out / INDEX_JSON).read_bytes())["run"]) + 1
-        except (OSError, ValueError, LookupError, TypeError):
-            return self._latest_run
+            return _LastIndex.model_validate_json((self.out / INDEX_JSON).read_bytes())
+        except (OSError, ValidationError):
+            return None
 
     def claim(self, names: Mapping[ReportKey, str]) -> dict[ReportKey, str]:
         """A folder for each report: the one it had, or had before its spec was moved, or a new one."""
@@ -92,7 +115,7 @@ class Store:
             return b""
 
     def install(self, folder: str, files: Mapping[str, bytes], history: History) -> None:
-        """Files that the user has put in the report's folder stay there."""
+        """Replaces a report's folder in one step. Files that the user has put there stay."""
         from reportgen.render.output import stale_outputs  # Loads the stages, which an unchanged report has no use for.
 
         target, earlier = self.out / folder, self.history(folder)
@@ -128,7 +151,7 @@ def opened_store(out: Path) -> Iterator[Store]:
 
 
 def _is_free(path: Path) -> bool:
-    """An empty folder, or a report of ours whose history was lost or damaged."""
+    """Whether a report may take this place: an empty folder, or a report of ours whose history is lost or damaged."""
     with suppress(OSError):
         names = {child.name for child in path.iterdir()}
         return not path.is_symlink() and (not names or ROW_DIGESTS in names)
@@ -136,7 +159,7 @@ def _is_free(path: Path) -> bool:
 
 
 def _write_through(path: Path, content: bytes) -> None:
-    """On the disk before it has its name: a network disk admits to being full only then."""
+    """Writes a file to the disk before giving it its name: a network disk admits to being full only then."""
     path.parent.mkdir(exist_ok=True)
     unfinished = path.with_name("unfinished")
     with unfinished.open("wb") as file:

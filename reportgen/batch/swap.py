@@ -11,7 +11,7 @@ _MACOS_SWAP = 2  # RENAME_SWAP
 
 
 def swap_in(new: Path, target: Path, parking: Path) -> None:
-    """Afterwards the old folder, if there was one, is at `new`.
+    """Puts the folder `new` at `target`. Afterwards the old one, if there was one, is at `new`.
 
     Where the system cannot exchange two names, the old folder waits in `parking` for an instant: see `unpark`.
     """

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from reportgen.batch.dependencies import Dependencies
-from reportgen.batch.history import Build
+from reportgen.batch.history import Build, Changes
 from reportgen.data.table import Table
 from reportgen.spec.analysis import Spec
 from reportgen.workers.failure import Failure
@@ -15,7 +15,8 @@ class Task:
     """All that a worker needs to build one report.
 
     Without a `table` the worker reads the file, and adds its digest to the fingerprint. `previous` may stand in the
-    report's place if `can_stand` and the fingerprints agree.
+    report's place if `can_stand` and the fingerprints agree. `reports` counts those that the spec makes.
+    `selection` holds the keys of `data` that take a group alone, for its suggested.yaml.
     """
 
     spec: Spec
@@ -28,6 +29,9 @@ class Task:
     time: str
     previous: Build | None
     previous_rows: bytes
+    last_changes: Changes | None
+    reports: int
+    selection: dict[str, object]
     can_stand: bool
 
 

@@ -12,13 +12,16 @@ from reportgen.cli.options import FailLevel, FailOn, Figures, Formats, Open, Qui
 from reportgen.cli.progress import ProgressBar
 from reportgen.cli.run import spec_file
 from reportgen.cli.status import ExitStatus
-from reportgen.cli.terminal import complain, is_interactive, open_in_viewer, say
+from reportgen.cli.terminal import complain, is_interactive, open_in_viewer, say, say_wrapped
 from reportgen.errors import InputError, excerpt
-from reportgen.render.numbers import counted
+from reportgen.render.numbers import counted, listed
 
 if TYPE_CHECKING:
     from reportgen.batch.entry import Entry
     from reportgen.batch.index import Index
+
+# A choice: with the last line, they fit a small terminal.
+MOST_ALERTS = 12
 
 
 def batch(
@@ -91,6 +94,15 @@ def _print_failures(index: "Index", debug: bool) -> None:
 
 
 def _print_summary(index: "Index", out: Path) -> None:
+    from reportgen.batch.alerts import AlertKind
+    from reportgen.batch.index import alert_text
+
+    alerts = [alert for alert in index.alerts if alert.kind is not AlertKind.FAILED]
+    for alert in alerts[:MOST_ALERTS]:
+        names = listed([excerpt(entry.slot.name) for entry in alert.reports])
+        say_wrapped(f"{names}: {alert_text(alert)}")
+    if rest := alerts[MOST_ALERTS:]:
+        say(f"The index has {counted(rest, 'more alert')}.")
     for notice in index.notices:
         complain(notice, "note")
     counts = ", ".join(f"{index.counts[status]:,} {status}" for status in ("built", "unchanged", "failed"))

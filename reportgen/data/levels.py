@@ -128,11 +128,11 @@ def _typo_notes(name: str, codes: Indices, levels: Sequence[str]) -> tuple[Readi
         ReadingNote("likely_typo", name, (int((codes == code).argmax()) + 1,), text=levels[code], meaning=level)
         for code in np.flatnonzero(counts == 1).tolist()
         for level in common
-        if _is_slip(level_key(levels[code]), level_key(level))
+        if is_slip(level_key(levels[code]), level_key(level))
     )
 
 
-def _is_slip(text: str, level: str) -> bool:
+def is_slip(text: str, level: str) -> bool:
     """One letter is lost, added, changed or swapped, in a word long enough not to be a code such as II or B."""
     differing = [pair for pair in zip_longest(text.split(), level.split(), fillvalue="") if pair[0] != pair[1]]
     if len(differing) != 1:

@@ -21,6 +21,7 @@ from reportgen.stats.families import Family
 from reportgen.stats.fitted import Fit, Problem
 from reportgen.stats.irls import TOLERANCE
 from reportgen.stats.sampling import draw_response
+from reportgen.stats.structural_break import StructuralBreak
 
 
 class Assumption(Enum):
@@ -97,6 +98,9 @@ class ModelKind(ABC):
     def normal_errors(self, fit: Fit) -> NormalErrors | Omitted:
         """Exact tests, prediction intervals, and estimates on the scale of an untransformed response."""
         return Omitted("the model does not have normal errors about its mean")
+
+    # A batch tests its new rows with this. Without it, it compares their own fit with that of the earlier rows.
+    structural_break: type[StructuralBreak] | Omitted = Omitted("this kind of model has no score test of new rows")
 
     # Capabilities of the checks and remedies.
 

@@ -45,10 +45,10 @@ def test_a_first_report_has_no_changes_and_a_forced_one_says_that_nothing_change
     sites.run("--force")
     assert (
         "This one has the same inputs: it was built on request, or because a file was missing. "
-        "No row was added, edited or removed. No finding is new or gone. "
+        "No row was added, edited or removed. No warning or problem is new or gone. "
         "No coefficient moved outside its earlier 95% confidence interval."
     ) in sites.text("North")
-    assert "3 reports were rebuilt with the same rows and findings" in sites.text()
+    assert "Nothing needs you." in sites.text()
 
 
 def test_rows_are_told_apart_as_added_edited_removed_or_renumbered(sites):
@@ -63,12 +63,11 @@ def test_rows_are_told_apart_as_added_edited_removed_or_renumbered(sites):
         "1 row was removed (formerly case 34). 2 rows moved in the file, and so have new case numbers."
     )
     assert said in sites.text("West")
-    assert said in sites.text()
     changes = sites.reports()["West"]["changes"]
     assert changes["rows"]["added"] == {"count": 2, "cases": [36, 37]}
     assert changes["moved_coefficients"] == []
     sites.run()
-    assert HEADING not in sites.text()
+    assert (sites.reports()["West"]["changes"], sites.reports()["West"]["last_changes"]) == (None, changes)
 
 
 def test_a_coefficient_has_moved_only_once_it_leaves_its_earlier_interval(sites):
@@ -83,7 +82,16 @@ def test_a_coefficient_has_moved_only_once_it_leaves_its_earlier_interval(sites)
     (moved,) = sites.reports()["South"]["changes"]["moved_coefficients"]
     assert moved["before"] == slope
     assert "1 coefficient moved by more than its uncertainty" in sites.text("South")
-    assert f"x went from {slope['estimate']:.2f} to {moved['now']['estimate']:.2f}" in sites.text()
+
+
+def test_the_index_names_a_coefficient_that_an_edit_moved(sites):
+    sites.run()
+    sites.edit(12, y=35)
+    sites.run()
+    (moved,) = [
+        pair for pair in sites.reports()["North"]["changes"]["moved_coefficients"] if pair["now"]["term"] == "x"
+    ]
+    assert f"x went from {moved['before']['estimate']:.2f} to {moved['now']['estimate']:.2f}" in sites.text()
 
 
 def test_a_finding_is_new_then_follows_its_renumbered_case_then_is_gone(sites):
@@ -94,8 +102,8 @@ def test_a_finding_is_new_then_follows_its_renumbered_case_then_is_gone(sites):
     sites.run()
     (finding,) = [new for new in sites.reports()["West"]["changes"]["new_findings"] if new["code"].startswith("case.")]
     assert finding["cases"] == [30]
-    for text in (sites.text("West"), sites.text()):
-        assert f"New {finding['severity']}: {finding['headline']}" in text
+    assert f"New {finding['severity']}: {finding['headline']}" in sites.text("West")
+    assert finding["headline"] in sites.text().partition("Verdicts and estimates")[0]
 
     del sites.rows[0]
     sites.save()

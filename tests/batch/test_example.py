@@ -2,6 +2,7 @@
 
 import configparser
 import json
+import re
 import shlex
 import shutil
 import subprocess
@@ -9,6 +10,7 @@ import subprocess
 import pytest
 import yaml
 
+from reportgen.cli.app import execute
 from reportgen.resources import EXAMPLES
 from tests.batch.sites import COMMAND
 
@@ -30,6 +32,17 @@ def home(tmp_path):
 def built(folder):
     reports = json.loads((folder / "reports/index.json").read_text())["reports"]
     return {report["name"] for report in reports if report["status"] == "built"}
+
+
+def test_the_row_that_the_readme_adds_is_found_not_to_follow(home):
+    folder = home / "batch"
+    command = ["batch", str(folder / "poisons.yaml"), "--out", str(folder / "reports"), "--format", "html"]
+    execute(command)
+    with (folder / "poisons.csv").open("a") as file:
+        file.write(re.search(r"Add the row `(.*?)`", (folder / "README.md").read_text())[1])
+    execute(command)
+    alerts = json.loads((folder / "reports/index.json").read_text())["alerts"]
+    assert [alert["reports"] for alert in alerts if alert["kind"] == "shifted"] == [["I"]]
 
 
 def test_cron_is_silent_when_all_is_well(home):

@@ -27,7 +27,6 @@ def test_each_group_is_fitted_alone_and_keeps_the_files_case_numbers(sites):
     for source in (sites.results("South")["fit"], sites.reports()["South"]):
         assert [row["estimate"] for row in source["coefficients"]] == pytest.approx(np.polyfit(x, y, 1)[::-1])
     assert "site = South" in sites.text("South")
-    assert not sites.file("South", "suggested.yaml").exists()
 
 
 def test_a_plain_spec_gives_the_files_that_run_does(sites):

@@ -64,6 +64,21 @@ def test_a_batch_carries_on_from_its_index_and_history(release):
     assert as_far_as(earlier, read_json(out / "stopping/history.json")["builds"][1:]) == earlier
 
 
+def test_a_stored_batch_keeps_its_last_changes_and_has_its_next_rows_tested(release):
+    out = release / "batch/reports"
+    command = ["batch", str(release / "batch/stopping.yaml"), "--out", str(out), "--format", "html"]
+    stored = read_json(out / "stopping/history.json")["builds"][0]
+
+    assert execute(command) == 0
+    (report,) = read_json(out / "index.json")["reports"]
+    assert as_far_as(stored["changes"], report["last_changes"]) == stored["changes"]
+    assert report["last_changes"]["time"] == stored["time"]
+
+    (release / "cars.csv").write_text((release / "cars.csv").read_text() + "10,400\n")
+    assert execute(command) == 0
+    assert [alert["kind"] for alert in read_json(out / "index.json")["alerts"]].count("shifted") == 1
+
+
 def test_a_late_enrolment_leaves_the_assigned_data_alone(release):
     folder = release / "coursework"
     earlier = read_json(folder / "assigned/key/assignment.json")["students"]

@@ -16,6 +16,7 @@ from reportgen.stats.families import LINEAR, Family, family_named
 from reportgen.stats.fitted import Fit, Problem
 from reportgen.stats.irls import TOLERANCE, fit_problem
 from reportgen.stats.profile import profile_limits
+from reportgen.stats.structural_break import StructuralBreak
 
 
 class GlmKind(ModelKind):
@@ -51,6 +52,8 @@ class GlmKind(ModelKind):
 
     def profiler(self) -> Profiler:
         return profile_limits
+
+    structural_break = StructuralBreak
 
     # Capabilities of the checks and remedies.
 

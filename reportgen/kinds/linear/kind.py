@@ -14,6 +14,7 @@ from reportgen.stats.box_cox import PowerProfile
 from reportgen.stats.families import LINEAR, Family, family_named
 from reportgen.stats.fitted import Fit, Problem
 from reportgen.stats.irls import TOLERANCE, fit_problem
+from reportgen.stats.structural_break import StructuralBreak
 
 
 class LinearKind(ModelKind):
@@ -49,6 +50,8 @@ class LinearKind(ModelKind):
 
     def normal_errors(self, fit: Fit) -> NormalErrors:
         return NormalErrors(fit.dispersion)
+
+    structural_break = StructuralBreak
 
     # Capabilities of the checks and remedies.
 
