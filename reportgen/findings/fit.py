@@ -2,15 +2,24 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 from reportgen.findings.finding import Finding, Severity
+from reportgen.formula.terms import Formula
 from reportgen.model.model import Model
 from reportgen.stages.fit.anova import response_is_constant
 from reportgen.stages.fit.degeneracy import Alias, PureCell, find_aliases, pure_cells, separating_terms
-from reportgen.stages.fit.structure import Completion, centring, intercept_gap, marginality_gap
+from reportgen.stages.fit.structure import Centre, Completion, centring, intercept_gap, marginality_gap
+from reportgen.stages.fit.weighted_sum import Addend, weighted_sum
 from reportgen.stages.results import Results
 from reportgen.stats.profile import is_on_boundary
 from reportgen.stats.separation import Separation
+
+# Choices that keep a finding short.
+MOST_EXPLAINED = 3
+MOST_ADDENDS = 5
+MOST_COMPLETED_TERMS = 16
+MOST_CENTRED_TERMS = 10
 
 
 @dataclass(frozen=True)
@@ -23,10 +32,52 @@ class SeparationEvidence:
     infinite: tuple[str, ...]
     some_are_finite: bool
 
+    @property
+    def named_cells(self) -> tuple[PureCell, ...]:
+        return self.cells[:MOST_EXPLAINED]
+
+    @property
+    def has_more_cells(self) -> bool:
+        return len(self.cells) > MOST_EXPLAINED
+
 
 @dataclass(frozen=True)
 class ExactEvidence:
     is_constant: bool
+
+
+@dataclass(frozen=True)
+class AliasAccount:
+    """Why one column is aliased. `addends` write it in terms of the others."""
+
+    alias: Alias
+    case: Literal["empty_cell", "constant", "long_combination", "combination"]
+    addends: tuple[Addend, ...]
+
+
+@dataclass(frozen=True)
+class AliasEvidence:
+    """`accounts` explain the first few. If the aliased columns `are_absorbed`, other terms take up their share."""
+
+    names: tuple[str, ...]
+    accounts: tuple[AliasAccount, ...]
+    are_absorbed: bool
+    advice: Literal["fill_cells", "add_main_effects", "drop_terms"]
+
+
+@dataclass(frozen=True)
+class GapEvidence:
+    """What a formula lacks, and whether the data ask for it. `verdict` is None if there is no test."""
+
+    gap: Completion
+    verdict: Literal["improves", "alike"] | None
+    is_quotable: bool
+
+
+@dataclass(frozen=True)
+class CentringEvidence:
+    first: Centre
+    formula: Formula | None
 
 
 def fit_findings(results: Results) -> Iterator[Finding]:
@@ -58,26 +109,52 @@ def _separation(model: Model, separation: Separation) -> Finding:
     return Finding("fit.separation", Severity.PROBLEM, terms=tuple(map(str, terms)), evidence=evidence)
 
 
-@dataclass(frozen=True)
-class Aliasing:
-    aliases: tuple[Alias, ...]
-
-
 def _aliased_terms(model: Model) -> Iterator[Finding]:
     if aliases := find_aliases(model):
         terms = tuple(dict.fromkeys(name for alias in aliases for name in (alias.term, alias.name)))
-        yield Finding("fit.aliased", Severity.WARNING, terms=terms, evidence=Aliasing(aliases))
+        yield Finding("fit.aliased", Severity.WARNING, terms=terms, evidence=_alias_evidence(aliases))
+
+
+def _alias_evidence(aliases: tuple[Alias, ...]) -> AliasEvidence:
+    accounts: list[AliasAccount] = []
+    for alias in aliases[:MOST_EXPLAINED]:
+        if not alias.empty_cell or alias.empty_cell not in [account.alias.empty_cell for account in accounts]:
+            accounts.append(_account(alias))
+    has_empty, crosses = any(alias.empty_cell for alias in aliases), any(alias.crosses_factors for alias in aliases)
+    return AliasEvidence(
+        tuple(alias.name for alias in aliases),
+        tuple(accounts),
+        any(alias.constant is None for alias in aliases),
+        "fill_cells" if has_empty else "add_main_effects" if crosses else "drop_terms",
+    )
+
+
+def _account(alias: Alias) -> AliasAccount:
+    addends = weighted_sum(alias.combination, figures=4)
+    if alias.empty_cell or alias.constant is not None:
+        return AliasAccount(alias, "empty_cell" if alias.empty_cell else "constant", addends)
+    return AliasAccount(alias, "long_combination" if len(addends) > MOST_ADDENDS else "combination", addends)
+
+
+def _gap_evidence(gap: Completion, alpha: float) -> GapEvidence:
+    is_quotable = len(gap.formula.terms) <= MOST_COMPLETED_TERMS
+    if gap.test is None or gap.test.p_value is None:
+        return GapEvidence(gap, None, is_quotable)
+    return GapEvidence(gap, "improves" if gap.test.rejects(alpha) else "alike", is_quotable)
 
 
 def _structure(model: Model, alpha: float) -> Iterator[Finding]:
     if gap := marginality_gap(model):
         severity = Severity.WARNING if _matters(gap, alpha) else Severity.NOTE
-        yield Finding("fit.marginality", severity, terms=tuple(map(str, (*gap.terms, *gap.missing))), evidence=gap)
+        terms = tuple(map(str, (*gap.terms, *gap.missing)))
+        yield Finding("fit.marginality", severity, terms=terms, evidence=_gap_evidence(gap, alpha))
     origin = intercept_gap(model)
     if origin and origin.changes_fit:
-        yield Finding("fit.no_intercept", Severity.NOTE, evidence=origin)
+        yield Finding("fit.no_intercept", Severity.NOTE, evidence=_gap_evidence(origin, alpha))
     elif not gap and model.is_regular and (advice := centring(model)):
-        yield Finding("fit.centring", Severity.NOTE, terms=tuple(c.variable for c in advice.centres), evidence=advice)
+        formula = advice.formula if len(advice.formula.terms) <= MOST_CENTRED_TERMS else None
+        terms = tuple(centre.variable for centre in advice.centres)
+        yield Finding("fit.centring", Severity.NOTE, terms=terms, evidence=CentringEvidence(advice.centres[0], formula))
 
 
 def _matters(gap: Completion, alpha: float) -> bool:

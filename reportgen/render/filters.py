@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable
 from typing import Any, Protocol, TypeVar
 
 from jinja2 import pass_context
-from jinja2.runtime import Context
+from jinja2.runtime import Context, LoopContext
 from markupsafe import Markup, escape
 
 from reportgen.omitted import Omitted
-from reportgen.render import appendix, names, numbers, r_code, r_syntax
+from reportgen.render import appendix, names, numbers, r_code, r_syntax, units
 
 _ORDINARY_WORDS = ("a", "case", "cases", "no", "note", "the")
 
@@ -26,11 +26,11 @@ def coded(findings: Iterable[Coded], *prefixes: str) -> list[Coded]:
     return [finding for finding in findings if finding.code.startswith(prefixes)]
 
 
-def _given(name: str, function: Callable[..., str]) -> Callable[..., str]:
+def _given(name: str, function: Callable[..., object]) -> Callable[..., object]:
     """A filter whose function takes one of the template's variables first."""
 
     @pass_context
-    def apply(context: Context, *arguments: Any, **options: Any) -> str:
+    def apply(context: Context, *arguments: Any, **options: Any) -> object:
         return function(context[name], *arguments, **options)
 
     return apply
@@ -60,6 +60,11 @@ def _capital_first(context: Context, text: str) -> str:
 def _each(context: Context, rows: Iterable[object], macro: Callable[..., str]) -> list[str]:
     """A macro's text for each row, as a table's column."""
     return [context.environment.call(context, macro, row) for row in rows]  # type: ignore[attr-defined]
+
+
+def _joint(loop: LoopContext) -> str:
+    """What follows this item of a list in a sentence."""
+    return "" if loop.last else " and " if loop.revindex == 2 else ", "
 
 
 def printed(value: object) -> object:
@@ -98,6 +103,13 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "titled": _given("analysis", names.variable_title),
     "amount": _given("analysis", names.amount),
     "with_unit": _given("analysis", names.with_unit),
+    "increment": _given("analysis", units.increment),
+    "difference": _given("analysis", units.difference),
+    "measured": _given("analysis", units.measured),
+    "as_typed": _given("analysis", units.as_typed),
+    "value": units.setting_value,
+    "room": _given("analysis", names.most_to_list),
+    "joint": _joint,
     "r_data": r_code.r_data,
     "r_covariance": r_code.r_covariance,
     "r_model": r_code.r_model,

@@ -85,6 +85,11 @@ def variable_label(analysis: "Analysis", name: str) -> str:
     return _described(analysis, name, "label") or name
 
 
+def most_to_list(analysis: "Analysis", variables: Iterable[str]) -> int:
+    """How many of these variables one sentence has room to name."""
+    return 2 if any(len(variable_label(analysis, name)) > LONGEST_LABEL for name in variables) else MOST_LABELLED
+
+
 def variable_unit(analysis: "Analysis", name: str) -> str:
     return _described(analysis, name, "unit")
 

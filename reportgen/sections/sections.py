@@ -8,6 +8,10 @@ from reportgen.sections.assumptions import AssumptionsSection, assumptions_secti
 from reportgen.sections.check_script import CheckScript, check_script
 from reportgen.sections.collinearity import CollinearitySection, collinearity_section
 from reportgen.sections.eda import EdaSection, eda_section
+from reportgen.sections.fit.estimates import EstimatesSection, estimates_section
+from reportgen.sections.fit.learned import LearnedSection, learned_section
+from reportgen.sections.fit.section import FitSection, fit_section
+from reportgen.sections.fit.teaching import FitTeaching, fit_teaching
 from reportgen.sections.headings import StageHeading, stage_headings
 from reportgen.sections.influence import InfluenceSection, influence_section
 from reportgen.sections.methods import MethodsSection, methods_section
@@ -47,6 +51,22 @@ class Sections:
         return collinearity_section(self.analysis)
 
     # The fitted model.
+
+    @cached_property
+    def fit(self) -> FitSection | None:
+        return fit_section(self.analysis, self.analysis.fit) if self.analysis.fit else None
+
+    @cached_property
+    def learned(self) -> LearnedSection | None:
+        return learned_section(self.analysis, self.analysis.fit) if self.analysis.fit else None
+
+    @cached_property
+    def estimates(self) -> EstimatesSection | None:
+        return estimates_section(self.analysis, self.analysis.fit) if self.analysis.fit else None
+
+    @cached_property
+    def fit_teaching(self) -> FitTeaching | None:
+        return fit_teaching(self.analysis.fit) if self.analysis.fit else None
 
     # The checks, transformations and robustness.
 

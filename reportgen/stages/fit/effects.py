@@ -47,6 +47,10 @@ class Contrast:
     after: float
     is_extrapolation: bool
 
+    @property
+    def has_fitted_values(self) -> bool:
+        return math.isfinite(self.before) and math.isfinite(self.after)
+
 
 @dataclass(frozen=True, eq=False)
 class Effect:
@@ -77,6 +81,23 @@ class Effect:
     @property
     def is_clear(self) -> bool:
         return self.test.rejects(self.alpha)
+
+    @property
+    def is_unclear(self) -> bool:
+        """Whether it was tested, and is not significant."""
+        return self.test.p_value is not None and not self.is_clear
+
+    @property
+    def is_curved(self) -> bool:
+        return bool(self.contrasts) and self.contrasts[0].move.kind == "between"
+
+    @property
+    def is_dated(self) -> bool:
+        return self.predictor is not None and self.predictor.typical.text is not None
+
+    @property
+    def moderator_names(self) -> tuple[str, ...]:
+        return tuple(moderator.name for moderator in self.moderators)
 
     @property
     def moderators(self) -> tuple[ExplanatoryVariable, ...]:

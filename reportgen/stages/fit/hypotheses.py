@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -34,6 +35,10 @@ class Hypothesis:
     p_value: float | None = None
     df_residual: float = math.inf
     omitted: Omitted | None = None
+
+    @property
+    def distribution(self) -> Literal["f", "chi_squared"]:
+        return "f" if math.isfinite(self.df_residual) else "chi_squared"
 
 
 def judge_hypothesis(inference: Inference, text: str, alpha: float) -> Hypothesis:

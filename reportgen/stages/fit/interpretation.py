@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from reportgen.data.table import Factor
-from reportgen.formula.design import DesignColumn, Part
+from reportgen.formula.design import DesignColumn
 from reportgen.formula.marginality import rests_on
 from reportgen.formula.syntax import column_names
 from reportgen.formula.terms import Term
@@ -23,6 +23,17 @@ MOST_TABLED = 24
 class NamedContrast:
     name: str
     contrast: Contrast
+
+
+@dataclass(frozen=True)
+class CodedLevel:
+    """The coefficient `name`, of one `level` of a factor. Unless it `is_contrast`, every level has one."""
+
+    name: str
+    variable: str
+    level: str
+    levels: tuple[str, ...]
+    is_contrast: bool
 
 
 @dataclass(frozen=True)
@@ -82,7 +93,7 @@ class Interpretation:
 
     @property
     def has_curves(self) -> bool:
-        return any(effect.contrasts and effect.contrasts[0].move.kind == "between" for effect in self.worded)
+        return any(effect.is_curved for effect in self.worded)
 
     @cached_property
     def tabled_contrasts(self) -> list[NamedContrast]:
@@ -106,12 +117,13 @@ class Interpretation:
         return [predictor.typical for predictor in self.grid.predictors.values()]
 
     @cached_property
-    def coded_level(self) -> tuple[str, Part, tuple[str, ...]] | None:
-        """The first coefficient of a factor, to show how they are coded: its name, its part and the factor's levels."""
+    def coded_level(self) -> CodedLevel | None:
+        """The first coefficient of a factor, to show how they are coded."""
         design = self.inference.model.design
         for column in design.columns:
             if len(column.parts) == 1 and isinstance(factor := design.values[column.parts[0].variable], Factor):
-                return column.name, column.parts[0], factor.levels
+                part, levels = column.parts[0], factor.levels
+                return CodedLevel(column.name, str(part.variable), levels[part.index or 0], levels, part.contrast)
         return None
 
     @cached_property

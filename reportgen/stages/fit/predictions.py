@@ -60,6 +60,11 @@ class Prediction:
         return ", ".join(f"{name} = {text}" for name, text in self.at.items())
 
     @property
+    def remoteness_figures(self) -> int:
+        """Enough figures to tell the remoteness from 1."""
+        return 2 if self.remoteness > 1.1 else 4
+
+    @property
     def is_extrapolation(self) -> bool:
         return bool(self.out_of_range) or self.is_hidden_extrapolation
 

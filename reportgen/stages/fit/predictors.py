@@ -36,6 +36,10 @@ class Setting:
     def spelled(self) -> str:
         return f"{self.value:.10g}" if self.text is None else self.text
 
+    @property
+    def is_numeral(self) -> bool:
+        return self.spelled[:1].isdigit()
+
     def __str__(self) -> str:
         return f"{self.name} = {self.spelled}"
 

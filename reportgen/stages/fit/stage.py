@@ -107,11 +107,24 @@ class FitResult:
                 return True
         return False
 
+    @property
+    def is_wholly_separated(self) -> bool:
+        return self.model.separation is not None and self.model.separation.is_complete
+
+    @property
+    def has_nothing_to_explain(self) -> bool:
+        return self.summary.explained is None
+
+    @cached_property
+    def estimates(self) -> dict[int, float]:
+        """The estimate of each kept column of the design, with zero for what is only rounding."""
+        fit = self.model.fit
+        return dict(zip(fit.kept.tolist(), map(self.inference.value, np.eye(fit.rank)), strict=True))
+
     @cached_property
     def shown_estimates(self) -> list[float | str | None]:
-        fit = self.model.fit
-        values = dict(zip(fit.kept.tolist(), map(self.inference.value, np.eye(fit.rank)), strict=True))
-        return ["infinite" if row.infinite else values.get(column) for column, row in enumerate(self.coefficients)]
+        rows = enumerate(self.coefficients)
+        return ["infinite" if row.infinite else self.estimates.get(column) for column, row in rows]
 
     @cached_property
     def allowing_overdispersion(self) -> "FitResult":

@@ -1,0 +1,226 @@
+"""What the coefficients say: a sentence for each predictor, the table of comparisons, and the two figures."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from reportgen.sections.fit.statement import Statement, dissenting_term, has_untold_interaction, statement
+from reportgen.sections.remarks import applying
+from reportgen.stages.fit.anova import TermTest
+from reportgen.stages.fit.comparable import MOST_PLOTTED
+from reportgen.stages.fit.curves import MOST_PANELS
+from reportgen.stages.fit.effects import Effect
+from reportgen.stages.fit.interpretation import Interpretation
+from reportgen.stages.fit.predictors import Setting
+from reportgen.stages.fit.stage import FitResult
+
+# A choice: a caption that lists more held values than this is not read.
+MOST_HELD_NAMED = 5
+
+Preamble = Literal[
+    "clearest_only", "others_fixed", "causes", "associations", "medians", "rates", "hazards", "by_deviance", "typically"
+]
+EffectRemark = Literal[
+    "matters_as_a_whole",
+    "more_in_contrasts",
+    "more_in_coefficients",
+    "turns",
+    "others_infinite",
+    "infinite",
+    "others_undetermined",
+    "confounded",
+    "mixed",
+    "unclear",
+    "depends",
+    "steady",
+]
+Closing = Literal["conditional", "modifier", "extrapolations", "curves", "intercept"]
+CurveRemark = Literal["cases_drawn", "held_at", "held_typical", "held_remote", "infinite_undrawn", "first_levels"]
+CoefficientRemark = Literal["all_exclude", "none_exclude", "some_exclude", "lower_in_grey"]
+
+
+@dataclass(frozen=True)
+class EffectItem:
+    """One predictor's entry. It has no `statement` when none of its comparisons can be estimated."""
+
+    effect: Effect
+    statement: Statement | None
+    remarks: tuple[EffectRemark, ...]
+    dissent: TermTest | None
+
+
+@dataclass(frozen=True)
+class ContrastRow:
+    name: str
+    comparison: str
+    when: str
+    estimate: float
+    conf_low: float | None
+    conf_high: float | None
+    p_value: float | None
+    is_extrapolation: bool
+
+
+@dataclass(frozen=True)
+class ContrastTable:
+    rows: tuple[ContrastRow, ...]
+    has_moderators: bool
+    has_extrapolation: bool
+    is_partial: bool
+
+
+@dataclass(frozen=True)
+class CurvesCaption:
+    """`against` says which predictors have a panel, and `first` names the first of them."""
+
+    against: Literal["one_predictor", "each_predictor", "clearest_predictors"]
+    first: str
+    held: tuple[Setting, ...]
+    remarks: tuple[CurveRemark, ...]
+
+
+@dataclass(frozen=True)
+class CoefficientsCaption:
+    count: int
+    excluding_zero: int
+    is_partial: bool
+    is_scaled: bool
+    remarks: tuple[CoefficientRemark, ...]
+
+
+@dataclass(frozen=True)
+class EffectsPart:
+    """`names_response` says that the intercept's sentence must name the response, which is not a plain column."""
+
+    interpretation: Interpretation
+    preamble: tuple[Preamble, ...]
+    items: tuple[EffectItem, ...]
+    closing: tuple[Closing, ...]
+    names_response: bool
+    table: ContrastTable | None
+    curves: CurvesCaption | None
+    coefficients: CoefficientsCaption | None
+
+
+def effects_part(result: FitResult, *, is_causal: bool) -> EffectsPart:
+    model, effects = result.model, result.interpretation.worded
+    return EffectsPart(
+        result.interpretation,
+        _preamble(result, is_causal),
+        tuple(_item(result, effect, effects[:position], is_causal) for position, effect in enumerate(effects)),
+        _closing(result),
+        bool(model.normal_errors) and str(model.formula.response) not in model.frame.table.names,
+        _table(result.interpretation),
+        _curves_caption(result),
+        _coefficients_caption(result),
+    )
+
+
+def _preamble(result: FitResult, is_causal: bool) -> tuple[Preamble, ...]:
+    inference, read = result.inference, result.interpretation
+    differs_from_wald = not inference.tests_are_wald and not result.model.normal_errors
+    conditions: dict[Preamble, object] = {
+        "clearest_only": len(read.effects) > len(read.worded),
+        "others_fixed": len(read.effects) > 1,
+        "causes": is_causal,
+        "associations": not is_causal,
+        "medians": read.scale.quantity == "median",
+        "rates": read.scale.quantity == "rate",
+        "hazards": read.scale.quantity == "hazard",
+        "by_deviance": differs_from_wald and any(effect.is_unclear for effect in read.worded),
+        "typically": read.scale.needs_translation and len(read.typical) > 1,
+    }
+    return applying(conditions)
+
+
+def _item(result: FitResult, effect: Effect, earlier: Sequence[Effect], is_causal: bool) -> EffectItem:
+    quoted = effect.contrasts if effect.fits_a_sentence else effect.highlights
+    said = statement(effect, quoted, is_causal=is_causal) if quoted else None
+    dissent = dissenting_term(effect, result.term_tests)
+    interacts = said and not effect.is_unclear and has_untold_interaction(effect, earlier)
+    conditions: dict[EffectRemark, object] = {
+        "matters_as_a_whole": said and effect.is_clear and not said.shows_a_difference,
+        "more_in_contrasts": effect.needs_table,
+        "more_in_coefficients": not effect.fits_a_sentence and not effect.needs_table,
+        "turns": effect.turning_point,
+        "others_infinite": said and effect.has_infinite,
+        "infinite": not said and effect.has_infinite,
+        "others_undetermined": said and effect.has_undetermined and not effect.has_infinite,
+        "confounded": not said and not effect.has_infinite,
+        "mixed": dissent,
+        "unclear": effect.is_unclear and not dissent,
+        "depends": interacts and not effect.is_steady,
+        "steady": interacts and effect.is_steady,
+    }
+    return EffectItem(effect, said, applying(conditions), dissent)
+
+
+def _closing(result: FitResult) -> tuple[Closing, ...]:
+    read = result.interpretation
+    is_crossed = any(effect.moderators for effect in read.worded) and read.lower_terms
+    has_intercept = result.model.formula.intercept and result.coefficients[0].estimate is not None
+    conditions: dict[Closing, object] = {
+        "conditional": is_crossed,
+        "modifier": is_crossed and read.modifiers,
+        "extrapolations": any(contrast.is_extrapolation for effect in read.worded for contrast in effect.contrasts),
+        "curves": read.has_curves,
+        "intercept": has_intercept and not result.inference.aliased.size and read.intercept_is_a_case,
+    }
+    return applying(conditions)
+
+
+def _table(read: Interpretation) -> ContrastTable | None:
+    rows = tuple(
+        ContrastRow(
+            named.name,
+            str(contrast.move),
+            ", ".join(map(str, contrast.at)),
+            contrast.estimate,
+            contrast.conf_low,
+            contrast.conf_high,
+            contrast.p_value,
+            contrast.is_extrapolation,
+        )
+        for named in read.tabled_contrasts
+        for contrast in [named.contrast]
+    )
+    if not rows:
+        return None
+    extrapolates = any(row.is_extrapolation for row in rows)
+    return ContrastTable(rows, any(row.when for row in rows), extrapolates, read.omits_contrasts)
+
+
+def _curves_caption(result: FitResult) -> CurvesCaption | None:
+    if not (panels := result.effect_curves):
+        return None
+    held = () if panels[0].covers_model else tuple(result.held_in_curves)
+    conditions: dict[CurveRemark, object] = {
+        "cases_drawn": panels[0].covers_model,
+        "held_at": 0 < len(held) <= MOST_HELD_NAMED,
+        "held_typical": len(held) > MOST_HELD_NAMED,
+        "held_remote": held and result.curves_extrapolate,
+        "infinite_undrawn": result.model.separation,
+        "first_levels": any(panel.is_cut_short for panel in panels),
+    }
+    is_whole = len(result.interpretation.effects) <= MOST_PANELS
+    return CurvesCaption(
+        "one_predictor" if len(panels) == 1 else "each_predictor" if is_whole else "clearest_predictors",
+        panels[0].predictor.name,
+        held,
+        applying(conditions),
+    )
+
+
+def _coefficients_caption(result: FitResult) -> CoefficientsCaption | None:
+    rows, model = result.comparable_coefficients, result.model
+    if len(rows) < 2:
+        return None
+    apart = sum(row.excludes_zero for row in rows)
+    conditions: dict[CoefficientRemark, object] = {
+        "all_exclude": apart == len(rows),
+        "none_exclude": not apart,
+        "some_exclude": 0 < apart < len(rows),
+        "lower_in_grey": any(row.is_lower for row in rows),
+    }
+    is_partial = len(rows) == MOST_PLOTTED and len(rows) + model.formula.intercept < model.fit.rank
+    return CoefficientsCaption(len(rows), apart, is_partial, any(row.is_scaled for row in rows), applying(conditions))

@@ -1,0 +1,33 @@
+"""The brief layout's one table."""
+
+from dataclasses import dataclass
+
+from reportgen.model.coefficients import Coefficient
+from reportgen.pipeline import Analysis
+from reportgen.sections.fit.caveats import trusted_fit
+from reportgen.stages.fit.stage import FitResult
+
+# A choice: what keeps the brief to two pages.
+MOST_ROWS = 10
+
+
+@dataclass(frozen=True)
+class EstimatesSection:
+    """The coefficients, or the most significant of them if they are `chosen_from` more than `limit`."""
+
+    rows: tuple[Coefficient, ...]
+    chosen_from: int | None
+    is_widened: bool
+    limit: int = MOST_ROWS
+
+
+def estimates_section(analysis: Analysis, own: FitResult) -> EstimatesSection | None:
+    result = trusted_fit(analysis, own)
+    rows = tuple(row for row in result.coefficients if row.estimate is not None)
+    if not rows or not result.model.has_estimates:
+        return None
+    tested = [row for row in rows[result.model.formula.intercept :] if row.p_value is not None]
+    if len(rows) <= MOST_ROWS or not tested:
+        return EstimatesSection(rows, None, result is not own)
+    tested.sort(key=lambda row: row.p_value or 0.0)
+    return EstimatesSection(tuple(tested[:MOST_ROWS]), len(rows), result is not own)

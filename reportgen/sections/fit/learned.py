@@ -1,0 +1,169 @@
+"""Page one's "what the model says": a short list and a few sentences, however many terms there are."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from reportgen.pipeline import Analysis
+from reportgen.sections.fit.caveats import trusted_fit
+from reportgen.sections.fit.statement import Statement, dissenting_term, has_untold_interaction, statement
+from reportgen.sections.remarks import applying
+from reportgen.stages.fit.effects import Effect
+from reportgen.stages.fit.stage import FitResult
+
+# A choice: what fits on page one beside the verdict and the card.
+MOST_TOLD = 3
+
+Tail = Literal["no_sign_it_depends", "among_others", "others_between"]
+PointRemark = Literal["matters_as_a_whole", "depends"]
+Obstacle = Literal["unconverged", "all_zero", "separated", "no_predictors", "constant", "exact"]
+LearnedRemark = Literal["others_fixed", "also_clear", "untestable", "mixed", "unclear", "saturated", "share", "widened"]
+Proviso = Literal["size_unknown", "may_be_chance"]
+
+
+@dataclass(frozen=True)
+class LearnedPoint:
+    """One predictor's line. `tail` ends its sentence, and the `remarks` follow it."""
+
+    statement: Statement
+    tail: Tail | None
+    remarks: tuple[PointRemark, ...]
+
+
+@dataclass(frozen=True)
+class ShareExplained:
+    """`bound` stands in for a share too near 0 or 1 to print."""
+
+    value: float
+    decimals: int
+    bound: Literal["under", "over"] | None
+    measure: Literal["squares", "deviance"]
+
+
+@dataclass(frozen=True)
+class LearnedSection:
+    """Beside the `points`, each predictor is named in one of four lists: `clear`, `untestable`, `mixed` or `unclear`.
+
+    `joint_only` says that no predictor is clear, although together they are.
+    """
+
+    result: FitResult
+    response: str
+    is_causal: bool
+    remarks: tuple[Obstacle | LearnedRemark, ...]
+    points: tuple[LearnedPoint, ...] = ()
+    predictors: tuple[str, ...] = ()
+    clear: tuple[str, ...] = ()
+    untestable: tuple[str, ...] = ()
+    mixed: tuple[str, ...] = ()
+    unclear: tuple[str, ...] = ()
+    clear_interact: bool = False
+    proviso: Proviso | None = None
+    joint_only: bool = False
+    share: ShareExplained | None = None
+
+    @property
+    def has_several(self) -> bool:
+        return len(self.predictors) > 1
+
+
+def learned_section(analysis: Analysis, own: FitResult) -> LearnedSection:
+    result = trusted_fit(analysis, own)
+    response = result.model.response
+    is_counted = response.event is not None and response.other is None
+    name = str(response.event) if is_counted else result.interpretation.scale.natural_subject
+    section = LearnedSection(result, name, analysis.spec.study == "experiment", ())
+    if obstacle := _obstacle(result):
+        return replace(section, remarks=(obstacle,))
+    section = _with_predictors(section)
+    conditions: dict[LearnedRemark, object] = {
+        "others_fixed": section.points and section.has_several,
+        "also_clear": section.clear,
+        "untestable": section.untestable,
+        "mixed": section.mixed,
+        "unclear": section.unclear,
+        "saturated": not result.model.fit.df_residual,
+        "share": section.share,
+        "widened": result is not own,
+    }
+    return replace(section, remarks=applying(conditions))
+
+
+def _obstacle(result: FitResult) -> Obstacle | None:
+    model = result.model
+    if not model.has_estimates:
+        return "unconverged"
+    if result.is_wholly_separated:
+        return "all_zero" if model.response.event is None else "separated"
+    if not result.interpretation.effects:
+        return "no_predictors"
+    if model.fit.is_exact:
+        return "constant" if result.has_nothing_to_explain else "exact"
+    return None
+
+
+def _with_predictors(section: LearnedSection) -> LearnedSection:
+    result = section.result
+    effects = result.interpretation.effects
+    clear = [effect for effect in result.interpretation.clearest_first if effect.is_clear]
+    told = [effect for effect in clear if _can_be_told(effect)][:MOST_TOLD]
+    rest = [effect for effect in clear if effect not in told]
+    mixed = [effect for effect in effects if dissenting_term(effect, result.term_tests)]
+    provisos: dict[Proviso, object] = {
+        "size_unknown": any(effect.has_infinite for effect in rest) if result.model.separation else False,
+        "may_be_chance": len(effects) * result.alpha >= 1,
+    }
+    return replace(
+        section,
+        points=tuple(_point(effect, told[:position], section.is_causal) for position, effect in enumerate(told)),
+        predictors=_names(effects),
+        clear=_names(rest),
+        untestable=_names([effect for effect in effects if effect.test.p_value is None]),
+        mixed=_names(mixed),
+        unclear=_names([effect for effect in effects if effect.is_unclear and effect not in mixed]),
+        clear_interact=any(effect.moderators for effect in rest),
+        proviso=next(iter(applying(provisos)), None),
+        joint_only=not clear and len(effects) > 1 and result.summary.test.rejects(result.alpha),
+        share=_share(result),
+    )
+
+
+def _names(effects: Sequence[Effect]) -> tuple[str, ...]:
+    return tuple(effect.name for effect in effects)
+
+
+def _can_be_told(effect: Effect) -> bool:
+    return bool(effect.contrasts) and not effect.has_infinite and not effect.highlights[0].is_extrapolation
+
+
+def _point(effect: Effect, earlier: Sequence[Effect], is_causal: bool) -> LearnedPoint:
+    said = statement(effect, effect.highlights, is_causal=is_causal)
+    conditions: dict[PointRemark, object] = {
+        "matters_as_a_whole": not said.shows_a_difference,
+        "depends": not effect.is_steady and has_untold_interaction(effect, earlier),
+    }
+    return LearnedPoint(said, _tail(effect), applying(conditions))
+
+
+def _tail(effect: Effect) -> Tail | None:
+    contrasts, moderators = effect.contrasts, effect.moderators
+    if effect.is_steady:
+        return "no_sign_it_depends"
+    if len(effect.highlights) == len(contrasts):
+        return None
+    if effect.is_cut_short or len(moderators) > 1 or (moderators and contrasts[0].move is not contrasts[-1].move):
+        return "among_others"
+    return "others_between" if not moderators or moderators[0].has_levels else None
+
+
+def _share(result: FitResult) -> ShareExplained | None:
+    """The share explained. With no intercept it is measured about zero, which flatters the model, so none is given."""
+    share, decomposition, model = result.summary.explained, result.inference.decomposition, result.model
+    if share is None or not decomposition or not model.formula.intercept or not model.fit.df_residual:
+        return None
+    return ShareExplained(
+        share,
+        0 if 0.01 < share < 0.99 else 1,
+        "under" if share < 0.001 else "over" if share >= 0.999 else None,
+        decomposition.measure,
+    )

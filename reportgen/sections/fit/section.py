@@ -1,0 +1,110 @@
+"""The fit section: how the model was fitted, its equation and coefficients, and which other parts apply."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from reportgen.pipeline import Analysis
+from reportgen.sections.fit.anova import AnovaPart, anova_part
+from reportgen.sections.fit.caveats import fails_a_check, understates_errors
+from reportgen.sections.fit.effects import EffectsPart, effects_part
+from reportgen.sections.fit.predictions import PredictionsPart, predictions_part
+from reportgen.sections.fit.questions import LinesPart, QuestionsPart, lines_part, questions_part
+from reportgen.sections.remarks import applying
+from reportgen.stages.fit.stage import FitResult
+from reportgen.stages.fit.weighted_sum import Addend, weighted_sum
+
+# A choice: about three lines of print.
+MOST_IN_EQUATION = 12
+
+Opening = Literal["event", "robust", "overdispersed", "fails_check"]
+CoefficientNote = Literal["sum_coding", "indicator", "profiles", "infinite", "aliased"]
+
+
+@dataclass(frozen=True)
+class Equation:
+    """`more` counts the coefficients that are not written out."""
+
+    form: Literal["plain_mean", "reciprocal_mean", "linked_mean"]
+    addends: tuple[Addend, ...]
+    more: int
+
+
+@dataclass(frozen=True)
+class CoefficientsPart:
+    basis: Literal["last_iteration", "robust_errors", "usual_errors"]
+    notes: tuple[CoefficientNote, ...]
+
+
+@dataclass(frozen=True)
+class FitSection:
+    """A part is None, or empty, where it does not apply."""
+
+    opening: tuple[Opening, ...]
+    equation: Equation | None
+    coefficients: CoefficientsPart | None
+    effects: EffectsPart | None
+    anova: AnovaPart | None
+    groups: tuple[LinesPart, ...]
+    questions: QuestionsPart | None
+    predictions: PredictionsPart | None
+
+    @property
+    def parts(self) -> list[tuple[str, object]]:
+        """The parts that apply, in order. templates/sections/_fit_<name>.html shows each."""
+        named = list(vars(self).items())[2:]
+        return [(name, part) for name, part in named if part]
+
+
+def fit_section(analysis: Analysis, result: FitResult) -> FitSection:
+    model, read, separated = result.model, result.interpretation, result.is_wholly_separated
+    is_usable = model.has_estimates and not separated
+    has_effects = is_usable and read.effects and not (model.fit.is_exact and result.has_nothing_to_explain)
+    has_anova = model.has_estimates and not (separated and result.has_nothing_to_explain)
+    return FitSection(
+        _opening(analysis),
+        _equation(result) if is_usable and not model.separation else None,
+        None if separated else _coefficients(result),
+        effects_part(result, is_causal=analysis.spec.study == "experiment") if has_effects else None,
+        anova_part(result) if has_anova else None,
+        tuple(lines_part(result, lines) for lines in read.group_lines) if is_usable else (),
+        questions_part(result),
+        predictions_part(result) if result.predictions else None,
+    )
+
+
+def _opening(analysis: Analysis) -> tuple[Opening, ...]:
+    model, is_understated = analysis.model, understates_errors(analysis)
+    conditions: dict[Opening, object] = {
+        "event": model.response.event is not None,
+        "robust": model.covariance.errors,
+        "overdispersed": is_understated,
+        "fails_check": not is_understated and fails_a_check(analysis),
+    }
+    return applying(conditions)
+
+
+def _equation(result: FitResult) -> Equation:
+    model, link = result.model, result.model.family.link_name
+    kept = model.fit.kept.tolist()
+    weights = [(model.design.names[column], result.estimates[column]) for column in kept[:MOST_IN_EQUATION]]
+    return Equation(
+        "plain_mean" if link == "identity" else "reciprocal_mean" if link == "inverse" else "linked_mean",
+        weighted_sum(weights),
+        len(kept) - len(weights),
+    )
+
+
+def _coefficients(result: FitResult) -> CoefficientsPart:
+    model, inference, coded = result.model, result.inference, result.interpretation.coded_level
+    is_summed = coded and coded.is_contrast and model.design.coding == "sum"
+    conditions: dict[CoefficientNote, object] = {
+        "sum_coding": is_summed,
+        "indicator": coded and not is_summed,
+        "profiles": inference.can_test and inference.uses_profiles,
+        "infinite": any(row.infinite for row in result.coefficients),
+        "aliased": inference.aliased.size,
+    }
+    if not model.has_estimates:
+        return CoefficientsPart("last_iteration", applying(conditions))
+    is_robust = model.covariance.errors and inference.can_test
+    return CoefficientsPart("robust_errors" if is_robust else "usual_errors", applying(conditions))

@@ -1,0 +1,44 @@
+"""What the teaching layout explains of the fit, and which R calls reproduce it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from reportgen.sections.remarks import applying
+from reportgen.stages.fit.stage import FitResult
+
+Lesson = Literal["term_tests", "newey_west", "robust_errors"]
+RCall = Literal["robust_tests", "usual_tests", "sequential", "type_two", "criteria"]
+
+
+@dataclass(frozen=True)
+class FitTeaching:
+    """`lessons` follow those of the kind of model. `anova_test` and `type_two_test` are arguments for R."""
+
+    lessons: tuple[Lesson, ...]
+    calls: tuple[RCall, ...]
+    anova_test: Literal["F", "Chisq"] | None
+    type_two_test: Literal["F", "Wald"] | None
+
+
+def fit_teaching(result: FitResult) -> FitTeaching:
+    model, inference, covariance = result.model, result.inference, result.model.covariance
+    lessons: dict[Lesson, object] = {
+        "term_tests": True,
+        "newey_west": covariance.errors == "HAC",
+        "robust_errors": covariance.errors and covariance.errors != "HAC",
+    }
+    calls: dict[RCall, object] = {
+        "robust_tests": covariance.errors,
+        "usual_tests": not covariance.errors,
+        "sequential": inference.decomposition,
+        # car::Anova refuses a model with aliased columns.
+        "type_two": model.formula.terms and not inference.aliased.size,
+        "criteria": model.family.has_likelihood,
+    }
+    teaching = applying(lessons), applying(calls) if model.is_regular else ()
+    if model.normal_errors:
+        return FitTeaching(*teaching, None, None)
+    scaled = model.family.estimates_dispersion
+    return FitTeaching(
+        *teaching, "F" if scaled else "Chisq", "Wald" if inference.tests_are_wald else "F" if scaled else None
+    )
