@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from reportgen.findings.few_groups import few_groups
 from reportgen.findings.finding import Finding, Severity
 from reportgen.formula.terms import Formula
 from reportgen.model.model import Model
@@ -83,6 +84,7 @@ class CentringEvidence:
 def fit_findings(results: Results) -> Iterator[Finding]:
     yield from _failed_fit(results.model)
     yield from _aliased_terms(results.model)
+    yield from few_groups(results.model, results.spec.alpha)
     yield from _structure(results.model, results.spec.alpha)
 
 

@@ -9,6 +9,7 @@ from reportgen.data.table import Factor
 from reportgen.errors import InputError, excerpt, listed
 from reportgen.formula.evaluate import Evaluator
 from reportgen.formula.syntax import Node, is_call
+from reportgen.spec.analysis import WeightsMeaning
 
 # Far above the rounding of a count that was stored as a float, and far below any fraction that is meant.
 WHOLE_TOLERANCE = 1e-6
@@ -25,6 +26,7 @@ class Response:
     weights: Vector
     event: str | None = None
     other: str | None = None
+    weights_are: WeightsMeaning | None = None
 
     @property
     def is_binary(self) -> bool:
@@ -32,7 +34,9 @@ class Response:
 
     @property
     def is_tabulated(self) -> bool:
-        """Whether yes-or-no outcomes have weights. A row then stands for several cases, and cannot be judged as one."""
+        """Whether a row of the data stands for several cases, and so cannot be judged as one."""
+        if self.weights_are in ("frequency", "sampling"):
+            return self.weights_are == "frequency"
         return self.is_binary and bool((self.weights != 1).any())
 
 

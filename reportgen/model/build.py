@@ -12,6 +12,7 @@ from reportgen.formula.expand import named_columns, parse_formula
 from reportgen.formula.restating import restated
 from reportgen.formula.syntax import column_names, is_call
 from reportgen.formula.terms import Formula
+from reportgen.model.errors_asked import check_errors
 from reportgen.model.frame import Frame, select_cases
 from reportgen.model.loading import free_columns
 from reportgen.model.model import Model, fit_model
@@ -46,9 +47,11 @@ def _check_options(spec: Spec) -> None:
     if spec.model.event is not None and family.support is not Support.PROPORTION:
         message = "model.event names the outcome of a binomial model. Add family: binomial, or remove it."
         raise spec.origin.error(message, "model", "event")
-    if spec.model.errors == "HAC" and spec.data.order is None:
-        message = "HAC errors need the order of collection. Name its column under data.order."
-        raise spec.origin.error(message, "model", "errors")
+    if spec.model.weights_are and spec.model.weights is None:
+        message = "model.weights_are says what the weights mean. Name their column under model.weights."
+        raise spec.origin.error(message, "model", "weights_are")
+    with spec.origin.blame("model", "errors"):
+        check_errors(spec.model, spec.data.order is not None)
 
 
 def _without_trials(formula: Formula, table: Table) -> Mask | None:

@@ -20,6 +20,7 @@ class Coefficient:
     conf_low: float | None = None
     conf_high: float | None = None
     infinite: bool = False
+    df: float | None = None
 
 
 def coefficient_table(model: Model, alpha: float) -> tuple[Coefficient, ...]:
@@ -39,5 +40,7 @@ def coefficient_table(model: Model, alpha: float) -> tuple[Coefficient, ...]:
         p_value = None if statistic is None else t_p_value(statistic, dfs[k])
         margin = critical[dfs[k]] * error
         limits = (estimate - margin, estimate + margin)
-        rows[column] = Coefficient(rows[column].term, estimate, error, statistic, p_value, *limits)
+        rows[column] = Coefficient(
+            rows[column].term, estimate, error, statistic, p_value, *limits, df=dfs[k] if covariance.gives_t else None
+        )
     return tuple(rows)

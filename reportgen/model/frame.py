@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property, reduce
 from typing import Self
 
 import numpy as np
@@ -10,8 +11,13 @@ from reportgen.arrays import Indices, Mask, Vector
 from reportgen.data.table import Column, Factor, Numeric, Table
 from reportgen.errors import InputError, excerpt, listed
 from reportgen.formula.evaluate import Evaluator
-from reportgen.model.scope import condition_truth, excluded_cases
+from reportgen.kinds.response import is_fractional
+from reportgen.model.scope import cluster_columns, condition_truth, excluded_cases
 from reportgen.spec.analysis import Spec
+from reportgen.stats.grouped_rows import GroupedRows
+
+# Frequency weights become that many rows, and a report on more than this would need gigabytes.
+MOST_REPEATED_ROWS = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +46,7 @@ class Frame:
 
     `columns` holds the model's columns, with no missing value and no unused level. `table` holds every column of
     the same cases. `order` holds the rows in order of collection, if the spec names one, without those it lacks.
+    Under frequency weights a case is repeated, in as many rows as it counts, and there are no `weights`.
     """
 
     table: Table
@@ -47,6 +54,7 @@ class Frame:
     weights: Vector | None
     order_name: str | None
     dropped: Dropped
+    cluster_names: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.table)
@@ -61,8 +69,21 @@ class Frame:
             return None
         column = self.table.column(self.order_name)
         rows = np.flatnonzero(~column.missing)
-        keys = column.values if isinstance(column, Numeric) else column.codes
-        return rows[np.argsort(keys[rows], kind="stable")]
+        return rows[np.argsort(keys_of(column)[rows], kind="stable")]
+
+    @cached_property
+    def groups(self) -> GroupedRows | None:
+        """The rows that agree in every column of model.cluster."""
+        each = [GroupedRows.of(keys_of(self.table.column(name))) for name in self.cluster_names]
+        return reduce(GroupedRows.crossed_with, each) if each else None
+
+    def known_in(self, names: tuple[str, ...]) -> Mask:
+        return np.asarray(~np.logical_or.reduce([self.table.column(name).missing for name in names]))
+
+    def sampled(self) -> Self:
+        """The frame with its weights scaled to a mean of 1, so that they no longer add to the size of the sample."""
+        assert self.weights is not None
+        return replace(self, weights=self.weights / self.weights.mean())
 
     def evaluator(self) -> Evaluator:
         """A fresh one, which learns poly(), scale() and factor() from these cases."""
@@ -81,10 +102,18 @@ class Frame:
         return replace(self, table=table, columns=_model_columns(table, tuple(self.columns)), weights=weights)
 
 
+def keys_of(column: Column) -> Vector | Indices:
+    """Numbers that sort and tell apart the column's values."""
+    return column.values if isinstance(column, Numeric) else column.codes
+
+
 def select_cases(table: Table, names: tuple[str, ...], spec: Spec, no_trials: Mask | None = None) -> Frame:
     """The cases that can be fitted. `no_trials` marks binomial rows with no success or failure: they weigh nothing."""
     with spec.origin.blame("model", "formula"):
         gaps = {name: table.column(name).missing for name in names}
+    clusters = cluster_columns(spec, table.names)
+    with spec.origin.blame("model", "cluster"):
+        gaps |= {name: table.column(name).missing for name in clusters}
     truth = condition_truth(spec, table)
     outside = truth != 1
     excluded = np.isin(table.cases, excluded_cases(spec, table)) & ~outside
@@ -112,7 +141,29 @@ def select_cases(table: Table, names: tuple[str, ...], spec: Spec, no_trials: Ma
         raise InputError(f"None of the {len(table):,} cases can be used: {reasons(dropped)}.", file=table.source.name)
     if not used.all():
         table, weights = table.take(used), None if weights is None else weights[used]
-    return Frame(table, _model_columns(table, names), weights, spec.data.order, dropped)
+    frame = Frame(table, _model_columns(table, names), weights, spec.data.order, dropped, clusters)
+    if spec.model.weights_are == "frequency":
+        with spec.origin.blame("model", "weights_are"):
+            return _repeated(frame, spec)
+    return frame.sampled() if spec.model.weights_are == "sampling" else frame
+
+
+def _repeated(frame: Frame, spec: Spec) -> Frame:
+    """Each case as often as its weight says, so that every degree of freedom, fold and plot counts it rightly."""
+    counts, name = frame.weights, excerpt(spec.model.weights)
+    assert counts is not None
+    if (bad := np.flatnonzero(is_fractional(counts))).size:
+        raise InputError(
+            f"A frequency is a whole number, but {name} is {counts[bad[0]]:g} for case {frame.cases[bad[0]]}. "
+            "If the weights are a survey's, write weights_are: sampling."
+        )
+    if counts.sum() > MOST_REPEATED_ROWS:
+        raise InputError(
+            f"The frequencies in {name} add up to {counts.sum():,.0f} cases, and at most {MOST_REPEATED_ROWS:,} can be "
+            "fitted. A binomial or Poisson model reads weights as frequencies without model.weights_are, and has no "
+            "such limit. If the weights are a survey's, write weights_are: sampling."
+        )
+    return replace(frame.take(np.repeat(np.arange(len(frame)), np.round(counts).astype(np.intp))), weights=None)
 
 
 def reasons(dropped: Dropped) -> str:

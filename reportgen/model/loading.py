@@ -8,7 +8,7 @@ from reportgen.data.table import Table
 from reportgen.errors import InputError, listed
 from reportgen.formula.expand import category_columns, named_columns
 from reportgen.formula.slips import check_split_names
-from reportgen.model.scope import condition_columns, condition_truth, excluded_cases
+from reportgen.model.scope import cluster_columns, condition_columns, condition_truth, excluded_cases
 from reportgen.spec.analysis import Spec
 from reportgen.spec.origin import KeyPath
 
@@ -58,12 +58,12 @@ def _wanted_columns(spec: Spec) -> tuple[str, ...]:
         with spec.origin.blame("fit", "compare", position):
             known = set(map(name_key, names))
             names += tuple(name for name in named_columns(text) if name_key(name) not in known)
-    return tuple(dict.fromkeys(names + condition_columns(spec)))
+    return tuple(dict.fromkeys(names + condition_columns(spec) + cluster_columns(spec)))
 
 
 def free_columns(spec: Spec, table: Table) -> tuple[str, ...]:
     """The columns that the spec gives no role outside the formula: what `.` stands for."""
-    roles = (spec.data.label, spec.data.order, spec.model.weights, spec.by)
+    roles = (spec.data.label, spec.data.order, spec.model.weights, spec.by, *cluster_columns(spec, table.names))
     return tuple(name for name in table.names if name not in roles)
 
 

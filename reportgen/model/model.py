@@ -6,13 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from reportgen.arrays import Indices, Mask, Vector
-from reportgen.errors import InputError
+from reportgen.errors import InputError, excerpt
 from reportgen.formula.design import Design, build_design
 from reportgen.formula.terms import Formula
 from reportgen.kinds.catalogue import kind_for
 from reportgen.kinds.inference import NormalErrors
 from reportgen.kinds.kind import Assumption, ModelKind
 from reportgen.kinds.response import Response
+from reportgen.model.errors_asked import asked_covariance, check_errors
 from reportgen.model.frame import Frame, reasons
 from reportgen.model.response import build_response
 from reportgen.omitted import Omitted
@@ -20,10 +21,12 @@ from reportgen.spec.analysis import ModelSpec, RobustErrors
 from reportgen.stats.covariance import Covariance
 from reportgen.stats.families import Family, family_named
 from reportgen.stats.fitted import Fit, Problem
+from reportgen.stats.grouped_rows import GroupedRows
 from reportgen.stats.irls import TOLERANCE, NoValidFit
-from reportgen.stats.robust import robust_covariance
 from reportgen.stats.separation import Separation, find_separation
-from reportgen.stats.serial import newey_west_covariance
+
+# Design-based errors rest on how the cases were drawn, whatever the distribution of the response.
+NOT_ASSUMED_BY_SURVEYS = {Assumption.CONSTANT_DISPERSION, Assumption.FIXED_DISPERSION, Assumption.COUNT_DISTRIBUTION}
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +65,8 @@ class Model:
 
     @cached_property
     def assumptions(self) -> frozenset[Assumption]:
-        return self.kind.assumptions(self.family, self.response)
+        made = self.kind.assumptions(self.family, self.response)
+        return made - NOT_ASSUMED_BY_SURVEYS if self.is_sampled else made
 
     @cached_property
     def separation(self) -> Separation | None:
@@ -76,7 +80,7 @@ class Model:
     @property
     def has_counts(self) -> bool:
         """Whether the response counts events or successes, which can vary more than their family allows."""
-        return self.family.distribution.is_discrete and not self.response.is_binary
+        return self.family.distribution.is_discrete and not self.response.is_binary and not self.is_sampled
 
     @property
     def is_regular(self) -> bool:
@@ -86,13 +90,22 @@ class Model:
     @cached_property
     def covariance(self) -> Covariance:
         """The covariance behind every test and interval; robust when the spec asks for it."""
-        fit, errors = self.fit, self.options.errors
-        if errors == "HAC" and (order := self.frame.order) is not None:
-            matrix = newey_west_covariance(fit, order)
-            return Covariance(matrix, fit.df_tests, errors, allows_unequal_variance=True, allows_correlation=True)
-        if errors:
-            return Covariance(robust_covariance(fit, errors), fit.df_tests, errors, allows_unequal_variance=True)
-        return self.kind.covariance(fit)
+        errors = self.options.errors
+        return asked_covariance(self.fit, self.frame, errors) if errors else self.kind.covariance(self.fit)
+
+    @property
+    def groups(self) -> GroupedRows | None:
+        """The groups of related rows that the model allows for. They are the unit of cross-validation."""
+        return self.frame.groups
+
+    @property
+    def has_sampling_design(self) -> bool:
+        """Whether the spec names groups or sampling weights, which every test must then allow for."""
+        return self.is_sampled or self.frame.groups is not None
+
+    @property
+    def is_sampled(self) -> bool:
+        return self.options.weights_are == "sampling"
 
     @property
     def normal_errors(self) -> NormalErrors | Omitted:
@@ -106,7 +119,22 @@ class Model:
             return None
 
     def with_errors(self, errors: RobustErrors | None) -> "Model":
-        return replace(self, options=self.options.model_copy(update={"errors": errors}))
+        options = self.options.model_copy(update={"errors": errors})
+        check_errors(options, self.frame.order_name is not None)
+        return replace(self, options=options)
+
+    def with_cluster(self, names: tuple[str, ...]) -> "Model":
+        """The model with errors clustered on these columns, and without any case that lacks one of them."""
+        errors = self.options.errors if self.is_sampled or self.options.cluster else "CR2"
+        options = self.options.model_copy(update={"cluster": ":".join(names), "errors": errors})
+        frame = replace(self.frame, cluster_names=names)
+        if (known := frame.known_in(names)).all():
+            return replace(self, options=options, frame=frame)
+        return fit_model(self.formula, frame.take(known), options)
+
+    def with_sampling_weights(self) -> "Model":
+        options = self.options.model_copy(update={"weights_are": "sampling", "errors": "design-based"})
+        return _fit_design(self.design, self.frame.sampled(), options)
 
     def with_formula(self, formula: Formula) -> "Model":
         """Another formula on the same cases. It may use only the frame's columns."""
@@ -148,8 +176,14 @@ def fit_model(formula: Formula, frame: Frame, options: ModelSpec, start: Vector 
 def _fit_design(design: Design, frame: Frame, options: ModelSpec, start: Vector | None = None) -> Model:
     kind, family = kind_for(options), family_named(options.family, options.link)
     response = build_response(design.formula.response, frame, options)
+    if frame.groups and frame.groups.count < 2:
+        raise InputError(
+            f"Every case has the same {excerpt(options.cluster)}, and clustered errors need several groups."
+        )
+    sampling = frame.weights if options.weights_are == "sampling" else None
+    problem = Problem(design.matrix, response.values, response.weights, design.offset, family, sampling)
     try:
-        fit = kind.fit(Problem(design.matrix, response.values, response.weights, design.offset, family), start)
+        fit = kind.fit(problem, start)
     except NoValidFit:
         raise InputError(
             f"With the {family.link_name} link, no coefficients keep every fitted mean in the {family.name} "

@@ -1,5 +1,7 @@
 """Reads a model's response from its cases."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from reportgen.formula.syntax import Node
@@ -12,7 +14,10 @@ from reportgen.spec.analysis import ModelSpec
 def read_response(node: Node, frame: Frame, options: ModelSpec) -> Response:
     """The response of any cases. Those that are only to be predicted may all have the same outcome."""
     weights = np.ones(len(frame)) if frame.weights is None else frame.weights
-    return kind_for(options).read_response(node, frame.evaluator(), weights, options)
+    # A survey's weights are no part of the response: they cannot be the trials of a proportion.
+    sampling = weights if options.weights_are == "sampling" else 1.0
+    response = kind_for(options).read_response(node, frame.evaluator(), weights / sampling, options)
+    return replace(response, weights=response.weights * sampling, weights_are=options.weights_are)
 
 
 def build_response(node: Node, frame: Frame, options: ModelSpec) -> Response:

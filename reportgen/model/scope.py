@@ -31,6 +31,14 @@ def condition_columns(spec: Spec) -> tuple[str, ...]:
         return () if spec.data.where is None else column_names(parse_condition(spec.data.where))
 
 
+def cluster_columns(spec: Spec, names: tuple[str, ...] = ()) -> tuple[str, ...]:
+    """The columns of model.cluster. A colon joins two, unless it is part of one of the table's `names`."""
+    text = spec.model.cluster
+    if text is None:
+        return ()
+    return (text,) if text in names else tuple(part.strip().strip("`") for part in text.split(":"))
+
+
 def meeting_condition(spec: Spec, table: Table) -> Table:
     """The cases of a second file that meet `data.where`: all of them, if it lacks a column that the condition uses."""
     names = condition_columns(spec)

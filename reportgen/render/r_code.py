@@ -43,7 +43,8 @@ def _is_plain_csv(analysis: "Analysis", columns: Iterable[Column]) -> bool:
 def _reading(analysis: "Analysis", columns: dict[str, Column]) -> Iterator[str]:
     table, frame = analysis.table, analysis.model.frame
     is_plain = _is_plain_csv(analysis, [*columns.values(), *map(table.column, condition_columns(analysis.spec))])
-    if not is_plain and len(frame) * len(columns) <= MOST_VALUES_TYPED_IN:
+    is_repeated = analysis.spec.model.weights_are == "frequency"
+    if not is_plain and not is_repeated and len(frame) * len(columns) <= MOST_VALUES_TYPED_IN:
         if where := analysis.spec.data.where:
             yield f"# Only cases where {excerpt(' '.join(where.split()), 1000)}"
         yield "d <- data.frame(  # the cases used, as they were read"
@@ -56,6 +57,8 @@ def _reading(analysis: "Analysis", columns: dict[str, Column]) -> Iterator[str]:
         yield "# First save all the rows as clean.csv, with plain numbers and dates as days since 1970."
     yield f'd <- read.csv({r_string(file)}, check.names = FALSE, strip.white = TRUE, na.strings = c("NA", ""))'
     yield from _leaving_out(analysis)
+    if is_repeated:
+        yield f"d <- d[rep(seq_len(nrow(d)), d${r_name(analysis.spec.model.weights or '')}), ]"
 
 
 def _leaving_out(analysis: "Analysis") -> Iterator[str]:
@@ -67,7 +70,8 @@ def _leaving_out(analysis: "Analysis") -> Iterator[str]:
     if by is not None:
         yield f"d <- d[d${r_name(by)} %in% {r_vector(_values(frame.table.column(by).take(np.arange(1))))}, ]"
     if len(frame.dropped.missing):
-        yield f"d <- d[complete.cases(d[{r_vector([*frame.columns, *filter(None, [weights])])}]), , drop = FALSE]"
+        needed = [*frame.columns, *filter(None, [weights]), *frame.cluster_names]
+        yield f"d <- d[complete.cases(d[{r_vector(needed)}]), , drop = FALSE]"
     if len(frame.dropped.zero_weight) and weights:
         yield f"d <- d[d${r_name(weights)} > 0, ]"
     response = analysis.model.formula.response
@@ -81,7 +85,11 @@ def r_data(analysis: "Analysis") -> str:
     Makes `d`: the cases used, with their case numbers as row names and their factors' levels in our order.
     """
     model, options = analysis.model, analysis.spec.model
-    names = [*model.frame.columns, *filter(None, (options.weights, analysis.spec.data.order))]
+    names = [
+        *model.frame.columns,
+        *filter(None, (options.weights, analysis.spec.data.order)),
+        *model.frame.cluster_names,
+    ]
     lines = list(_reading(analysis, {name: analysis.table.column(name) for name in names}))
     columns = {name: model.frame.table.column(name) for name in names} | dict(model.frame.columns)
     levels = {name: column.levels for name, column in columns.items() if isinstance(column, Factor)}
@@ -92,6 +100,12 @@ def r_data(analysis: "Analysis") -> str:
         lines.append(f"d${r_name(name)} <- factor(d${r_name(name)}, levels = {r_vector(labels)})")
     if model.design.learned.splines:
         lines.insert(0, "library(splines)")
+    if model.is_sampled:
+        weights = f"d${r_name(options.weights or '')}"
+        lines.append(f"{weights} <- {weights} / mean({weights})")
+    if model.frame.cluster_names:
+        parts = ", ".join(f"d${r_name(name)}" for name in model.frame.cluster_names)
+        lines.append(f"groups <- interaction({parts}, drop = TRUE)")
     if options.coding == "sum":
         lines.append('options(contrasts = c("contr.sum", "contr.poly"))')
     return "\n".join(lines)
@@ -102,6 +116,14 @@ def r_covariance(analysis: "Analysis") -> str:
     from reportgen.stats.serial import newey_west_lag  # Loads scipy, which `reportgen explain` has no use for.
 
     model = analysis.model
+    if model.is_sampled:
+        design = f"ids = {'groups' if model.groups else '~1'}, weights = d${r_name(model.options.weights or '')}"
+        fitting = "family = family(m), epsilon = 1e-12"
+        return f"vcov(survey::svyglm(formula(m),\n    survey::svydesign({design}, data = d), {fitting}))"
+    if model.options.errors == "CR2":
+        return 'clubSandwich::vcovCR(m, groups, type = "CR2", inverse_var = TRUE)'
+    if model.options.errors == "CR1":
+        return "sandwich::vcovCL(m, groups)"
     if model.options.errors != "HAC" or (order := model.frame.order) is None:
         return f'sandwich::vcovHC(m, type = "{model.options.errors}")'
     settings = f"lag = {newey_west_lag(model.fit, order)}, prewhite = FALSE, adjust = TRUE"
@@ -111,6 +133,6 @@ def r_covariance(analysis: "Analysis") -> str:
 def r_model(analysis: "Analysis") -> str:
     family, weights = analysis.model.family, analysis.spec.model.weights
     arguments = [r_formula_for(analysis, analysis.model.formula), "data = d"]
-    if weights:
+    if weights and analysis.model.frame.weights is not None:
         arguments.append(f"weights = {r_name(weights)}")
     return analysis.model.kind.r_call(", ".join(arguments), family)

@@ -28,11 +28,11 @@ def check_script(analysis: Analysis) -> CheckScript:
     is_plain = is_normal and not model.options.weights and formula.intercept and not formula.offsets
     is_full_rank = model.fit.rank == len(model.design.names)
     wanted = {
-        "normality": "shapiro_wilk" in made,
+        "normality": "shapiro_wilk" in made and not model.is_sampled,
         "variance": "breusch_pagan" in made and is_plain,
         "dispersion": "overdispersion" in made,
-        "curvature": curved is not None,
-        "tukey": "tukey_nonadditivity" in made,
+        "curvature": curved is not None and not model.has_sampling_design,
+        "tukey": "tukey_nonadditivity" in made and not model.has_sampling_design,
         "lack_of_fit": "lack_of_fit" in made,
         "durbin_watson": "durbin_watson" in made and is_normal,
         "inflation": bool(stage.collinearity) and formula.intercept and is_full_rank,

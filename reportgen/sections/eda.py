@@ -40,7 +40,7 @@ def eda_section(analysis: Analysis) -> EdaSection:
     eda, model = analysis.eda, analysis.model
     assert isinstance(eda, EdaResult)
     response, uses_all = eda.response, model.fit.n == len(analysis.table)
-    is_share, weights = response.kind == "share", analysis.spec.model.weights
+    is_share, weights = response.kind == "share", model.frame.weights is not None
     dates = tuple(variable for variable in eda.variables if variable.is_date)
     constants = tuple(variable.name for variable in eda.variables if not variable.varies)
     return EdaSection(

@@ -10,7 +10,8 @@ from reportgen.sections.references import Bibliography
 ADDED_COLUMN_TESTS = {"curvature": "curvature", "interaction": "missing interactions", "link": "the link"}
 
 Method: TypeAlias = Literal[
-    "fitting", "newey_west", "sandwich", "intervals", "added_columns", "spread", "overdispersion", "shapiro_wilk",
+    "fitting", "newey_west", "sandwich", "cr1", "cr2", "design_based", "robust_score_tests",
+    "intervals", "added_columns", "spread", "overdispersion", "shapiro_wilk",
     "jarque_bera", "breusch_pagan", "durbin_watson", "holm", "remedies", "generalized_vif", "deletion", "masking",
     "subsets", "box_cox", "robustness", "seeded",
 ]  # fmt: skip
@@ -39,9 +40,13 @@ def methods_section(analysis: Analysis) -> MethodsSection:
         {
             "fitting": True,
             "newey_west": errors == "HAC",
-            "sandwich": errors and errors != "HAC",
+            "sandwich": errors and errors.startswith("HC"),
+            "cr1": errors == "CR1",
+            "cr2": errors == "CR2",
+            "design_based": errors == "design-based",
             "intervals": not errors and analysis.fit and analysis.model.fit.converged,
-            "added_columns": added,
+            "added_columns": added and not analysis.model.has_sampling_design,
+            "robust_score_tests": added and analysis.model.has_sampling_design,
             "spread": "spread" in made,
             "overdispersion": "overdispersion" in made,
             "shapiro_wilk": "shapiro_wilk" in made,

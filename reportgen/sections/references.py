@@ -23,6 +23,16 @@ WORKS = {
         "properties. Journal of Econometrics 29, 305–325."
     ),
     "McCullagh and Nelder 1989": "Generalized Linear Models. Chapman and Hall.",
+    "Binder 1983": (
+        "On the variances of asymptotically normal estimators from complex surveys. International Statistical "
+        "Review 51, 279–292."
+    ),
+    "Boos 1992": "On generalized score tests. The American Statistician 46, 327–333.",
+    "Liang and Zeger 1986": "Longitudinal data analysis using generalized linear models. Biometrika 73, 13–22.",
+    "Pustejovsky and Tipton 2018": (
+        "Small-sample methods for cluster-robust variance estimation and hypothesis testing in fixed effects "
+        "models. Journal of Business & Economic Statistics 36, 672–683."
+    ),
     "Newey and West 1987": (
         "A simple, positive semi-definite, heteroskedasticity and autocorrelation consistent covariance "
         "matrix. Econometrica 55, 703–708."

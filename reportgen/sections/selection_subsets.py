@@ -75,7 +75,7 @@ def _remarks(selection: SelectionResult, model: Model, spec: Spec) -> tuple[Sear
             "overruled": selection.is_overruled,
             "pinned": selection.kept,
             "marginality": selection.has_marginality,
-            "counts_rows": model.response.is_tabulated,
+            "counts_rows": model.response.is_tabulated and model.frame.weights is not None,
             "offset": model.formula.offsets,
             "quasi_criteria": not model.family.has_likelihood,
             "press_undefined_so_replaced": is_replaced and asked in selection.full.scores,

@@ -16,7 +16,7 @@ MOST_WAVERING = 3
 MOST_LASSO_TERMS = 6
 
 FoldsRemark: TypeAlias = Literal[
-    "fold_errors", "mean_deviance", "folds_of_rows", "no_help", "every_fold", "some_folds", "no_fold"
+    "fold_errors", "mean_deviance", "folds_of_rows", "folds_of_groups", "no_help", "every_fold", "some_folds", "no_fold"
 ]
 ValidationNote: TypeAlias = Literal["rmse_of_response", "rmse_of_mean", "dashes", "holdout_search"]
 LassoRemark: TypeAlias = Literal["penalties_agree", "penalties_differ", "by_column", "approximated"]
@@ -62,7 +62,8 @@ def cross_validation_part(selection: SelectionResult, model: Model) -> CrossVali
             {
                 "fold_errors": True,
                 "mean_deviance": all(error.mean_deviance is not None for error in folds.errors),
-                "folds_of_rows": model.response.is_tabulated,
+                "folds_of_rows": model.response.is_tabulated and model.frame.weights is not None,
+                "folds_of_groups": model.groups,
                 "no_help": folds.is_useless,
                 "every_fold": has_choice and folds.agreeing == folds.folds,
                 "some_folds": has_choice and 0 < folds.agreeing < folds.folds,

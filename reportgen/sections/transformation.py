@@ -115,6 +115,10 @@ def _advice_row(trial: Trial, own: Model) -> AdviceRow:
         keys.append(("family", model.family.name))
     elif model.family.link_name != own.family.link_name:
         keys.append(("link", model.family.link_name))
+    if model.options.cluster != own.options.cluster:
+        keys.append(("cluster", str(model.options.cluster)))
+    if model.options.weights_are != own.options.weights_are:
+        keys.append(("weights_are", str(model.options.weights_are)))
     if model.options.errors != own.options.errors:
         keys.append(("errors", str(model.options.errors)))
     return AdviceRow(trial, tuple(keys), tuple(remedy.cases for remedy in trial.remedies if remedy.cases))

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import Annotated, Literal, Self, get_args
 
-from pydantic import AfterValidator, Field, PositiveFloat, PositiveInt, PrivateAttr
+from pydantic import AfterValidator, Field, PositiveFloat, PositiveInt, PrivateAttr, model_validator
 
 from reportgen.errors import excerpt
 from reportgen.spec.origin import Origin
@@ -15,7 +15,8 @@ FamilyName = Literal["gaussian", "binomial", "poisson", "quasibinomial", "quasip
 LinkName = Literal["identity", "logit", "probit", "cloglog", "log", "inverse", "sqrt"]
 Criterion = Literal["bic", "aic", "cp", "adj_r_squared", "press", "s_squared", "tukey", "r_squared"]
 Coding = Literal["treatment", "sum"]
-RobustErrors = Literal["HC0", "HC1", "HC2", "HC3", "HAC"]
+RobustErrors = Literal["HC0", "HC1", "HC2", "HC3", "HAC", "CR1", "CR2", "design-based"]
+WeightsMeaning = Literal["sampling", "precision", "frequency"]
 
 STAGES: tuple[Stage, ...] = get_args(Stage)
 MOST_REQUESTS = 100
@@ -85,8 +86,31 @@ class ModelSpec(Section):
     event: str | None = Field(
         default=None, description="The level that a binomial model predicts. Default: the second."
     )
-    errors: RobustErrors | None = Field(default=None, description="Heteroscedasticity-consistent standard errors.")
+    weights_are: WeightsMeaning | None = Field(
+        default=None, description="What the weights mean. Default: R's reading for the family."
+    )
+    cluster: str | None = Field(
+        default=None, description="The column whose values mark groups of related rows, or several joined by colons."
+    )
+    errors: RobustErrors | None = Field(
+        default=None,
+        description="Robust standard errors. Default: CR2 with cluster, design-based with sampling weights.",
+    )
     coding: Coding = Field(default="treatment", description="How factors are coded.")
+
+    @property
+    def has_prior_weights(self) -> bool:
+        """Whether the weights are read as R reads them, so that a heavier case varies less."""
+        return self.weights is not None and self.weights_are in (None, "precision")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_implied_errors(cls, keys: object) -> object:
+        if not isinstance(keys, dict) or keys.get("errors"):
+            return keys
+        if keys.get("weights_are") == "sampling":
+            return keys | {"errors": "design-based"}
+        return keys | {"errors": "CR2"} if keys.get("cluster") else keys
 
 
 class FitSpec(Section):

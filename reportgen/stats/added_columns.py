@@ -1,13 +1,15 @@
 """What further columns would add to a fit, found without refitting."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from reportgen.arrays import Matrix, Vector
-from reportgen.stats.distributions import f_p_value
+from reportgen.stats.clusters import basis
+from reportgen.stats.distributions import chi_squared_p_value, f_p_value
 from reportgen.stats.fitted import Fit
+from reportgen.stats.grouped_rows import GroupedRows
 
 # A column is new only if this share of its squared length lies outside the design.
 NOVELTY = 1e-9
@@ -50,6 +52,20 @@ def score_addition(fit: Fit, weighted: Matrix) -> Addition | None:
     f = gain / df / (1.0 if known else max(total - gain, 1e-15 * total) / df_residual)
     share = gain / total if total > 0 else 0.0
     return Addition(df, df_residual, gain if known else f, f_p_value(f, df, df_residual), gain, share)
+
+
+def robust_score_test(fit: Fit, weighted: Matrix, addition: Addition, groups: GroupedRows | None) -> Addition | None:
+    """The addition by Boos's (1992) score test, whose variance comes from the groups, or else from the rows.
+
+    None when the groups are too few to test so many columns.
+    """
+    scores = basis(weighted, fit.q)[:, : addition.df] * fit.pearson_residuals[:, None]
+    spanned = basis(groups.sums(scores) if groups else scores)
+    if len(spanned) <= addition.df + 1:
+        return None
+    statistic = float(np.sum(spanned.sum(axis=0) ** 2))
+    p_value = chi_squared_p_value(statistic, addition.df)
+    return replace(addition, df_residual=math.inf, statistic=statistic, p_value=p_value)
 
 
 def added_variable(fit: Fit, position: int) -> tuple[Vector, Vector]:

@@ -16,8 +16,13 @@ def unexplained(fit: Fit) -> Vector:
     return np.where((fit.leverage < 1) & (not fit.is_exact), 1 - fit.leverage, np.nan)
 
 
+def _survey_scale(fit: Fit) -> Vector | float:
+    """What a sampling weight multiplies a residual by. A case that stands for many people is no more surprising."""
+    return 1.0 if fit.problem.sampling is None else np.sqrt(fit.problem.sampling)
+
+
 def standardized_residuals(fit: Fit) -> Vector:
-    return np.asarray(fit.deviance_residuals / np.sqrt(fit.dispersion * unexplained(fit)))
+    return np.asarray(fit.deviance_residuals / np.sqrt(fit.dispersion * unexplained(fit)) / _survey_scale(fit))
 
 
 def deleted_residuals(fit: Fit) -> Vector:
@@ -43,7 +48,7 @@ def pearson_change(fit: Fit) -> Vector:
 
 
 def studentized_residuals(fit: Fit) -> Vector:
-    likelihood_residuals: Vector = np.sign(fit.deviance_residuals) * np.sqrt(deviance_change(fit))
+    likelihood_residuals: Vector = np.sign(fit.deviance_residuals) * np.sqrt(deviance_change(fit)) / _survey_scale(fit)
     return likelihood_residuals / deleted_sigma(fit) if fit.family.estimates_dispersion else likelihood_residuals
 
 

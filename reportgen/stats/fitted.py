@@ -19,16 +19,22 @@ LEVERAGE_ONE_TOLERANCE = 1e-10
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """All that a fit needs. `weights` are the prior weights, times the trials of a binomial."""
+    """All that a fit needs. `weights` are the prior weights, times the trials of a binomial.
+
+    `sampling` holds the prior weights if they are a survey's, which say nothing of a case's variance.
+    """
 
     x: Matrix
     y: Vector
     weights: Vector
     offset: Vector
     family: Family
+    sampling: Vector | None = None
 
     def rows(self, rows: Indices | Mask) -> Self:
-        return replace(self, x=self.x[rows], y=self.y[rows], weights=self.weights[rows], offset=self.offset[rows])
+        sampling = None if self.sampling is None else self.sampling[rows]
+        taken = replace(self, x=self.x[rows], y=self.y[rows], weights=self.weights[rows], offset=self.offset[rows])
+        return replace(taken, sampling=sampling)
 
     def columns(self, columns: Indices | Mask) -> Self:
         return replace(self, x=self.x[:, columns])

@@ -5,6 +5,8 @@ import numpy as np
 from reportgen.arrays import Matrix
 from reportgen.stats.fitted import Fit
 
+LEVERAGE_POWERS = {"HC0": 0, "HC1": 0, "HC2": 1, "HC3": 2}
+
 
 def robust_covariance(fit: Fit, kind: str = "HC3") -> Matrix:
     """The sandwich covariance of the coefficients.
@@ -13,7 +15,7 @@ def robust_covariance(fit: Fit, kind: str = "HC3") -> Matrix:
     """
     alone = fit.leverage == 1
     unexplained = np.where(alone, 1.0, 1 - fit.leverage)
-    inflation = unexplained ** -{"HC2": 1, "HC3": 2}.get(kind, 0)
+    inflation = unexplained ** -LEVERAGE_POWERS[kind]
     if kind == "HC1":
         inflation *= fit.n / max(fit.df_residual, 1)
     variances = np.where(alone, fit.dispersion, fit.pearson_residuals**2 * inflation)

@@ -30,6 +30,9 @@ MODELS = {
     "poisson": ("warpbreaks", {"formula": "breaks ~ wool * tension", "family": "poisson"}, {}),
     "gamma": ("mtcars", {"formula": "mpg ~ wt + hp", "family": "gamma", "link": "log"}, {}),
     "awkward": (AWKWARD, AWKWARD_MODEL, {}),
+    "clustered": ("mtcars", {"formula": "mpg ~ wt + hp", "cluster": "carb:gear"}, {}),
+    "cr1": ("mtcars", {"formula": "carb ~ wt + hp", "family": "poisson", "cluster": "cyl:gear", "errors": "CR1"}, {}),
+    "survey": ("mtcars", {"formula": "mpg ~ wt + hp", "weights": "disp", "weights_are": "sampling"}, {}),
     "serial": (AWKWARD, {"formula": "y ~ `dose (mg)`", "errors": "HAC"}, {"order": "day"}),
 }
 
@@ -87,11 +90,12 @@ def test_the_code_runs_and_gives_the_reports_numbers(name, tmp_path):
     report = rendered(source, model, data=data, report={"template": "teaching"})
     code = "\n".join(map(unescape, re.findall(r'<pre class="r"><code>(.*?)</code>', report.html(), re.DOTALL)))
     expected = list(expectations(report.analysis, report.results(), code))
-    needs = 'if (!all(c("car", "lmtest", "sandwich") %in% .packages(TRUE))) quit(status = 9)\npdf(NULL)\n'
+    packages = r_vector(["car", "lmtest", "sandwich", "clubSandwich", "survey"])
+    needs = f"if (!all({packages} %in% .packages(TRUE))) quit(status = 9)\npdf(NULL)\n"
     printing = "".join(f'\ncat("\\nVALUES", sprintf("%.12g", {expression}), "\\n")' for expression, _ in expected)
     (tmp_path / "code.R").write_text(needs + code + printing, encoding="utf-8")
     run = subprocess.run([program, tmp_path / "code.R"], cwd=DATA_SETS, capture_output=True, text=True, check=False)
-    require(run.returncode != 9, "One of R's car, lmtest and sandwich")
+    require(run.returncode != 9, "One of R's car, lmtest, sandwich, clubSandwich and survey")
     assert run.returncode == 0, run.stderr
     assert len(expected) >= 11
     for (expression, ours), line in zip(expected, re.findall("^VALUES(.*)", run.stdout, re.MULTILINE), strict=True):

@@ -41,7 +41,7 @@ def _summary(result: FitResult) -> dict[str, Any]:
         "family": model.family.name,
         "link": model.family.link_name,
         "event": model.response.event,
-        "errors": model.options.errors,
+        **fields_of(model.options, "errors", "cluster", "weights_are"),
         **fields_of(model.fit, "converged", "n", "rank", "df_residual", "dispersion"),
         "sigma": model.fit.sigma if model.normal_errors else None,
         "r_squared": summary.explained if summary.adj_r_squared is not None else None,
@@ -57,7 +57,7 @@ def export_fit(analysis: "Analysis") -> dict[str, Any]:
     decomposition = result.inference.decomposition
     change = decomposition.names.field if decomposition else "deviance"
     return _summary(result) | {
-        "coefficients": [fields_of(row, "term", *ESTIMATE) for row in result.coefficients],
+        "coefficients": [fields_of(row, "term", *ESTIMATE, "df") for row in result.coefficients],
         "anova": [{"term": row.term} | _test(row, change) for row in result.anova],
         "term_tests": [{"term": row.term} | _test(row, change) for row in result.term_tests],
         "comparisons": [_comparison(row, change) for row in result.comparisons],

@@ -30,6 +30,8 @@ def tried_model(trial: Trial) -> dict[str, Any]:
         "family": model.family.name,
         "link": model.family.link_name,
         "errors": model.options.errors,
+        "cluster": model.options.cluster,
+        "weights_are": model.options.weights_are,
         "without_cases": [case for remedy in trial.remedies for case in remedy.cases],
         "failed_checks": [check.name for check in trial.after.failed],
     }

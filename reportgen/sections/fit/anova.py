@@ -92,7 +92,7 @@ def anova_part(result: FitResult) -> AnovaPart:
     return AnovaPart(
         decomposition if isinstance(decomposition, Omitted) else decomposition.names,
         in_squares,
-        "F" if scaled else "χ²" if inference.tests_are_wald else None,
+        "F" if scaled or model.has_sampling_design else "χ²" if inference.tests_are_wald else None,
         summary,
         residual,
         applying(conditions),

@@ -65,7 +65,7 @@ def _worded(result: FitResult, prediction: Prediction) -> WordedPrediction:
         "extrapolates": prediction.is_extrapolation,
         "is_median": scale.natural == "median",
         "assumes_constant_variance": has_interval and model.covariance.allows_unequal_variance,
-        "unit_weight": has_interval and model.options.weights,
+        "unit_weight": has_interval and model.options.has_prior_weights,
     }
     forecast, quantity, subject = original or prediction.forecast, scale.natural, scale.natural_subject
     if model.normal_errors and (original is None or original.estimate is None):

@@ -16,7 +16,7 @@ from reportgen.stages.fit.weighted_sum import Addend, weighted_sum
 # A choice: about three lines of print.
 MOST_IN_EQUATION = 12
 
-Opening = Literal["event", "robust", "overdispersed", "fails_check"]
+Opening = Literal["event", "grouped", "sampled", "robust", "overdispersed", "fails_check"]
 CoefficientNote = Literal["sum_coding", "indicator", "profiles", "infinite", "aliased"]
 
 
@@ -76,7 +76,9 @@ def _opening(analysis: Analysis) -> tuple[Opening, ...]:
     model, is_understated = analysis.model, understates_errors(analysis)
     conditions: dict[Opening, object] = {
         "event": model.response.event is not None,
-        "robust": model.covariance.errors,
+        "grouped": model.options.cluster,
+        "sampled": model.is_sampled and not model.options.cluster,
+        "robust": model.covariance.errors and not model.has_sampling_design,
         "overdispersed": is_understated,
         "fails_check": not is_understated and fails_a_check(analysis),
     }

@@ -6,8 +6,8 @@ from typing import Literal
 from reportgen.sections.remarks import applying
 from reportgen.stages.fit.stage import FitResult
 
-Lesson = Literal["term_tests", "newey_west", "robust_errors"]
-RCall = Literal["robust_tests", "usual_tests", "sequential", "type_two", "criteria"]
+Lesson = Literal["term_tests", "newey_west", "clustered_errors", "design_based_errors", "robust_errors"]
+RCall = Literal["cr2_tests", "robust_tests", "usual_tests", "sequential", "type_two", "criteria"]
 
 
 @dataclass(frozen=True)
@@ -25,14 +25,17 @@ def fit_teaching(result: FitResult) -> FitTeaching:
     lessons: dict[Lesson, object] = {
         "term_tests": True,
         "newey_west": covariance.errors == "HAC",
-        "robust_errors": covariance.errors and covariance.errors != "HAC",
+        "clustered_errors": model.options.cluster,
+        "design_based_errors": model.is_sampled,
+        "robust_errors": covariance.errors and covariance.errors.startswith("HC"),
     }
     calls: dict[RCall, object] = {
-        "robust_tests": covariance.errors,
+        "cr2_tests": covariance.errors == "CR2",
+        "robust_tests": covariance.errors and covariance.errors != "CR2",
         "usual_tests": not covariance.errors,
         "sequential": inference.decomposition,
-        # car::Anova refuses a model with aliased columns.
-        "type_two": model.formula.terms and not inference.aliased.size,
+        # car::Anova refuses a model with aliased columns, and takes no degrees of freedom from a design.
+        "type_two": model.formula.terms and not inference.aliased.size and not model.has_sampling_design,
         "criteria": model.family.has_likelihood,
     }
     teaching = applying(lessons), applying(calls) if model.is_regular else ()

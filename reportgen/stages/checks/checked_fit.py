@@ -10,7 +10,7 @@ from reportgen.arrays import Matrix, Vector
 from reportgen.kinds.kind import Assumption
 from reportgen.model.model import Model
 from reportgen.stages.predictors import Predictor, predictors_of
-from reportgen.stats.added_columns import Addition, score_addition
+from reportgen.stats.added_columns import Addition, robust_score_test, score_addition
 from reportgen.stats.deletion import standardized_residuals
 from reportgen.stats.distributions import f_p_value
 from reportgen.stats.fitted import Fit
@@ -49,12 +49,16 @@ class CheckedFit:
 
     def addition(self, columns: Matrix) -> Addition | None:
         prepared = self.whiten(columns) if self.whiten else columns
-        return score_addition(self.fit, prepared * self.fit.root_weights[:, None])
+        weighted = prepared * self.fit.root_weights[:, None]
+        addition = score_addition(self.fit, weighted)
+        if addition is None or not self.model.has_sampling_design:
+            return addition
+        return robust_score_test(self.fit, weighted, addition, self.model.frame.groups)
 
     def confirmed_p(self, columns: Matrix, addition: Addition) -> float:
         """The addition's p-value, or a real refit's if that is larger: a few cases can carry a score test."""
         fit = self.fit
-        is_exact = Assumption.NORMAL_ERRORS in self.model.assumptions
+        is_exact = Assumption.NORMAL_ERRORS in self.model.assumptions or self.model.has_sampling_design
         if is_exact or addition.p_value > CONFIRM_BELOW or fit.n > MOST_CASES_CONFIRMED:
             return addition.p_value
         larger = self.model.refit(replace(fit.problem, x=np.column_stack([fit.problem.x, columns])), fit.eta, 1e-4)

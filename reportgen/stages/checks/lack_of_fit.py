@@ -28,6 +28,8 @@ def check_lack_of_fit(checked: CheckedFit, spec: Spec) -> CheckResult[ResidualSp
     fit = checked.fit
     if checked.whiten:
         return Omitted("allowing for autocorrelation leaves no replicates")
+    if checked.model.has_sampling_design:
+        return Omitted("the test needs independent cases of known precision")
     groups = predictor_groups(checked.model)
     count = int(groups.max()) + 1
     if fit.n - count < FEWEST_PURE_DF:

@@ -22,7 +22,7 @@ SHARE_THAT_MATTERS = 0.005
 GROSS_ERROR = 10
 # Setting aside more than this share of the cases explains nothing.
 MOST_SET_ASIDE = 0.3
-TABULATED = Omitted("each weighted row stands for several cases, which cbind(successes, failures) would say")
+TABULATED = Omitted("each weighted row stands for several cases, and cannot be judged as one")
 
 
 @dataclass(frozen=True)

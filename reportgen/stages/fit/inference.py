@@ -253,9 +253,11 @@ class Inference:
             chi_squared = change / self.fit.dispersion
         if not self.can_test or chi_squared is None or math.isnan(chi_squared):
             return RestrictionTest(df, change)
-        df_residual = self.model.covariance.df(rows)
-        statistic = chi_squared / df if math.isfinite(df_residual) else chi_squared
-        return RestrictionTest(df, change, statistic, f_p_value(chi_squared / df, df, df_residual), df_residual)
+        df_residual, f = self.model.covariance.df(rows), self.model.covariance.f_statistic(chi_squared, rows)
+        if math.isnan(f):
+            return RestrictionTest(df, change)
+        statistic = f if math.isfinite(df_residual) else chi_squared
+        return RestrictionTest(df, change, statistic, f_p_value(f, df, df_residual), df_residual)
 
     def _wald_shares(self, rows: Matrix, values: Vector | None = None) -> Vector:
         directions, distances = departures(self.fit, rows, values)

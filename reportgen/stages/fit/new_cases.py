@@ -42,7 +42,7 @@ def read_new_case(design: Design, frame: Frame, spec: Spec, typed: Mapping[str, 
     columns = {name: _cell(name, typed[name], frame.columns[name], number, spec.data) for name in needed}
     rows, offsets = design.encode(columns, np.array([number]), "prediction")
     shown, weight, weights = {name: typed[name] for name in needed}, 1.0, spec.model.weights
-    if weights is not None and weights in typed and weights not in needed:
+    if weights is not None and spec.model.has_prior_weights and weights in typed and weights not in needed:
         shown[weights], weight = typed[weights], _number(weights, typed[weights], number)
         if weight <= 0:
             raise InputError(f"In prediction {number}, the weight {excerpt(weights)} must be above zero.")

@@ -18,7 +18,7 @@ from reportgen.model.model import Model
 from reportgen.stages.influence.conclusions import Change, conclusion_change, crosses, is_borderline, transition_of
 from reportgen.stages.influence.lower_order import outside_the_data
 from reportgen.stages.influence.refits import Refit, Shift
-from reportgen.stats.distributions import t_critical, t_two_sided
+from reportgen.stats.distributions import t_critical, t_p_value
 from reportgen.stats.joint_deletion import Downdate, downdate
 
 # Choices that bound the time: the cells of the design that the automatic refits may work through, the refits that are
@@ -100,9 +100,13 @@ class Refitter:
         dispersion, df_tests = (reduced.squares / df, df) if fit.family.estimates_dispersion else (1.0, math.inf)
         robustness = np.diag(self._model.covariance.matrix).clip(min=0) / np.diag(fit.covariance)
         errors = np.sqrt(dispersion * np.diag(reduced.unscaled_covariance) * robustness)
-        estimates, margins = reduced.estimates, t_critical(self._alpha, df_tests) * errors
+        estimates = reduced.estimates
         statistics = estimates / np.where(errors > 0, errors, np.inf)
-        columns = estimates, errors, statistics, t_two_sided(statistics, df_tests)
+        # Errors that come from the design keep their own degrees of freedom.
+        own = [self._coefficients[column].df if self._model.has_sampling_design else None for column in fit.kept]
+        dfs = [each or df_tests for each in own]
+        margins = np.array([t_critical(self._alpha, each) for each in dfs]) * errors
+        columns = estimates, errors, statistics, np.array(list(map(t_p_value, statistics, dfs)))
         table = list(self._coefficients)
         rows = np.column_stack([*columns, estimates - margins, estimates + margins]).tolist()
         for column, numbers in zip(fit.kept.tolist(), rows, strict=True):

@@ -117,7 +117,8 @@ def _errors_to_try(model: Model, remedy: Trial | None) -> RobustErrors | None:
     """The robust errors to try. None if the model has some, or if a row stands for many cases and would sum them."""
     if model.options.errors or model.response.is_tabulated:
         return None
-    return (remedy.after.model.options.errors if remedy else None) or "HC3"
+    errors = remedy.after.model.options.errors if remedy else None
+    return errors if errors == "HAC" else "HC3"
 
 
 def _shifts(refit: Refit) -> dict[str, Shift]:
@@ -196,4 +197,6 @@ def _wald_p_value(model: Model, positions: Indices) -> float | None:
         return None
     ratios = estimates / errors
     statistic = float(ratios @ np.linalg.pinv(covariance / np.outer(errors, errors), hermitian=True) @ ratios)
-    return f_p_value(statistic / len(positions), len(positions), model.fit.df_tests)
+    rows = np.eye(model.fit.rank)[positions]
+    f = model.covariance.f_statistic(statistic, rows)
+    return None if math.isnan(f) else f_p_value(f, len(rows), model.covariance.df(rows))

@@ -97,18 +97,24 @@ def fitted_rmse(candidates: Candidates, subset: Subset) -> float:
     return math.sqrt(candidates.fits.prediction_errors([subset], cases)[0, 0] / cases.weights.sum())
 
 
-def _order(candidates: Candidates) -> Indices:
-    """The order in which rows go to folds. It spreads a binary outcome evenly, so no fold gets all of a rare one."""
-    response = candidates.model.response
-    return shuffled(len(response.values), response.values.astype(np.int8) if response.is_binary else None)
+def _units(candidates: Candidates) -> tuple[Indices, Indices]:
+    """Each row's unit, which is its group if it has one, and the order in which the units go to folds.
+
+    The order spreads a binary outcome evenly, so no fold gets all of a rare one.
+    """
+    response, groups = candidates.model.response, candidates.model.groups
+    shares = groups.means(response.values) if groups else response.values
+    return groups.codes if groups else np.arange(len(shares)), shuffled(
+        len(shares), shares if response.is_binary else None
+    )
 
 
 def make_folds(candidates: Candidates, count: int) -> Folds | Omitted:
-    fit = candidates.model.fit
-    count = min(count, fit.n)
-    if fit.n - math.ceil(fit.n / count) <= fit.rank:
+    fit, (units, order) = candidates.model.fit, _units(candidates)
+    folds = Folds(candidates.problem, dealt(order, min(count, len(order)))[units])
+    if fit.n - folds.sizes.max() <= fit.rank:
         return Omitted(f"the cases outside a fold are too few to fit the full model's {fit.rank} coefficients")
-    return Folds(candidates.problem, dealt(_order(candidates), count))
+    return folds
 
 
 def cross_validate(candidates: Candidates, subsets: Subsets, folds: Folds | Omitted) -> Reselection | Omitted:
@@ -120,11 +126,11 @@ def cross_validate(candidates: Candidates, subsets: Subsets, folds: Folds | Omit
 def hold_out(candidates: Candidates, subsets: Subsets, spec: Spec) -> Reselection | Omitted | None:
     if spec.selection.holdout is None:
         return None
-    fit = candidates.model.fit
-    held = max(round(spec.selection.holdout * fit.n), 1)
-    if fit.n - held <= fit.rank:
+    fit, (units, order) = candidates.model.fit, _units(candidates)
+    folds = Folds(candidates.problem, split(order, max(round(spec.selection.holdout * len(order)), 1))[units])
+    if fit.n - (held := int(folds.sizes[0])) <= fit.rank:
         return Omitted(f"holding out {held:,} of {fit.n:,} cases leaves too few to fit the full model")
-    return _repeat(candidates, subsets, Folds(candidates.problem, split(_order(candidates), held)), 1)
+    return _repeat(candidates, subsets, folds, 1)
 
 
 def _repeat(candidates: Candidates, subsets: Subsets, folds: Folds, count: int) -> Reselection | Omitted:
