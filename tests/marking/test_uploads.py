@@ -78,6 +78,12 @@ def test_canvas_gets_its_own_columns_and_this_assignment(tmp_path):
     ]
 
 
+def test_a_name_that_canvas_would_take_for_a_course_total_is_refused(tmp_path, capsys):
+    write_marking(tmp_path, QUESTIONS, title="Project: Final Grade")
+    assert run_mark(tmp_path, saved(tmp_path, platforms.CANVAS_QUIZ), "--lms", "canvas") == 2
+    assert "Canvas imports no assignment with “Final Grade”" in capsys.readouterr().err
+
+
 def test_another_assignments_grades_are_replaced_only_by_name(tmp_path, capsys):
     write_marking(tmp_path, QUESTIONS, title="Week 2")
     rows = uploaded(tmp_path, "canvas", platforms.CANVAS_QUIZ, platforms.CANVAS_GRADEBOOK)

@@ -14,6 +14,8 @@ from reportgen.marking.roster import CANVAS_HEADINGS, POINTS_POSSIBLE, RosterFor
 
 GRADES = "canvas-grades.csv"
 _ASSIGNMENT = re.compile(r"(.*) \(([0-9]+)\)")
+# Canvas takes a heading that holds these words for a course total, and passes over it in silence.
+_COURSE_TOTAL = re.compile(r"(?:Current|Final) (?:Score|Points|Grade)|Override (?:Score|Grade)")
 _STUDENT_HEADINGS = ("Student", "ID", "SIS User ID", "SIS Login ID", "Section")
 
 
@@ -29,6 +31,9 @@ def canvas_upload(marked: MarkedClass, sheet: GradeSheet) -> Upload:
         heading, points, notices = scheme.spec.grade_item or scheme.title, "", upload.new_item_notice(scheme, items)
     else:
         heading, points, notices = table.names[at], points_row[at] if points_row else "", []
+    if reserved := _COURSE_TOTAL.search(heading):
+        message = f"Canvas imports no assignment with “{reserved[0]}” in its name. Rename it, and set grade_item."
+        raise scheme.origin.error(message, "grade_item")
     maximum = upload.maximum_in(points)
     rows = [[*headings, heading]]
     # Canvas sets the assignment's points from this row, so an existing assignment keeps its own.
