@@ -35,8 +35,6 @@ QUANTITIES = {
     "q1": "lower quartile",
     "q3": "upper quartile",
     "rank": "number of estimated coefficients",
-    "rows_read": "number of rows",
-    "rows_used": "number of usable cases",
     "log_likelihood": "log-likelihood",
     "theta": "negative binomial θ",
     "auc": "area under the ROC curve",

@@ -7,8 +7,11 @@ import statsmodels.formula.api as smf
 
 from reportgen.cli.app import execute
 from reportgen.marking.grading import student_work
+from reportgen.marking.setting.conventions import conventions_for
 from reportgen.render.plain_text import visible_text
 from reportgen.resources import EXAMPLES
+from reportgen.spec.analysis import ModelSpec
+from tests.analyses import fitted, spec_and_table
 from tests.marking.coursework import (
     FUEL,
     SE,
@@ -180,3 +183,16 @@ def test_the_example_shows_what_its_readme_says(tmp_path, monkeypatch):
     assert [(each["student"], each["fits"]) for each in marks["likenesses"]] == [("0618", "0137")]
     assert [each["student"] for each in marks["unmarked"]] == ["766", "0766", "0914"]
     assert "0137" not in (tmp_path / "example/marked/feedback/0618.html").read_text(encoding="utf-8")
+
+
+def test_the_sheet_states_every_setting_of_the_model():
+    class WithMore(ModelSpec):
+        penalty: str | None = None
+
+    keys = {"formula": "FUEL ~ TAX", "errors": "HC3"}
+    spec = spec_and_table("fuel", keys)[0].model_copy(update={"model": WithMore(**keys, penalty="ridge")})
+    assert conventions_for(spec, fitted("fuel", keys), []).model == (
+        "Use HC3 standard errors.",
+        "Fit it with the penalty “ridge”.",
+        "Test at the 5% level.",
+    )

@@ -117,7 +117,7 @@ def test_the_pages(tmp_path):
         assert words in visible_text(own)
     assert not [words for words in ("bob2", "12345", "second words") if words in own]
     whole = visible_text(page(tmp_path, "class.html"))
-    for words in ("2 answers await review", "The median total is 1 and the mean 1.3", "second words", "adjusted R²"):
+    for words in ("2 answers await review", "the median is 1 and the mean 1.3", "second words", "adjusted R²"):
         assert words in whole
     assert '<a href="feedback/ann1.html">' in page(tmp_path, "class.html")
 

@@ -98,6 +98,7 @@ def test_a_follows_that_misses_the_right_answer_is_queried(tmp_path):
         ("assumptions.tests[breusch_pagan].p_value", "Give the p-value for the studentized Breusch–Pagan test."),
         ("selection.searches[backward].terms", "Which terms are in the model that backward selection chooses by BIC?"),
         ("selection.recommended.formula", "What is the best subset of the model's terms by BIC?"),
+        ("data.rows_used", "How many cases can be used in the fit?"),
         ("cases[40].dfbetas:TAX", "Give the DFBETAS for TAX of case 40."),
     ],
 )

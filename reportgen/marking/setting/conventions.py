@@ -7,12 +7,14 @@ from functools import partial
 from reportgen.data.table import Factor
 from reportgen.marking.glossary import FLAGS, quantity_name
 from reportgen.marking.scheme import Question
-from reportgen.marking.wording import worded
+from reportgen.marking.wording import has_macro, worded
 from reportgen.model.model import Model
 from reportgen.spec.analysis import Spec
 from reportgen.stages.influence.flags import cutoffs_for
 
 _saying = partial(worded, "conventions")
+# The keys under `model` that have their own place on the sheet. Any other that is set gets a sentence.
+_PLACED = {"formula", "family", "link", "weights", "coding"}
 
 
 @dataclass(frozen=True)
@@ -60,10 +62,8 @@ def _how_fitted(spec: Spec) -> Iterator[str]:
 
 
 def _about_model(spec: Spec, model: Model) -> Iterator[str]:
-    if spec.model.event:
-        yield _saying("event", level=spec.model.event)
-    if spec.model.errors:
-        yield _saying("errors", name=spec.model.errors)
+    for key, value in spec.model.model_dump(mode="json", exclude_defaults=True, exclude=_PLACED).items():
+        yield _saying(key, value=value) if has_macro("conventions", key) else _saying("setting", key=key, value=value)
     for name in model.formula.predictor_columns:
         if isinstance(column := model.frame.columns[name], Factor):
             yield _saying(f"{spec.model.coding}_coding", factor=name, levels=column.levels)
