@@ -146,7 +146,8 @@ def test_the_next_index_gathers_the_changes_of_a_killed_run(sites):
     process.wait()
     sites.save(rows=sites.rows[:24])
     assert sites.rebuilt() == set()
-    assert "1 row was edited (case 2)" in sites.text()
+    assert sites.reports()["North"]["changes"]["rows"]["edited"]["cases"] == [2]
+    assert "1 row was edited (case 2)" in sites.text("North")
 
 
 def test_without_an_atomic_exchange_a_folder_set_aside_is_put_back(sites, monkeypatch):
