@@ -62,6 +62,13 @@ class Design:
         owners = [column.term for column in self.columns]
         return {term: np.flatnonzero([owner is term for owner in owners]) for term in self.formula.terms}
 
+    @cached_property
+    def spline_terms(self) -> frozenset[Term]:
+        """The terms whose coefficients depend on a spline's knots: its own, and those that it interacts with."""
+        terms = self.formula.terms
+        own = [term for term in terms if not self.learned.splines.keys().isdisjoint(term.variables)]
+        return frozenset(term for term in terms if term in own or any(other.contains(term) for other in own))
+
     def encode(self, columns: Mapping[str, Column], numbers: Indices, noun: str = "case") -> tuple[Matrix, Vector]:
         """The design rows and offsets of new cases. Their factors must have the fitted data's levels."""
         evaluator = Evaluator(columns, numbers, self.learned, noun)

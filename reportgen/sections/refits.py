@@ -43,7 +43,8 @@ class RefitsSection:
     confidence: float
     outside_data: tuple[str, ...]  # The coefficients that describe a point outside the data.
     comparisons: tuple[ComparedShift, ...]
-    relearns_basis: bool  # The formula has poly(), ns(), scale() or the like.
+    relearns_basis: bool  # The formula has poly() or scale().
+    has_splines: bool
     is_abridged: bool  # Some coefficient or refit is missing from the comparisons.
 
     @property
@@ -77,10 +78,13 @@ def refits_section(analysis: Analysis) -> RefitsSection | None:
         tuple(_row(refit, model.fit.n) for refit in (influence.deletions.full, *overview.refits)),
         borderline_range(alpha),
         1 - alpha,
-        tuple(s.term for s in influence.deletions.full.shifts if not s.states_conclusion and not s.is_intercept),
+        tuple(
+            s.term for s in influence.deletions.full.shifts if not (s.states_conclusion or s.is_intercept or s.is_basis)
+        ),
         tuple(overview.comparisons) if overview.compared_refits else (),
-        relearns_basis=model.design.learned.moves_with_cases,
-        is_abridged=len(overview.compared_columns) < model.fit.rank
+        relearns_basis=bool(model.design.learned.polynomials or model.design.learned.scales),
+        has_splines=bool(model.design.spline_terms),
+        is_abridged=len(overview.compared_columns) < sum(shift.is_shown for shift in influence.deletions.full.shifts)
         or len(overview.compared_refits) < len(overview.refits),
     )
 

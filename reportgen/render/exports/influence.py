@@ -43,7 +43,10 @@ def _test(test: OutlierTest | Omitted) -> dict[str, Any] | None:
 
 def _refit(refit: Refit) -> dict[str, Any]:
     summary = fields_of(refit, "dropped", "n") | fields_of(refit.closeness, "sigma", "r_squared", "deviance")
-    return summary | {"failure": refit.failure, "coefficients": [_coefficient(shift) for shift in refit.shifts]}
+    return summary | {
+        "failure": refit.failure,
+        "coefficients": [_coefficient(shift) for shift in refit.shifts if not shift.along],
+    }
 
 
 def _coefficient(shift: Shift) -> dict[str, Any]:

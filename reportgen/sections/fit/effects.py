@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from reportgen.model.model import Model
 from reportgen.sections.fit.statement import Statement, dissenting_term, has_untold_interaction, statement
 from reportgen.sections.remarks import applying
 from reportgen.stages.fit.anova import TermTest
@@ -34,7 +35,7 @@ EffectRemark = Literal[
     "depends",
     "steady",
 ]
-Closing = Literal["conditional", "modifier", "extrapolations", "curves", "intercept"]
+Closing = Literal["conditional", "modifier", "extrapolations", "curves", "read_at_turns", "intercept"]
 CurveRemark = Literal["cases_drawn", "held_at", "held_typical", "held_remote", "infinite_undrawn", "first_levels"]
 CoefficientRemark = Literal["all_exclude", "none_exclude", "some_exclude", "lower_in_grey"]
 
@@ -164,6 +165,7 @@ def _closing(result: FitResult) -> tuple[Closing, ...]:
         "modifier": is_crossed and read.modifiers,
         "extrapolations": any(contrast.is_extrapolation for effect in read.worded for contrast in effect.contrasts),
         "curves": read.has_curves,
+        "read_at_turns": any(effect.turns for effect in read.worded),
         "intercept": has_intercept and not result.inference.aliased.size and read.intercept_is_a_case,
     }
     return applying(conditions)
@@ -222,5 +224,10 @@ def _coefficients_caption(result: FitResult) -> CoefficientsCaption | None:
         "some_exclude": 0 < apart < len(rows),
         "lower_in_grey": any(row.is_lower for row in rows),
     }
-    is_partial = len(rows) == MOST_PLOTTED and len(rows) + model.formula.intercept < model.fit.rank
+    is_partial = len(rows) == MOST_PLOTTED and len(rows) < _plain_slopes(model)
     return CoefficientsCaption(len(rows), apart, is_partial, any(row.is_scaled for row in rows), applying(conditions))
+
+
+def _plain_slopes(model: Model) -> int:
+    terms = [model.design.columns[column].term for column in model.fit.kept.tolist()]
+    return sum(term is not None and term not in model.design.spline_terms for term in terms)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from reportgen.model.coefficients import Coefficient
 from reportgen.pipeline import Analysis
 from reportgen.sections.fit.caveats import trusted_fit
+from reportgen.stages.fit.splines import stretch_table, stretches_of
 from reportgen.stages.fit.stage import FitResult
 
 # A choice: what keeps the brief to two pages.
@@ -23,7 +24,15 @@ class EstimatesSection:
 
 def estimates_section(analysis: Analysis, own: FitResult) -> EstimatesSection | None:
     result = trusted_fit(analysis, own)
-    rows = tuple(row for row in result.coefficients if row.estimate is not None)
+    design, stretches = result.model.design, stretches_of(result.model)
+    plain = (
+        row
+        for row, column in zip(result.coefficients, design.columns, strict=True)
+        if column.term not in design.spline_terms
+    )
+    rows = tuple(
+        row for row in (*plain, *stretch_table(stretches, result.model, result.alpha)) if row.estimate is not None
+    )
     if not rows or not result.model.has_estimates:
         return None
     tested = [row for row in rows[result.model.formula.intercept :] if row.p_value is not None]

@@ -17,16 +17,17 @@ from reportgen.stages.fit.weighted_sum import Addend, weighted_sum
 MOST_IN_EQUATION = 12
 
 Opening = Literal["event", "grouped", "sampled", "robust", "overdispersed", "fails_check"]
-CoefficientNote = Literal["sum_coding", "indicator", "profiles", "infinite", "aliased"]
+CoefficientNote = Literal["sum_coding", "indicator", "splines", "profiles", "infinite", "aliased"]
 
 
 @dataclass(frozen=True)
 class Equation:
-    """`more` counts the coefficients that are not written out."""
+    """`more` counts the coefficients that are not written out. A spline's terms are `curves`, and have none shown."""
 
     form: Literal["plain_mean", "reciprocal_mean", "linked_mean"]
     addends: tuple[Addend, ...]
     more: int
+    curves: tuple[str, ...]
 
 
 @dataclass(frozen=True)
@@ -87,12 +88,15 @@ def _opening(analysis: Analysis) -> tuple[Opening, ...]:
 
 def _equation(result: FitResult) -> Equation:
     model, link = result.model, result.model.family.link_name
-    kept = model.fit.kept.tolist()
+    design = model.design
+    curved = [term for term in model.formula.terms if not design.learned.splines.keys().isdisjoint(term.variables)]
+    kept = [column for column in model.fit.kept.tolist() if design.columns[column].term not in curved]
     weights = [(model.design.names[column], result.estimates[column]) for column in kept[:MOST_IN_EQUATION]]
     return Equation(
         "plain_mean" if link == "identity" else "reciprocal_mean" if link == "inverse" else "linked_mean",
         weighted_sum(weights),
         len(kept) - len(weights),
+        tuple(", ".join(term.columns) for term in curved),
     )
 
 
@@ -102,6 +106,7 @@ def _coefficients(result: FitResult) -> CoefficientsPart:
     conditions: dict[CoefficientNote, object] = {
         "sum_coding": is_summed,
         "indicator": coded and not is_summed,
+        "splines": model.design.spline_terms,
         "profiles": inference.can_test and inference.uses_profiles,
         "infinite": any(row.infinite for row in result.coefficients),
         "aliased": inference.aliased.size,

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from reportgen.sections.fit.shape import CurveShape, curve_shape
 from reportgen.sections.remarks import applying
 from reportgen.stages.fit.anova import TermTest
 from reportgen.stages.fit.effects import Contrast, Effect
@@ -61,6 +62,7 @@ class Statement:
     move: Move
     has_one_move: bool
     quotes: tuple[Quote, ...]
+    shape: CurveShape | None
 
     @property
     def shows_a_difference(self) -> bool:
@@ -73,7 +75,7 @@ class Statement:
 def statement(effect: Effect, contrasts: Sequence[Contrast], *, is_causal: bool) -> Statement:
     move = contrasts[0].move
     quotes = tuple(_quote(effect, contrasts, position) for position in range(len(contrasts)))
-    return Statement(effect, is_causal, _form(move), move, move is contrasts[-1].move, quotes)
+    return Statement(effect, is_causal, _form(move), move, move is contrasts[-1].move, quotes, curve_shape(effect))
 
 
 def _form(move: Move) -> MoveForm:

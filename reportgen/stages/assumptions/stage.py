@@ -44,7 +44,7 @@ class AssumptionsResult:
     def added_variables(self) -> tuple[int, ...]:
         """The kept columns that get an added-variable plot. With one slope it would only repeat the scatterplot."""
         model = self.checked.model
-        plotted = {each.variable for each in self.plotted if not each.is_factor}
+        plotted = {each.variable for each in self.plotted if not each.is_factor} - set(model.design.learned.splines)
         columns = [model.design.columns[column] for column in model.fit.kept.tolist()]
         slopes = [k for k, column in enumerate(columns) if any(part.variable in plotted for part in column.parts)]
         return tuple(slopes[:MOST_PARTIAL]) if model.fit.rank > 1 + model.formula.intercept else ()

@@ -33,9 +33,10 @@ class ComparableCoefficient:
 def comparable_coefficients(
     model: Model, coefficients: Sequence[Coefficient], lower_terms: Collection[Term]
 ) -> tuple[ComparableCoefficient, ...]:
-    """The coefficients with the largest test statistics, in the design's order and without the intercept."""
+    """The coefficients with the largest test statistics, in the design's order, less the intercept and splines."""
     design, found = model.design, []
     tested = [k for k, row in enumerate(coefficients) if row.statistic is not None and design.columns[k].term]
+    tested = [k for k in tested if design.columns[k].term not in design.spline_terms]
     for k in sorted(sorted(tested, key=lambda k: -abs(coefficients[k].statistic or 0.0))[:MOST_PLOTTED]):
         row, column, values = coefficients[k], design.columns[k], design.matrix[:, k]
         is_level = all(isinstance(design.values[part.variable], Factor) for part in column.parts)

@@ -6,7 +6,7 @@ Reading rows rather than coefficients gives one method for logs, powers, interac
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice, product
+from itertools import islice, pairwise, product
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from reportgen.stages.fit.inference import Inference, RestrictionTest
 from reportgen.stages.fit.moves import DesignRow, Move, moves_of, turning_point, unit_step
 from reportgen.stages.fit.predictors import ExplanatoryVariable, Grid, Setting
 from reportgen.stages.fit.scale import EffectScale
+from reportgen.stages.fit.splines import is_splined, turning_settings
 from reportgen.stats.multiplicity import bonferroni
 
 # Choices: as many comparisons as one table, and one sentence, can hold and still be read.
@@ -145,12 +146,12 @@ class Effect:
 
     @property
     def highlights(self) -> tuple[Contrast, ...]:
-        """At most two contrasts that stand for all: the extremes; under a clear interaction, of the largest move."""
+        """Those that stand for all: a spline's legs, or the two extremes (of the largest move, if moderated)."""
         chosen = tuple(contrast for contrast in self.contrasts if not contrast.is_extrapolation) or self.contrasts
         typical = tuple(moderator.typical for moderator in self.moderators)
         if self.is_steady:
             chosen = tuple(contrast for contrast in chosen if contrast.at == typical) or chosen
-        if len(chosen) <= 2:
+        if len(chosen) <= 2 or self.turns:
             return chosen
         largest = max(chosen, key=lambda contrast: abs(contrast.distance))
         one_place = chosen[0].at == chosen[-1].at
@@ -161,10 +162,21 @@ class Effect:
     def turning_point(self) -> Setting | None:
         if self.predictor is None or self.moderators or not self.contrasts or self._moves[0].kind != "between":
             return None
-        return turning_point(self.grid, self.predictor)
+        return None if self.is_spline else turning_point(self.grid, self.predictor)
+
+    @property
+    def is_spline(self) -> bool:
+        return self.predictor is not None and is_splined(self.grid.model, self.predictor)
+
+    @cached_property
+    def turns(self) -> tuple[Setting, ...]:
+        """A spline's ends and the clear turns between them, if it has any."""
+        return turning_settings(self.grid, self.predictor) if self.predictor else ()
 
     @cached_property
     def _moves(self) -> tuple[Move, ...]:
+        if self.turns:
+            return tuple(Move("between", start=start, end=end) for start, end in pairwise(self.turns))
         if self.predictor:
             return moves_of(self.grid.model, self.predictor)
         return (Move("step", step=unit_step(self.grid.model.design.matrix[:, self._own_column])),)
@@ -208,6 +220,8 @@ class Effect:
         return Contrast(move, at, estimate, low, high, found.p_value, found.estimate, before, after, beyond)
 
     def _reaches_beyond(self, move: Move, at: tuple[Setting, ...]) -> bool:
+        if self.is_spline and move.start and move.end:
+            return not self.grid.reaches(at, (move.start, move.end))
         if move.kind != "level" or self.predictor is None:
             return False
         levels = (move.start, move.end) if move.start and move.end else self.predictor.settings

@@ -93,7 +93,7 @@ class Interpretation:
 
     @property
     def has_curves(self) -> bool:
-        return any(effect.is_curved for effect in self.worded)
+        return any(effect.is_curved and not effect.turns for effect in self.worded)
 
     @cached_property
     def tabled_contrasts(self) -> list[NamedContrast]:
@@ -138,6 +138,8 @@ class Interpretation:
         design, terms = self.inference.model.design, self.inference.model.formula.terms
         if column.term is None or len(column.parts) != 2 or any(other.contains(column.term) for other in terms):
             return None
+        if column.term in design.spline_terms:
+            return None
         first, second = sorted(column.parts, key=lambda part: part.index is not None)
         of, by = DesignColumn(None, (first,)).name, design.values[second.variable]
         if of not in design.names:
@@ -162,5 +164,6 @@ class Interpretation:
 
     @property
     def intercept_is_a_case(self) -> bool:
-        """Whether the intercept is a fitted value. An orthogonal polynomial is never zero in all its columns."""
-        return not self.inference.model.design.learned.polynomials
+        """Whether the intercept is a fitted value. It is not beside an orthogonal polynomial or a spline."""
+        learned = self.inference.model.design.learned
+        return not (learned.polynomials or learned.splines)

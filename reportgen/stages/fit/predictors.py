@@ -90,6 +90,11 @@ class Grid:
         margin = NEAR_THE_RANGE * np.ptp(values)
         return bool(values.min() - margin <= setting.value <= values.max() + margin)
 
+    def reaches(self, held: Sequence[Setting], settings: Sequence[Setting]) -> bool:
+        """Whether each group that is held has cases near each of these values."""
+        levels = [each for each in held if self.predictors[each.column].has_levels]
+        return all(self.covers(level, setting) for level in levels for setting in settings)
+
     def _cases_at(self, level: Setting) -> Mask:
         factor = self._factors[level.column]
         return np.asarray(factor.codes == factor.levels.index(level.spelled))

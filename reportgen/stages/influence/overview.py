@@ -119,13 +119,14 @@ class Overview:
         return Exceedances(small, int(np.sum(sizes > small)), large, int(np.sum(sizes > large)))
 
     def most_moved_columns(self, count: int) -> list[int]:
-        """The kept columns with the largest DFBETAS, in the model's order. The intercept is the first to give way."""
+        """The kept columns with the largest DFBETAS, in order, less a spline's. The intercept gives way first."""
         model, dfbetas = self.screening.model, self.screening.diagnostics.dfbetas
         sizes = np.nan_to_num(np.fmax(np.fmax.reduce(dfbetas), -np.fmin.reduce(dfbetas)))
         sizes[[model.design.names[column] == INTERCEPT for column in model.fit.kept]] = -1
         order = np.argsort(-sizes, kind="stable")
         finite = order[~np.isin(model.fit.kept[order], model.separation.columns if model.separation else [])]
-        return sorted(finite[:count].tolist())
+        terms = [model.design.columns[column].term for column in model.fit.kept.tolist()]
+        return sorted([k for k in finite.tolist() if terms[k] not in model.design.spline_terms][:count])
 
     @cached_property
     def refits(self) -> tuple[Refit, ...]:
@@ -160,7 +161,7 @@ class Overview:
             changes, is_slope = any(s.change for s in shifts), full.shifts[column].states_conclusion
             return changes, is_slope, max((s.standard_errors for s in shifts), default=0)
 
-        estimated = [column for column, shift in enumerate(full.shifts) if shift.before.estimate is not None]
+        estimated = [column for column, shift in enumerate(full.shifts) if shift.is_shown]
         return sorted(sorted(estimated, key=movement, reverse=True)[: MOST_COMPARED_ROWS // (len(refits) + 1)])
 
     @property

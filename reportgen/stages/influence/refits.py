@@ -34,6 +34,7 @@ class Shift:
     Neither the intercept nor a coefficient that describes a point outside the data `states_conclusion`. One that
     `crosses_narrowly` passes alpha but stays near it, which is no `change`.
     `likelihood_p` is given when a GLM's Wald test loses significance only because the estimate has run far out.
+    A coefficient that `is_basis` depends on a spline's knots. A stretch `along` that spline is compared in its place.
     """
 
     before: Coefficient
@@ -46,6 +47,8 @@ class Shift:
     starts_near_alpha: bool = False
     ends_near_alpha: bool = False
     likelihood_p: float | None = None
+    is_basis: bool = False
+    along: str | None = None
 
     @property
     def term(self) -> str:
@@ -54,6 +57,10 @@ class Shift:
     @property
     def is_intercept(self) -> bool:
         return self.term == INTERCEPT
+
+    @property
+    def is_shown(self) -> bool:
+        return self.before.estimate is not None and not self.is_basis
 
     @property
     def only_wald_fades(self) -> bool:

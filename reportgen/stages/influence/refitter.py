@@ -1,7 +1,7 @@
 """Fits the model without some cases: by a downdate where that is exact, and otherwise afresh."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
 
@@ -15,6 +15,8 @@ from reportgen.formula.syntax import is_call, walk
 from reportgen.kinds.deletion import Closeness
 from reportgen.model.coefficients import Coefficient, coefficient_table
 from reportgen.model.model import Model
+from reportgen.stages.fit.predictors import Grid
+from reportgen.stages.fit.splines import stretch_table, stretches_of, wald_row
 from reportgen.stages.influence.conclusions import Change, conclusion_change, crosses, is_borderline, transition_of
 from reportgen.stages.influence.lower_order import outside_the_data
 from reportgen.stages.influence.refits import Refit, Shift
@@ -35,6 +37,9 @@ class Refitter:
         self._model, self._alpha = model, alpha
         self._made: dict[tuple[int, ...], Refit] = {}
         self._coefficients = coefficient_table(model, alpha)
+        self._stretches = stretches_of(model)
+        self._changes_along = stretch_table(self._stretches, model, alpha)
+        self._basis = {column.name for column in model.design.columns if column.term in model.design.spline_terms}
         self._outside_data = frozenset(outside_the_data(model))
         scales_response = any(is_call(node, "scale") for node in walk(model.formula.response))
         learns = model.design.learned.moves_with_cases or scales_response
@@ -80,6 +85,7 @@ class Refitter:
             self._shift(row, after.get(row.term, Coefficient(row.term)), row.term not in rebased, model)
             for row in self._coefficients
         )
+        shifts += self._along_curves(stretch_table(self._stretches, model, self._alpha))
         return Refit(dropped, fit.n, shifts, _closeness(model, np.empty(0, dtype=int), fit.deviance))
 
     def _downdated(self, dropped: tuple[int, ...]) -> Refit | None:
@@ -91,6 +97,7 @@ class Refitter:
         if (reduced := downdate(model.fit, rows)) is None:
             return None
         shifts = tuple(map(self._shift, self._coefficients, self._downdated_table(reduced, df)))
+        shifts += self._along_curves(self._downdated_stretches(reduced, df))
         if not self._downdates:
             return Refit(dropped, n, shifts, exact=False)
         return Refit(dropped, n, shifts, _closeness(model, rows, reduced.squares))
@@ -114,9 +121,25 @@ class Refitter:
                 table[column] = Coefficient(table[column].term, *numbers)
         return table
 
+    def _downdated_stretches(self, reduced: Downdate, df: int) -> Iterator[Coefficient]:
+        """One step barely changes a standard error in a sample large enough to take one, so each is kept."""
+        grid, fit = Grid(self._model), self._model.fit
+        for stretch, before in zip(self._stretches, self._changes_along, strict=True):
+            if before.std_error is None:
+                yield before
+                continue
+            estimate = float(stretch.row(grid)[fit.kept] @ reduced.estimates)
+            yield wald_row(before.term, estimate, before.std_error**2, min(df, fit.df_tests), self._alpha)
+
+    def _along_curves(self, after: Iterable[Coefficient]) -> tuple[Shift, ...]:
+        rows = zip(self._stretches, self._changes_along, after, strict=True)
+        return tuple(replace(self._shift(old, new), along=stretch.term) for stretch, old, new in rows)
+
     def _shift(
         self, before: Coefficient, after: Coefficient, comparable: bool = True, refit: Model | None = None
     ) -> Shift:
+        if before.term in self._basis:
+            return Shift(before, after, comparable=False, states_conclusion=False, is_basis=True)
         shift = Shift(before, after, comparable, before.term != INTERCEPT and before.term not in self._outside_data)
         if before.estimate is None or before.p_value is None or after.estimate is None or after.p_value is None:
             return shift
