@@ -2,29 +2,31 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Literal, TypeAlias
 
 from reportgen.findings.finding import Finding, Severity
-from reportgen.stages.assumptions.collinearity import CollinearGroup, Collinearity, TermInflation
+from reportgen.findings.remarks import applicable
+from reportgen.stages.assumptions.collinearity import Collinearity, TermInflation
 from reportgen.stages.fit.stage import FitResult
 from reportgen.stages.results import Results
 
-# A choice: this many groups get a finding each, and the last of those findings names as many again.
+# A choice: this many groups get a finding each, and the last of those findings stands for the rest too.
 MOST_GROUPS = 3
+# A headline names this many terms in full. In a longer list the worst come first, so that they are among those named.
+MOST_NAMED = 6
+
+OverlapRemark: TypeAlias = Literal["widening", "still_significant", "harm", "further", "advice"]
 
 
 @dataclass(frozen=True)
 class CollinearityEvidence:
-    """One group of overlapping terms: its `names` in the formula's order, and the `worst` of them.
-
-    `further` are milder groups, which get no finding of their own; `unnamed` counts any beyond those.
-    """
+    """One group of overlapping terms: its `names`, and the `worst` of them."""
 
     worst: TermInflation
     names: tuple[str, ...]
     cutoff: float
-    are_all_significant: bool
-    further: tuple[CollinearGroup, ...]
-    unnamed: int
+    are_all_high: bool
+    remarks: tuple[OverlapRemark, ...]
 
 
 def collinearity_findings(results: Results) -> Iterator[Finding]:
@@ -36,7 +38,8 @@ def collinearity_findings(results: Results) -> Iterator[Finding]:
         further = collinearity.groups[MOST_GROUPS:] if number == MOST_GROUPS else ()
         high = {member.term for each in (group, *further) for member in each.members}
         is_grave = group.worst.essential > thresholds.vif_warning
-        names = tuple(sorted(group.names, key=order.index))
+        names = group.names if len(group.names) > MOST_NAMED else tuple(sorted(group.names, key=order.index))
+        are_significant, model = _are_all_significant(names, results), results.model
         yield Finding(
             "collinearity.high",
             Severity.WARNING if is_grave else Severity.NOTE,
@@ -45,9 +48,17 @@ def collinearity_findings(results: Results) -> Iterator[Finding]:
                 group.worst,
                 names,
                 cutoff=thresholds.vif_warning if is_grave else thresholds.vif_note,
-                are_all_significant=_are_all_significant(names, results),
-                further=further[:MOST_GROUPS],
-                unnamed=len(further[MOST_GROUPS:]),
+                are_all_high=len(group.members) == len(names),
+                remarks=applicable(
+                    {
+                        # A robust standard error is not the root of the VIF times anything that the report shows.
+                        "widening": not model.fit.is_exact and not model.covariance.errors,
+                        "still_significant": are_significant and not further,
+                        "harm": not are_significant and not further,
+                        "further": further,
+                        "advice": True,
+                    }
+                ),
             ),
         )
 

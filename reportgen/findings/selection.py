@@ -19,16 +19,15 @@ MUCH_WORSE = 1.5
 FEW_CASES = 15
 # Choices of what a sentence can hold.
 MOST_TERMS_NAMED = 5
-MOST_TERMS_IN_FORMULA = 40
-MOST_TIES_NAMED = 2
-MOST_RIVALS = 3
+MOST_TERMS_IN_FORMULA = 12
 
 Recommendation: TypeAlias = Literal[
     "no_choice", "overruled", "always_full", "full", "no_terms", "without_some", "with_only", "with_many"
 ]
 RecommendationRemark: TypeAlias = Literal[
-    "formula", "formula_too_long", "nothing_left", "scores", "unproven", "plain_r_squared", "few_ties", "many_ties",
-    "no_ties", "rivals", "agreement", "quasi_agrees", "quasi_differs", "separation", "flattered", "not_unrelated",
+    "formula", "formula_too_long", "nothing_left", "margin", "scores", "unproven", "plain_r_squared", "one_tie",
+    "many_ties", "no_ties", "disputed", "undisputed", "quasi_agrees", "quasi_differs", "separation", "flattered",
+    "not_unrelated",
 ]  # fmt: skip
 ValidationRemark: TypeAlias = Literal[
     "same_choice", "other_choice", "comparison", "errors", "incomplete", "unseen", "few_cases", "quote_larger"
@@ -45,14 +44,16 @@ class OtherChoice:
 
 @dataclass(frozen=True)
 class RecommendationEvidence:
-    """The recommended subset, and what stands for and against it. `quasi` is the choice under overdispersion."""
+    """The recommended subset, and what stands for and against it. `quasi` is the choice under overdispersion.
+
+    `margin` is its lead over the full model. AIC and BIC are quoted only so, since their constant is arbitrary.
+    """
 
     selection: SelectionResult
     headline: Recommendation
     remarks: tuple[RecommendationRemark, ...]
-    is_on_aic_scale: bool
+    margin: float
     ties: tuple[SubsetDifference, ...]
-    rivals: tuple[OtherChoice, ...]
     agreeing: tuple[str, ...]
     quasi: OtherChoice | None
 
@@ -80,16 +81,13 @@ def selection_findings(results: Results) -> Iterator[Finding]:
 
 def _recommendation(selection: SelectionResult, model: Model) -> RecommendationEvidence:
     subsets, quasi = selection.subsets, selection.overdispersed
+    full, best = (row.scores[selection.criterion] for row in (selection.full, selection.recommended))
     return RecommendationEvidence(
         selection,
         headline=_headline(selection),
         remarks=_remarks(selection, model),
-        is_on_aic_scale=selection.criterion in ON_AIC_SCALE,
+        margin=(full or 0.0) - (best or 0.0),
         ties=tuple(selection.difference(tie.terms) for tie in subsets.near_ties),
-        rivals=tuple(
-            OtherChoice(criterion_names(rival.criteria), selection.difference(rival.terms))
-            for rival in subsets.rivals[:MOST_RIVALS]
-        ),
         agreeing=criterion_names(subsets.agreeing),
         quasi=OtherChoice((CRITERION_NAMES[quasi.criterion],), selection.difference(quasi.terms)) if quasi else None,
     )
@@ -113,28 +111,30 @@ def _headline(selection: SelectionResult) -> Recommendation:
 def _remarks(selection: SelectionResult, model: Model) -> tuple[RecommendationRemark, ...]:
     subsets, held, has_choice = selection.subsets, len(selection.recommended.terms), selection.has_choice
     weighs_size, ties = selection.criterion != "r_squared", len(subsets.near_ties)
+    is_on_aic_scale = selection.criterion in ON_AIC_SCALE
+    # Small differences between the candidates mean little once the criterion itself is in doubt.
+    is_sound = has_choice and not selection.overdispersed and not model.separation
+    compares = selection.dropped and selection.full.scores[selection.criterion] is not None and is_sound
+    is_alone = is_sound and not ties and subsets.best.is_proven and not subsets.rivals
     return applicable(
         {
             "formula": held <= MOST_TERMS_IN_FORMULA and (held or model.formula.intercept),
             "formula_too_long": held > MOST_TERMS_IN_FORMULA,
             "nothing_left": not held and not model.formula.intercept,
-            "scores": selection.dropped and selection.full.scores[selection.criterion] is not None,
+            "margin": compares and is_on_aic_scale and not ties,
+            "scores": compares and not is_on_aic_scale and not ties,
             "unproven": not subsets.best.is_proven,
             "plain_r_squared": not weighs_size,
-            "few_ties": weighs_size and 0 < ties <= MOST_TIES_NAMED,
-            "many_ties": weighs_size and ties > MOST_TIES_NAMED,
-            "no_ties": weighs_size
-            and has_choice
-            and not ties
-            and subsets.best.is_proven
-            and not selection.overdispersed,
-            "rivals": has_choice and subsets.rivals,
-            "agreement": has_choice and subsets.agreeing and not subsets.rivals,
+            "undisputed": is_sound and subsets.agreeing and not subsets.rivals and not ties,
+            "disputed": is_sound and subsets.rivals and not ties,
+            "one_tie": is_sound and weighs_size and ties == 1,
+            "many_ties": is_sound and weighs_size and ties > 1,
+            "no_ties": is_alone and is_on_aic_scale,
             "quasi_agrees": has_choice and selection.overdispersed and not selection.is_overruled,
             "quasi_differs": has_choice and selection.is_overruled,
             "separation": model.separation,
-            "flattered": selection.dropped and held,
-            "not_unrelated": selection.dropped,
+            "flattered": selection.dropped and held and not selection.is_overruled,
+            "not_unrelated": selection.dropped and not selection.is_overruled,
         }
     )
 

@@ -78,6 +78,7 @@ def printed(value: object) -> object:
 FILTERS: dict[str, Callable[..., Any]] = {
     "num": numbers.significant,
     "fixed": numbers.fixed,
+    "correlation": numbers.correlation,
     "trimmed": numbers.trimmed,
     "signed": numbers.signed,
     "int_": numbers.whole,

@@ -106,6 +106,11 @@ def span(ends: Iterable[Number]) -> str:
     return " to ".join(dict.fromkeys(significant(end, 2) for end in ends))
 
 
+def correlation(r: float) -> str:
+    """A correlation to two decimals, or to as many as four where two would make it look perfect."""
+    return fixed(r, next((places for places in (2, 3, 4) if abs(round(r, places)) < 1), 2))
+
+
 def plural(count: float | Sized, one: str, many: str | None = None) -> str:
     size = len(count) if isinstance(count, Sized) else count
     return one if size == 1 else (one + "s" if many is None else many)

@@ -65,7 +65,7 @@ def eda_section(analysis: Analysis) -> EdaSection:
         constants=constants,
         unsummarized=len(eda.variables) - len(dates) - len(eda.summarized),
         has_correlations=len(eda.variables) > 1,
-        relations=relations_part(eda),
+        relations=relations_part(eda, model.formula),
         groups=groups_part(eda, model) if eda.groupings else None,
         distances=distances_part(eda, analysis.spec.alpha),
     )

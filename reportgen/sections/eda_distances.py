@@ -10,6 +10,8 @@ from reportgen.stages.eda.stage import EdaResult
 # Choices: as many cases as a sentence can name, and as many points as a quantile plot needs.
 MOST_CASES_NAMED = 8
 MOST_QUANTILES = 800
+# A choice: a smaller expected count is not worth its figures.
+HARDLY_ANY = 0.1
 
 DistancesRemark: TypeAlias = Literal[
     "none_beyond", "named_beyond", "counted_beyond", "cannot_pass", "rough_guide", "excess", "no_surprise",
@@ -24,6 +26,7 @@ class DistancesPart:
     remarks: tuple[DistancesRemark, ...]
     two_valued: tuple[str, ...]
     is_extreme: bool
+    is_rare: bool
     is_full_rank: bool
     is_thinned: bool
 
@@ -50,12 +53,13 @@ def distances_part(eda: EdaResult, alpha: float) -> DistancesPart | None:
                 "expected": is_testable and not count,
                 "furthest_of_several": is_extreme and count > 1,
                 "lone_extreme": is_extreme and count == 1,
-                "few_cases": can_pass and far.has_few_cases,
+                "few_cases": is_testable and far.has_few_cases,
                 "not_wrong": count,
             }
         ),
         two_valued=two_valued,
         is_extreme=is_extreme,
+        is_rare=far.expected < HARDLY_ANY,
         is_full_rank=far.df == len(far.variables),
         is_thinned=far.n > MOST_QUANTILES,
     )

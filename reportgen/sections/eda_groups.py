@@ -19,7 +19,8 @@ CLEAR_CROSSING = 0.1
 
 DesignRemark: TypeAlias = Literal[
     "levels_replicated", "levels_single", "levels_partly_single", "balanced_replicated", "balanced_single",
-    "unbalanced_replicated", "unbalanced_partly_single", "incomplete", "empty_cells", "rests_on_form",
+    "unbalanced_replicated", "unbalanced_partly_single", "all_occur", "some_occur", "fraction", "incomplete",
+    "empty_cells", "rests_on_form",
 ]  # fmt: skip
 InteractionCaption: TypeAlias = Literal["too_few_cells", "parallel", "gap_changes", "if_additive", "on_link_scale"]
 
@@ -72,8 +73,9 @@ class GroupsPart:
 def groups_part(eda: EdaResult, model: Model) -> GroupsPart:
     shown, kind = eda.shown_groupings, eda.response.kind
     levels = tuple(level for grouping in shown for level in grouping.shown)
+    rows_are_cases = kind != "share" or eda.response.is_unweighted
     return GroupsPart(
-        design=_design(eda.design) if eda.design else None,
+        design=_design(eda.design, rows_are_cases) if eda.design else None,
         measure="mean" if kind == "value" else kind,
         levels=levels,
         variables=tuple("" if row else grouping.name for grouping in shown for row in range(len(grouping.shown))),
@@ -84,21 +86,27 @@ def groups_part(eda: EdaResult, model: Model) -> GroupsPart:
     )
 
 
-def _design(design: FactorialDesign) -> DesignPart:
-    is_one_way = len(design.factors) == 1
-    is_crossed, is_replicated = design.is_complete and not is_one_way, design.is_replicated
+def _design(design: FactorialDesign, rows_are_cases: bool) -> DesignPart:
+    """Describes the design. Where a row holds many trials, counts of rows say nothing of balance or replication."""
+    is_one_way, is_replicated = len(design.factors) == 1, design.is_replicated
+    counts_levels = rows_are_cases and is_one_way
+    counts_cells = rows_are_cases and design.is_complete and not is_one_way
+    is_fraction = rows_are_cases and not design.is_complete and design.is_balanced_in_pairs
     return DesignPart(
         remarks=applicable(
             {
-                "levels_replicated": is_one_way and is_replicated,
-                "levels_single": is_one_way and design.most == 1,
-                "levels_partly_single": is_one_way and design.most > 1 and not is_replicated,
-                "balanced_replicated": is_crossed and design.is_balanced and is_replicated,
-                "balanced_single": is_crossed and design.is_balanced and not is_replicated,
-                "unbalanced_replicated": is_crossed and not design.is_balanced and is_replicated,
-                "unbalanced_partly_single": is_crossed and not design.is_balanced and not is_replicated,
-                "incomplete": not design.is_complete,
-                "empty_cells": design.first_empty and len(design.factors) <= MOST_FACTORS_IN_A_CELL,
+                "levels_replicated": counts_levels and is_replicated,
+                "levels_single": counts_levels and design.most == 1,
+                "levels_partly_single": counts_levels and design.most > 1 and not is_replicated,
+                "balanced_replicated": counts_cells and design.is_balanced and is_replicated,
+                "balanced_single": counts_cells and design.is_balanced and not is_replicated,
+                "unbalanced_replicated": counts_cells and not design.is_balanced and is_replicated,
+                "unbalanced_partly_single": counts_cells and not design.is_balanced and not is_replicated,
+                "all_occur": not rows_are_cases and design.is_complete and not is_one_way,
+                "some_occur": not rows_are_cases and not design.is_complete,
+                "fraction": is_fraction,
+                "incomplete": rows_are_cases and not design.is_complete and not is_fraction,
+                "empty_cells": design.first_empty and len(design.factors) <= MOST_FACTORS_IN_A_CELL and not is_fraction,
                 "rests_on_form": not design.is_complete,
             }
         ),

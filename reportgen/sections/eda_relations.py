@@ -4,6 +4,8 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from reportgen.findings.remarks import applicable
+from reportgen.formula.syntax import Name, is_call
+from reportgen.formula.terms import Formula
 from reportgen.stages.eda.stage import EdaResult
 
 # A choice of what a caption can hold.
@@ -43,12 +45,14 @@ class RelationsPart:
     long_tails: dict[str, tuple[str, ...]]
     splits: tuple[MedianSplit, ...]
     matrix: tuple[MatrixCaption, ...]
+    matrix_has_ellipse: bool
+    is_transformed: bool
     others: int
     others_in_matrix: int
     grid: tuple[GridCaption, ...]
 
 
-def relations_part(eda: EdaResult) -> RelationsPart:
+def relations_part(eda: EdaResult, formula: Formula) -> RelationsPart:
     relations, drawn = eda.relations, eda.in_histograms
     total = len(relations.ranked)
     tails = {side: tuple(each.name for each in drawn if each.long_tail == side) for side in ("right", "left")}
@@ -58,6 +62,11 @@ def relations_part(eda: EdaResult) -> RelationsPart:
         long_tails={side: names for side, names in tails.items() if names},
         splits=_splits(eda) if eda.response.kind == "share" else (),
         matrix=_matrix_caption(eda) if total > 2 else (),
+        matrix_has_ellipse=sum(each.summary.distinct > 2 for each in relations.in_matrix) > 1,
+        is_transformed=any(
+            not isinstance(node, Name) and not is_call(node, "factor", "as.factor", "relevel")
+            for node in (formula.response, *formula.variables)
+        ),
         others=sum(not each.is_response for each in relations.ranked),
         others_in_matrix=sum(not each.is_response for each in relations.in_matrix),
         grid=_grid_caption(eda) if len(relations.in_matrix) < total else (),

@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 from reportgen.findings.remarks import applicable
 from reportgen.pipeline import Analysis
 from reportgen.sections.references import Bibliography
+from reportgen.stages.fit.stage import FitResult
 
 ADDED_COLUMN_TESTS = {"curvature": "curvature", "interaction": "missing interactions", "link": "the link"}
 
@@ -44,7 +45,7 @@ def methods_section(analysis: Analysis) -> MethodsSection:
             "cr1": errors == "CR1",
             "cr2": errors == "CR2",
             "design_based": errors == "design-based",
-            "intervals": not errors and analysis.fit and analysis.model.fit.converged,
+            "intervals": analysis.fit and analysis.model.fit.converged and _are_all_profiled(analysis.fit),
             "added_columns": added and not analysis.model.has_sampling_design,
             "robust_score_tests": added and analysis.model.has_sampling_design,
             "spread": "spread" in made,
@@ -53,7 +54,7 @@ def methods_section(analysis: Analysis) -> MethodsSection:
             "jarque_bera": "jarque_bera" in made and "shapiro_wilk" not in made,
             "breusch_pagan": "breusch_pagan" in made,
             "durbin_watson": "durbin_watson" in made,
-            "holm": made,
+            "holm": len(made) > 1,
             "remedies": made and judgement and judgement.steps,
             "generalized_vif": assumptions and assumptions.collinearity and assumptions.collinearity.is_generalized,
             "deletion": influence,
@@ -65,3 +66,8 @@ def methods_section(analysis: Analysis) -> MethodsSection:
         }
     )
     return MethodsSection(methods, added, robust_errors)
+
+
+def _are_all_profiled(fit: FitResult) -> bool:
+    """Whether no coefficient's interval is Wald's. Reading the coefficients is what tries their profiles."""
+    return bool(fit.coefficients) and fit.inference.uses_profiles and not fit.inference.profile_failed

@@ -16,6 +16,9 @@ from reportgen.sections.selection_validation import (
 )
 from reportgen.stages.selection.stage import SelectionResult
 
+# Outliers leave the model's form alone, the finding itself deals with dispersion, and selection eases collinearity.
+NO_BAR_TO_SELECTION = frozenset({"outliers", "dispersion", "collinearity"})
+
 
 @dataclass(frozen=True)
 class SelectionSection:
@@ -39,7 +42,7 @@ def selection_section(analysis: Analysis) -> SelectionSection:
     assert isinstance(selection, SelectionResult)
     failed = {line.name for line in analysis.verdict.card if line.outcome is Outcome.FAILED}
     return SelectionSection(
-        fails_a_check=bool(failed - {"outliers", "dispersion"}),
+        fails_a_check=bool(failed - NO_BAR_TO_SELECTION),
         subsets=subsets_part(selection, model, analysis.spec),
         steps=steps_part(selection, model),
         cross_validation=cross_validation_part(selection, model),

@@ -4,23 +4,27 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from reportgen.findings.remarks import applicable
+from reportgen.findings.selection import OtherChoice
 from reportgen.model.model import Model
 from reportgen.sections.column import Column
 from reportgen.spec.analysis import Spec
 from reportgen.stages.selection.ranking import CRITERION_NAMES, ON_AIC_SCALE, SubsetRow, criterion_names
 from reportgen.stages.selection.stage import SelectionResult, SubsetDifference
 
+# A choice of what a sentence can hold.
+MOST_RIVALS = 3
 SHORT_HEADERS = {"adj_r_squared": "Adj. R²", "tukey": "s²/df"}
 
 SearchRemark: TypeAlias = Literal[
     "one_candidate", "both_fitted", "all_fitted", "bounded", "limited", "stepwise_only", "rows_unproven",
     "choices_unproven", "overruled", "pinned", "marginality", "counts_rows", "offset", "quasi_criteria",
-    "press_undefined_so_replaced", "criterion_replaced", "robust_errors_unused", "only_full_near_p", "smallest_near_p",
+    "press_undefined_so_replaced", "criterion_replaced", "robust_errors_unused", "rivals",
+    "only_full_near_p", "smallest_near_p",
 ]  # fmt: skip
 SubsetsNote: TypeAlias = Literal[
     "signs", "larger_is_better", "press_undefined", "constant_omitted", "smaller_is_better", "dispersion_charged"
 ]
-SubsetsCaption: TypeAlias = Literal["cp_plot", "criterion_plot", "leaders", "shared_terms"]
+SubsetsCaption: TypeAlias = Literal["cp_plot", "criterion_plot", "off_the_scale", "leaders", "shared_terms"]
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,7 @@ class SubsetsPart:
     remarks: tuple[SearchRemark, ...]
     asked: str
     unproven: tuple[str, ...]
+    rivals: tuple[OtherChoice, ...]
     near_p: SubsetDifference | None
     rows: list[SubsetRow]
     columns: tuple[Column, ...]
@@ -47,6 +52,10 @@ def subsets_part(selection: SelectionResult, model: Model, spec: Spec) -> Subset
         remarks=_remarks(selection, model, spec),
         asked=CRITERION_NAMES[spec.selection.criterion],
         unproven=criterion_names(subsets.unproven),
+        rivals=tuple(
+            OtherChoice(criterion_names(rival.criteria), selection.difference(rival.terms))
+            for rival in subsets.rivals[:MOST_RIVALS]
+        ),
         near_p=selection.difference(subsets.smallest_near_p.terms) if subsets.smallest_near_p else None,
         rows=rows,
         columns=(Column("Terms", names, "text"), Column("p", "p"), *_score_columns(selection, model)),
@@ -80,7 +89,8 @@ def _remarks(selection: SelectionResult, model: Model, spec: Spec) -> tuple[Sear
             "quasi_criteria": not model.family.has_likelihood,
             "press_undefined_so_replaced": is_replaced and asked in selection.full.scores,
             "criterion_replaced": is_replaced and asked not in selection.full.scores,
-            "robust_errors_unused": spec.model.errors,
+            "robust_errors_unused": model.covariance.errors,
+            "rivals": selection.has_choice and subsets.rivals,
             "only_full_near_p": near is selection.full,
             "smallest_near_p": near and near is not selection.full,
         }
@@ -125,6 +135,7 @@ def _caption(selection: SelectionResult) -> tuple[SubsetsCaption, ...]:
         {
             "cp_plot": "cp" in selection.full.scores,
             "criterion_plot": "cp" not in selection.full.scores,
+            "off_the_scale": len(subsets.plotted) < len(subsets.rows),
             "leaders": True,
             "shared_terms": subsets.near_ties and subsets.shared_terms,
         }

@@ -16,10 +16,10 @@ MOST_WAVERING = 3
 MOST_LASSO_TERMS = 6
 
 FoldsRemark: TypeAlias = Literal[
-    "fold_errors", "mean_deviance", "folds_of_rows", "folds_of_groups", "no_help", "every_fold", "some_folds", "no_fold"
+    "fold_errors", "mean_deviance", "folds_of_groups", "no_help", "other_search", "every_fold", "some_folds", "no_fold"
 ]
 ValidationNote: TypeAlias = Literal["rmse_of_response", "rmse_of_mean", "dashes", "holdout_search"]
-LassoRemark: TypeAlias = Literal["penalties_agree", "penalties_differ", "by_column", "approximated"]
+LassoRemark: TypeAlias = Literal["one_penalty", "penalties_agree", "penalties_differ", "by_column", "approximated"]
 LassoTerms: TypeAlias = Literal["no_term", "every_term", "recommended_terms", "named_terms", "counted_terms"]
 
 
@@ -46,6 +46,7 @@ class LassoPart:
     """Which terms the lasso keeps, at the best penalty and at the largest that is about as good."""
 
     remarks: tuple[LassoRemark, ...]
+    has_one_penalty: bool
     best: LassoTerms
     simplest: LassoTerms
 
@@ -56,15 +57,18 @@ def cross_validation_part(selection: SelectionResult, model: Model) -> CrossVali
         return None
     selected, full, smallest = folds.errors
     is_above_smallest, has_choice = len(selection.recommended.terms) > len(selection.kept), selection.subsets.count != 1
+    # The folds cannot be expected to find the recommended model by a search that misses it with all the cases.
+    misses = folds.search == "stepwise" and selection.stepping.searches[-1].terms != selection.recommended.terms
+    has_choice = has_choice and not misses
     others = ((full, bool(selection.dropped)), (smallest, is_above_smallest))
     return CrossValidationPart(
         remarks=applicable(
             {
                 "fold_errors": True,
                 "mean_deviance": all(error.mean_deviance is not None for error in folds.errors),
-                "folds_of_rows": model.response.is_tabulated and model.frame.weights is not None,
                 "folds_of_groups": model.groups,
                 "no_help": folds.is_useless,
+                "other_search": misses,
                 "every_fold": has_choice and folds.agreeing == folds.folds,
                 "some_folds": has_choice and 0 < folds.agreeing < folds.folds,
                 "no_fold": has_choice and not folds.agreeing,
@@ -91,13 +95,14 @@ def validation_table(selection: SelectionResult) -> ValidationTable | None:
             columns.append(Column("RMSE", [error.rmse for error in check.errors], group=title))
             if has_deviance:
                 columns.append(Column("Mean deviance", [error.mean_deviance for error in check.errors], group=title))
+    errors = [error for check in titled.values() if isinstance(check, Validation) for error in check.errors]
     return ValidationTable(
         columns,
         notes=applicable(
             {
                 "rmse_of_response": not has_deviance,
                 "rmse_of_mean": has_deviance,
-                "dashes": has_deviance,
+                "dashes": has_deviance and any(error.mean_deviance is None for error in errors),
                 "holdout_search": isinstance(holdout, Reselection) and holdout.search != "exhaustive",
             }
         ),
@@ -111,12 +116,14 @@ def lasso_part(selection: SelectionResult, model: Model) -> LassoPart | None:
     return LassoPart(
         remarks=applicable(
             {
-                "penalties_agree": lasso.simplest.terms == lasso.best.terms,
+                "one_penalty": lasso.simplest == lasso.best,
+                "penalties_agree": lasso.simplest != lasso.best and lasso.simplest.terms == lasso.best.terms,
                 "penalties_differ": lasso.simplest.terms != lasso.best.terms,
                 "by_column": selection.has_marginality or len(model.design.names) > len(selection.terms) + 1,
                 "approximated": not lasso.is_exact,
             }
         ),
+        has_one_penalty=lasso.simplest == lasso.best,
         best=_lasso_terms(lasso.best, selection),
         simplest=_lasso_terms(lasso.simplest, selection),
     )

@@ -6,6 +6,7 @@ import pytest
 from jinja2 import Environment, nodes
 
 from reportgen.findings import selection as selection_findings
+from reportgen.findings.collinearity import OverlapRemark
 from reportgen.resources import TEMPLATES
 from reportgen.sections import (
     collinearity,
@@ -20,6 +21,7 @@ from reportgen.sections import (
 )
 
 WORDED_BY = {
+    "findings/_collinearity.txt": (OverlapRemark,),
     "findings/_selection_recommended.txt": (selection_findings.Recommendation, selection_findings.RecommendationRemark),
     "findings/_selection_validation.txt": (selection_findings.ValidationRemark,),
     "sections/_collinearity_words.html": (collinearity.CollinearityRemark,),

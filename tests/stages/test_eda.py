@@ -43,12 +43,13 @@ def test_multivariate_outliers_match_r(level, cases):
     # which(mahalanobis(x, colMeans(x), var(x)) > qchisq(level, 4))
     found = exported("fuel", FUEL, thresholds={"mahalanobis_level": level})["mahalanobis"]
     assert found["cases"] == cases
-    assert found["expected"] == pytest.approx(48 * (1 - level))
+    assert found["expected"] == pytest.approx(48 * stats.beta.sf(found["cutoff"] * 48 / 47**2, 2, 21.5))
 
 
 def test_the_chances_of_the_count_and_of_the_furthest_case_match_r():
-    # pbinom(2, 48, 0.025, lower = FALSE); 75 * pbeta(max(d) * 75 / 74^2, 1.5, 35.5, lower = FALSE)
-    assert explored("fuel", FUEL).distances.excess_p_value == pytest.approx(0.11828780717)
+    # pbinom(2, 48, pbeta(qchisq(0.975, 4) * 48 / 47^2, 2, 21.5, lower = FALSE), lower = FALSE)
+    # 75 * pbeta(max(d) * 75 / 74^2, 1.5, 35.5, lower = FALSE)
+    assert explored("fuel", FUEL).distances.excess_p_value == pytest.approx(0.04154475513)
     assert explored("hbk", "Y ~ .").distances.furthest_p_value == pytest.approx(1.0123528404e-10, abs=0, rel=1e-6)
 
 

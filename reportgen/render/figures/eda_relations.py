@@ -10,7 +10,7 @@ from reportgen.render.drawing import Axis, Figure, Line, Panel, PanelText, Point
 from reportgen.render.drawing.chart import Mark
 from reportgen.render.figures.cases import named_cases
 from reportgen.render.names import variable_label, variable_title
-from reportgen.render.numbers import fixed, level
+from reportgen.render.numbers import correlation, level
 from reportgen.sections.eda_distances import MOST_QUANTILES
 from reportgen.stages.eda.distances import Distances
 from reportgen.stages.eda.stage import EdaResult
@@ -96,7 +96,7 @@ def scatter_matrix(analysis: "Analysis") -> Figure:
                 panels.append(Panel([PanelText(variable_label(analysis, x.name), bold=True)]))
             else:
                 r = relations.between(x, y)
-                panels.append(Panel([PanelText(f"r = {fixed(r)}", bold=abs(r) >= STRONG_CORRELATION)]))
+                panels.append(Panel([PanelText(f"r = {correlation(r)}", bold=abs(r) >= STRONG_CORRELATION)]))
     return Figure(panels, len(variables), height=min(360 // len(variables), 85), matrix=True)
 
 
@@ -105,7 +105,7 @@ def correlation_grid(analysis: "Analysis") -> Figure:
     rows, columns = relations.in_grid[1:], relations.in_grid[:-1]
     values = np.array([[relations.between(y, x) for x in columns] for y in rows])
     values[np.triu_indices(len(rows), 1)] = np.nan
-    texts = [[fixed(r).replace("0.", ".") for r in row] for row in values.tolist()]
+    texts = [[correlation(r).replace("0.", ".") for r in row] for row in values.tolist()]
 
     def axis(variables: Sequence[Variable]) -> Axis:
         return Axis(categories=[variable_label(analysis, variable.name) for variable in variables])

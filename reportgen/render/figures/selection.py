@@ -32,13 +32,13 @@ def best_subsets(analysis: "Analysis") -> Figure:
 
 
 def _by_size(selection: SelectionResult) -> Panel:
-    """The Cp plot, or for a GLM its criterion. A few dreadful models would squash all the others."""
-    rows, best = selection.subsets.rows, selection.recommended
-    name = "cp" if "cp" in best.scores else selection.criterion
-    p, scores = np.array([row.p for row in rows]), np.array([row.scores[name] for row in rows], dtype=float)
-    own = best.scores[name] or 0.0
-    near = scores <= max(max(own, selection.full.scores[name] or 0.0) + max(20, p.max()), np.sort(scores)[:5][-1])
-    marks: list[Mark] = [Points(p[near], scores[near]), Points([best.p], [own], style="accent", label="Recommended")]
+    """The Cp plot, or for a GLM its criterion."""
+    subsets, best = selection.subsets, selection.recommended
+    name, p = subsets.plotted_score, np.array([row.p for row in subsets.rows])
+    marks: list[Mark] = [
+        Points([row.p for row in subsets.plotted], np.array([row.scores[name] for row in subsets.plotted], float)),
+        Points([best.p], [best.scores[name] or 0.0], style="accent", label="Recommended"),
+    ]
     if name == "cp":
         marks.insert(0, Line([p.min(), p.max()], [p.min(), p.max()], style="muted", dashed=True, label="Cp = p"))
     x = Axis("Coefficients, p", integer=True, include=(p.min(), p.max()))

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import islice, product
+from itertools import combinations, islice, product
 
 import numpy as np
 
@@ -16,7 +16,10 @@ MOST_CELLS_COUNTED_DIRECTLY = 1_000_000
 
 @dataclass(frozen=True)
 class FactorialDesign:
-    """The counts in each cell, or combination of levels. `fewest` and `most` are among the cells that have a case."""
+    """The counts in each cell, or combination of levels. `fewest` and `most` are among the cells that have a case.
+
+    A design `is_balanced_in_pairs` if every two factors are, as in a Latin square or a fraction of a factorial.
+    """
 
     factors: tuple[str, ...]
     sizes: tuple[int, ...]
@@ -25,6 +28,7 @@ class FactorialDesign:
     fewest: int
     most: int
     first_empty: tuple[tuple[str, ...], ...]
+    is_balanced_in_pairs: bool
 
     @property
     def cells(self) -> int:
@@ -59,4 +63,13 @@ def factorial_design(factors: Sequence[Categories]) -> FactorialDesign:
         named = zip(product(*(factor.levels for factor in factors)), counts, strict=True)
         first_empty = tuple(islice((levels for levels, count in named if not count), MOST_EMPTY_NAMED))
     names, lone = tuple(factor.name for factor in factors), int(np.sum(filled == 1))
-    return FactorialDesign(names, sizes, len(filled), lone, int(filled.min()), int(filled.max()), first_empty)
+    pairs = all(map(_is_balanced, combinations(factors, 2)))
+    return FactorialDesign(names, sizes, len(filled), lone, int(filled.min()), int(filled.max()), first_empty, pairs)
+
+
+def _is_balanced(pair: tuple[Categories, Categories]) -> bool:
+    first, second = pair
+    cells = len(first.levels) * len(second.levels)
+    if len(first.codes) % cells:
+        return False
+    return not np.ptp(np.bincount(first.codes.astype(np.int64) * len(second.levels) + second.codes, minlength=cells))

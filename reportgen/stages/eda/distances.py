@@ -41,12 +41,17 @@ class Distances:
         return int(self.cases[0])
 
     @property
+    def chance(self) -> float:
+        """The chance that one case of a normal sample passes the cut-off. In a small one it is well under 1 − level."""
+        return chance_beyond(self.cutoff, self.n, self.df)
+
+    @property
     def expected(self) -> float:
-        return self.n * (1 - self.level)
+        return self.n * self.chance
 
     @property
     def excess_p_value(self) -> float:
-        return chance_of_at_least(len(self.cases), self.n, 1 - self.level)
+        return chance_of_at_least(len(self.cases), self.n, self.chance)
 
     @property
     def furthest_p_value(self) -> float:

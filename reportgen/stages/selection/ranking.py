@@ -12,6 +12,9 @@ from reportgen.stats.selection.space import Subset
 MOST_SHOWN = 16
 MOST_CHANGES_NAMED = 4
 LONGEST_LIST = 32
+# Choices, by eye: how far above the recommended and the full model the plot reaches, and the fewest models in it.
+PLOTTED_RANGE = 20
+FEWEST_PLOTTED = 5
 
 CRITERION_NAMES = {
     "aic": "AIC",
@@ -93,9 +96,12 @@ class Subsets:
 
     @property
     def _other_choices(self) -> list[Choice]:
-        """The choices that are news: R² always takes the full model, and s² always ranks as adjusted R² does."""
-        silent = ("r_squared", "s_squared", self.best.criterion)
-        return [choice for choice in self.choices if choice.criterion not in silent]
+        """The choices that are news: R² always takes the full model, and s² always ranks as adjusted R² does.
+
+        A criterion that is undefined for the recommended model has not weighed it, and so has no say.
+        """
+        silent, scores = ("r_squared", "s_squared", self.best.criterion), self.best.row.scores
+        return [each for each in self.choices if each.criterion not in silent and scores[each.criterion] is not None]
 
     @property
     def unproven(self) -> list[str]:
@@ -117,6 +123,19 @@ class Subsets:
     @property
     def shared_terms(self) -> list[str]:
         return [term for term in self.best.row.terms if all(term in tie.terms for tie in self.near_ties)]
+
+    @property
+    def plotted_score(self) -> str:
+        return "cp" if "cp" in self.best.row.scores else self.best.criterion
+
+    @property
+    def plotted(self) -> list[SubsetRow]:
+        """The rows to plot against size. A few dreadful models would squash all the others, so they are left off."""
+        name, full = self.plotted_score, self.rows[-1]
+        scores = [math.inf if (score := row.scores[name]) is None else score for row in self.rows]
+        near = max(self.best.row.scores[name] or 0.0, full.scores[name] or 0.0) + max(PLOTTED_RANGE, full.p)
+        ceiling = max(near, sorted(scores)[:FEWEST_PLOTTED][-1])
+        return [row for row, score in zip(self.rows, scores, strict=True) if score <= ceiling]
 
     @property
     def shown(self) -> list[SubsetRow]:

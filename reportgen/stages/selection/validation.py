@@ -23,6 +23,8 @@ from reportgen.stats.selection.subset_fits import SubsetFits
 # Chosen limits on the work of all the repeats, in about nanoseconds: exact if that is quick, else up to half a minute.
 EXACT_WORK = 2e8
 STEPWISE_WORK = 3e10
+# Holding out the row of one outcome in a cell leaves only the opposite outcome there to learn from.
+TABULATED = Omitted("each row stands for several cases with the same outcome, so rows cannot be held out fairly")
 
 FoldSearch: TypeAlias = Literal["exhaustive", "limited", "approximate", "stepwise"]
 
@@ -109,7 +111,14 @@ def _units(candidates: Candidates) -> tuple[Indices, Indices]:
     )
 
 
+def _rows_pool_outcomes(candidates: Candidates) -> bool:
+    model = candidates.model
+    return model.response.is_tabulated and model.frame.weights is not None and not model.groups
+
+
 def make_folds(candidates: Candidates, count: int) -> Folds | Omitted:
+    if _rows_pool_outcomes(candidates):
+        return TABULATED
     fit, (units, order) = candidates.model.fit, _units(candidates)
     folds = Folds(candidates.problem, dealt(order, min(count, len(order)))[units])
     if fit.n - folds.sizes.max() <= fit.rank:
@@ -126,6 +135,8 @@ def cross_validate(candidates: Candidates, subsets: Subsets, folds: Folds | Omit
 def hold_out(candidates: Candidates, subsets: Subsets, spec: Spec) -> Reselection | Omitted | None:
     if spec.selection.holdout is None:
         return None
+    if _rows_pool_outcomes(candidates):
+        return TABULATED
     fit, (units, order) = candidates.model.fit, _units(candidates)
     folds = Folds(candidates.problem, split(order, max(round(spec.selection.holdout * len(order)), 1))[units])
     if fit.n - (held := int(folds.sizes[0])) <= fit.rank:

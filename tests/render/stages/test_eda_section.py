@@ -22,10 +22,10 @@ def words(source, model, **keys):
 def test_fuel():
     text = words("fuel", "FUEL ~ TAX + DLIC + INC + ROAD", data={"label": "STATE"})
     assert "The analysis uses all 48 cases in fuel.csv. No value that the model needs is missing." in text
-    assert "The distributions of FUEL and ROAD have long tails to the right." in text
+    assert "The distributions of FUEL and ROAD are strongly skewed to the right." in text
     assert "The predictor most correlated with FUEL is DLIC (r = 0.70)." in text
     assert "cases 7 (NY), 37 (TX) and 45 (NV) have a squared Mahalanobis distance beyond 11.1" in text
-    assert "about 1.2 of 48 would if the predictors were normal, so the count is no surprise." in text
+    assert "about 0.77 of 48 would if the predictors were normal, so there are more multivariate outliers" in text
     assert "so few cases" not in text
 
 

@@ -25,8 +25,8 @@ def words(source, model, **selection):
 def test_fuel_drops_road():
     text = words("fuel", FUEL)
     assert "BIC prefers a smaller model, without ROAD. The formula is FUEL ~ TAX + DLIC + INC." in text
-    assert "Adjusted R², Tukey’s s²/df, Cp, AIC and PRESS agree." in text
-    assert "p-values and intervals of a model chosen on the same data flatter it" in text
+    assert "Adjusted R², Tukey’s s²/df, Cp, AIC and PRESS make the same choice." in text
+    assert "Selection flatters p-values and intervals" in text
     assert "All 16 candidate models were fitted to the same 48 cases." in text
     assert "All three searches end at the recommended model." in text
 

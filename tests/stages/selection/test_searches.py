@@ -6,7 +6,10 @@ from tests.selections import HALD, MTCARS, binary, correlated, selected
 
 
 def paths(selection):
-    return [" ".join(search.changes).replace("−", "-") for search in selection.stepping.searches]
+    return [
+        " ".join(f"{'+' if step.added else '-'} {step.term}" for step in search.steps)
+        for search in selection.stepping.searches
+    ]
 
 
 # step(...)$anova, forward from the empty model and backward from the full one. "both" went as forward did.
