@@ -6,11 +6,14 @@ import numpy as np
 
 from reportgen.arrays import Matrix, Vector
 from reportgen.stats.fitted import Fit, Problem
+from reportgen.stats.observed_information import newton_step
 from reportgen.stats.qr import Triangle, augmented_factor, independent_columns, least_squares
 
 TOLERANCE = 1e-12
 MOST_ITERATIONS = 100
 MOST_HALVINGS = 30
+# A choice: most fits are done by then, and never pay for the observed information.
+SCORING_ITERATIONS = 10
 
 
 class NoValidFit(ArithmeticError):
@@ -106,7 +109,16 @@ def _fit_iteratively(problem: Problem, start: Vector | None, tolerance: float) -
         # The squared length of the next step, in the metric of the fit, is the deviance that it would gain.
         gain = float(np.sum((step.effects - step.r @ estimates) ** 2))
         converged = gain <= tolerance * _yardstick(problem, deviance, root_weights)
+        if not converged and iterations >= SCORING_ITERATIONS:
+            newton = estimates + newton_step(problem, x, step, estimates, root_weights)
+            proposal = _lower_of(problem, x, newton, proposal, deviance, tolerance * (deviance + 0.1))
     return Fit(problem, step, estimates, eta, mu, root_weights, deviance, converged, iterations)
+
+
+def _lower_of(problem: Problem, x: Matrix, newton: Vector, scoring: Vector, deviance: float, slack: float) -> Vector:
+    """Newton's proposal, unless it does worse than scoring's, or than the present `deviance`, by more than `slack`."""
+    by_newton, by_scoring = (means_and_deviance(problem, x @ each + problem.offset)[1] for each in (newton, scoring))
+    return newton if by_newton < min(deviance, by_scoring) + slack else scoring
 
 
 def _yardstick(problem: Problem, deviance: float, root_weights: Vector) -> float:
