@@ -1,7 +1,8 @@
 """Terms become a design matrix, coded and named as by R's model.matrix."""
 
+from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 from math import prod
@@ -13,7 +14,7 @@ from reportgen.data.table import Column, Factor
 from reportgen.errors import InputError, excerpt
 from reportgen.formula.evaluate import LARGEST, Evaluator, Learned, Value
 from reportgen.formula.limits import MOST_CELLS, MOST_COLUMNS
-from reportgen.formula.syntax import Node
+from reportgen.formula.syntax import Name, Node, column_names
 from reportgen.formula.terms import INTERCEPT, Formula, Term
 from reportgen.spec.analysis import Coding
 
@@ -28,6 +29,12 @@ class Part:
     suffix: str = ""
     index: int | None = None
     contrast: bool = False
+    is_bracketed: bool = field(default=False, compare=False)
+
+    @property
+    def name(self) -> str:
+        """R's name, or X2[1] where X21 would also be the name of something else."""
+        return f"{self.variable}[{self.suffix}]" if self.is_bracketed else f"{self.variable}{self.suffix}"
 
 
 @dataclass(frozen=True)
@@ -40,7 +47,7 @@ class DesignColumn:
 
     @property
     def name(self) -> str:
-        return ":".join(f"{part.variable}{part.suffix}" for part in self.parts) or self.intercept_name
+        return ":".join(part.name for part in self.parts) or self.intercept_name
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +86,7 @@ class Design:
 def build_design(formula: Formula, columns: Mapping[str, Column], cases: Indices, coding: Coding) -> Design:
     evaluator = Evaluator(columns, cases)
     values = {variable: evaluator.value(variable) for variable in formula.variables}
-    layout = _layout(formula, values, coding, len(cases))
+    layout = _told_apart(_layout(formula, values, coding, len(cases)), formula, columns)
     matrix = _matrix(layout, values, len(cases), coding)
     return Design(formula, coding, layout, matrix, _offset(formula, evaluator), values, evaluator.learned)
 
@@ -97,6 +104,29 @@ def _layout(formula: Formula, values: Mapping[Node, Value], coding: Coding, n: i
         _check_size(term, len(layout) + prod(map(len, choices)), n)
         layout += [DesignColumn(term, parts[::-1]) for parts in product(*reversed(choices))]
     return tuple(layout)
+
+
+def _told_apart(
+    layout: tuple[DesignColumn, ...], formula: Formula, columns: Mapping[str, Column]
+) -> tuple[DesignColumn, ...]:
+    """The layout with a name of its own for each column, since refits and outputs find a coefficient by its name.
+
+    A numeric column keeps its name even if this formula lacks it, so that submodels name the levels alike.
+    """
+    numeric = {name for name, column in columns.items() if not isinstance(column, Factor)}
+    owners = {(part.variable, part.suffix) for column in layout for part in column.parts if part.suffix}
+    uses = Counter(f"{variable}{suffix}" for variable, suffix in owners)
+    uses.update(str(Name(name)) for name in numeric.difference(column_names(formula.response)))
+    whole = Counter(column.name for column in layout)
+
+    def bracketed(column: DesignColumn) -> DesignColumn:
+        clashes = [bool(part.suffix) and uses[part.name] > 1 for part in column.parts]
+        if not any(clashes) and whole[column.name] > 1:  # A level may have a colon in it.
+            clashes = [bool(part.suffix) and len(column.parts) == 1 for part in column.parts]
+        parts = (replace(part, is_bracketed=clash) for part, clash in zip(column.parts, clashes, strict=True))
+        return replace(column, parts=tuple(parts)) if any(clashes) else column
+
+    return tuple(map(bracketed, layout))
 
 
 def _margin_precedes(variable: Node, term: Term, formula: Formula, position: int) -> bool:

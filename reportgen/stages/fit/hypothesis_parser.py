@@ -6,8 +6,9 @@ factor = {"+" | "-"} (number | coefficient | "(" sum ")")
 """
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise, permutations
 from typing import Literal
 
@@ -64,15 +65,17 @@ def _squeezed(text: str) -> str:
     return re.sub(r"[\s`]", "", text.translate(LOOKALIKES))
 
 
-def _spellings(columns: Sequence[DesignColumn]) -> dict[str, int]:
-    """Each way to write a coefficient's name. Spaces, backticks and the order within an interaction do not matter."""
-    spellings = {}
+def _spellings(columns: Sequence[DesignColumn]) -> dict[str, set[int]]:
+    """The coefficients that each spelling may mean. Spaces, backticks and order within an interaction do not matter."""
+    spellings = defaultdict(set)
     for position, column in enumerate(columns):
-        if len(column.parts) <= MOST_REORDERED:
-            for parts in permutations(column.parts):
-                name = DesignColumn(column.term, parts).name
-                spellings[_squeezed(name.strip("()") if name == INTERCEPT else name)] = position
-    return spellings | {_squeezed(column.name): position for position, column in enumerate(columns)}
+        names = {column.name}
+        for parts in permutations(column.parts) if len(column.parts) <= MOST_REORDERED else [column.parts]:
+            as_in_r = tuple(replace(part, is_bracketed=False) for part in parts)
+            names |= {DesignColumn(column.term, each).name for each in (parts, as_in_r)}
+        for name in names | ({INTERCEPT.strip("()")} if INTERCEPT in names else set()):
+            spellings[_squeezed(name)].add(position)
+    return spellings
 
 
 class _Parser:
@@ -108,6 +111,18 @@ class _Parser:
             if spelled in self.spellings and not cuts_word and not self.plain[end - 1].isspace():
                 found = end
         return found
+
+    def position(self, token: Token) -> int:
+        """The one coefficient that the name means. An exact name wins, unless R would give it to another too."""
+        found = sorted(self.spellings[_squeezed(token.text)])
+        exact = [at for at in found if self.columns[at].name.replace("`", "") == token.text.replace("`", "")]
+        is_shared = any(part.is_bracketed for at in found for part in self.columns[at].parts)
+        if len(found) == 1 or (len(exact) == 1 and ("`" in token.text or not is_shared)):
+            return (exact or found)[0]
+        choices = " or ".join(_described(self.columns[at]) for at in found[:3])
+        raise pointing_error(
+            f"{excerpt(token.text)} could mean more than one coefficient. Write {choices}.", self.text, token.span
+        )
 
     def take(self) -> Token:
         token, self.token = self.token, self.token_at(self.token.span[1])
@@ -163,7 +178,7 @@ class _Parser:
         if self.token.kind == "number":
             form[-1] = float(self.take().text)
         elif self.token.kind == "name":
-            form[self.spellings[_squeezed(self.take().text)]] = 1
+            form[self.position(self.take())] = 1
         elif self.at("(") and depth < MOST_DEPTH:
             self.take()
             form[:] = self.sum(depth + 1)
@@ -173,6 +188,13 @@ class _Parser:
         else:
             raise self.expected("a coefficient or a number")
         return sign * form
+
+
+def _described(column: DesignColumn) -> str:
+    """A spelling that means only this coefficient, and what it belongs to."""
+    if any(part.suffix for part in column.parts):
+        return f"{column.name} for that of {column.term}"
+    return f"`{column.name.replace('`', '')}` in backticks for the column"
 
 
 def _oriented(left: Vector, right: Vector, alternative: Alternative) -> tuple[Vector, Alternative]:
