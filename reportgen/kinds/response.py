@@ -26,6 +26,7 @@ class Response:
     weights: Vector
     event: str | None = None
     other: str | None = None
+    trials: Vector | None = None  # Only where they differ from the weights.
     weights_are: WeightsMeaning | None = None
 
     @property

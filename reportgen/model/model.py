@@ -181,7 +181,9 @@ def _fit_design(design: Design, frame: Frame, options: ModelSpec, start: Vector 
             f"Every case has the same {excerpt(options.cluster)}, and clustered errors need several groups."
         )
     sampling = frame.weights if options.weights_are == "sampling" else None
-    problem = Problem(design.matrix, response.values, response.weights, design.offset, family, sampling)
+    problem = Problem(
+        design.matrix, response.values, response.weights, design.offset, family, sampling, trials=response.trials
+    )
     try:
         fit = kind.fit(problem, start)
     except NoValidFit:

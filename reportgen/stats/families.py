@@ -43,7 +43,7 @@ class Distribution:
     variance_curvature: float = 0.0
 
     def saturated_log_likelihood(self, y: Vector, weights: Vector) -> float:
-        """The log-likelihood of counts that are their own means. Zero for a measurement."""
+        """The log-likelihood of counts that are their own means. Zero for a measurement, whose density is unbounded."""
         return self.log_likelihood(y, y, weights, 0.0) if self.is_discrete else 0.0
 
     @property
@@ -63,10 +63,11 @@ def _binomial_deviance(y: Vector, mu: Vector) -> Vector:
     return np.asarray(2 * (special.xlogy(y, y / mu) + special.xlogy(1 - y, (1 - y) / (1 - mu))))
 
 
-def _binomial_log_likelihood(y: Vector, mu: Vector, trials: Vector, deviance: float) -> float:
+def binomial_log_probability(y: Vector, mu: Vector, trials: Vector) -> Vector:
+    """For each case, the log of the chance of this share of successes."""
     trials, successes = np.round(trials), np.round(trials * y)
     ways = special.gammaln(trials + 1) - special.gammaln(successes + 1) - special.gammaln(trials - successes + 1)
-    return float(np.sum(ways + special.xlogy(successes, mu) + special.xlog1py(trials - successes, -mu)))
+    return np.asarray(ways + special.xlogy(successes, mu) + special.xlog1py(trials - successes, -mu))
 
 
 def _binomial_cdf(y: Vector, mu: Vector, trials: Vector, dispersion: float) -> Vector:
@@ -96,7 +97,7 @@ BINOMIAL = Distribution(
     variance=lambda mu: mu * (1 - mu),
     unit_deviance=_binomial_deviance,
     start=lambda y, trials: (trials * y + 0.5) / (trials + 1),
-    log_likelihood=_binomial_log_likelihood,
+    log_likelihood=lambda y, mu, trials, deviance: float(binomial_log_probability(y, mu, trials).sum()),
     cdf=_binomial_cdf,
     variance_curvature=-1,
 )

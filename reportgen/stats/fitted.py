@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from reportgen.arrays import Indices, Mask, Matrix, Vector
-from reportgen.stats.families import POISSON, Family
+from reportgen.stats.families import POISSON, Family, binomial_log_probability
 from reportgen.stats.qr import Triangle, orthonormal_basis
 
 # Residuals this small beside the response are what rounding leaves behind.
@@ -30,17 +30,30 @@ class Problem:
     offset: Vector
     family: Family
     sampling: Vector | None = None
+    trials: Vector | None = None  # Of cbind(successes, failures), where it has prior weights too.
 
     def rows(self, rows: Indices | Mask) -> Self:
-        sampling = None if self.sampling is None else self.sampling[rows]
+        sampling, trials = (None if each is None else each[rows] for each in (self.sampling, self.trials))
         taken = replace(self, x=self.x[rows], y=self.y[rows], weights=self.weights[rows], offset=self.offset[rows])
-        return replace(taken, sampling=sampling)
+        return replace(taken, sampling=sampling, trials=trials)
 
     def columns(self, columns: Indices | Mask) -> Self:
         return replace(self, x=self.x[:, columns])
 
     def deviance(self, mu: Vector) -> float:
         return max(float(self.weights @ self.family.distribution.unit_deviance(self.y, mu)), 0.0)
+
+    def log_likelihood(self, mu: Vector, deviance: float) -> float:
+        """The log-likelihood of these means. As in R, a weight repeats a row of trials, and does not enlarge it."""
+        if self.trials is None:
+            return self.family.distribution.log_likelihood(self.y, mu, self.weights, deviance)
+        return float((self.weights / self.trials) @ binomial_log_probability(self.y, mu, self.trials))
+
+    @property
+    def saturated_log_likelihood(self) -> float:
+        if self.trials is None:
+            return self.family.distribution.saturated_log_likelihood(self.y, self.weights)
+        return self.log_likelihood(self.y, 0.0)
 
     def above_poisson_floor(self, log_likelihood: float) -> float:
         """−2 log L, counted from a Poisson that fits every count exactly. No model of counts does better than that."""
@@ -204,4 +217,4 @@ class Fit:
         """The maximized log-likelihood; NaN for a quasi family."""
         if not self.family.has_likelihood:
             return math.nan
-        return self.family.distribution.log_likelihood(self.problem.y, self.mu, self.problem.weights, self.deviance)
+        return self.problem.log_likelihood(self.mu, self.deviance)

@@ -135,3 +135,13 @@ def test_separation_is_found_exactly_when_a_linear_program_finds_a_direction(see
 def test_a_far_out_case_that_is_fitted_almost_perfectly_is_not_separation():
     columns = {"x": [*X, 200], "y": [0, 1, 0, 1, 0, 1, 1]}
     assert fitted(columns, {"formula": "y ~ x", "family": "binomial"}).separation is None
+
+
+# AIC(glm(cbind(s, 10 - s) ~ x, binomial, weights = w))
+@pytest.mark.parametrize(
+    ("weights", "aic"), [([1, 2, 3, 1, 2, 3], 34.32774755), ([0.5, 1.25, 3, 1, 2, 0.75], 26.31897009)]
+)
+def test_a_weight_repeats_a_row_of_trials(weights, aic):
+    columns = {"x": X, "s": [1, 2, 2, 4, 7, 9], "w": weights}
+    model = fitted(columns, {"formula": "cbind(s, 10 - s) ~ x", "family": "binomial", "weights": "w"})
+    assert model.information_criterion(2) == pytest.approx(aic)

@@ -57,7 +57,10 @@ def _grouped(node: Call, evaluator: Evaluator, weights: Vector, family: Family) 
             refuse_cases(is_fractional(counts), counts, argument, evaluator, "A count must be a whole number")
     trials = successes + failures
     refuse_cases(trials == 0, trials, node, evaluator, "Each case needs at least one trial")
-    return Response(successes / trials, weights * trials, str(node.arguments[0]))
+    is_weighted = (weights != 1).any() and (trials > 1).any()
+    return Response(
+        successes / trials, weights * trials, str(node.arguments[0]), trials=trials if is_weighted else None
+    )
 
 
 def _labelled(node: Node, factor: Factor, evaluator: Evaluator, weights: Vector, event: str | None) -> Response:

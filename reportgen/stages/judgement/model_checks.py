@@ -81,7 +81,7 @@ class ModelChecks:
     def least_misfit(self) -> float:
         """The misfit that counts would have if each were fitted exactly. A measurement has no such floor."""
         problem = self.model.fit.problem
-        return -2 * problem.family.distribution.saturated_log_likelihood(problem.y, problem.weights) / len(problem.y)
+        return -2 * problem.saturated_log_likelihood / len(problem.y)
 
     @property
     def parameters(self) -> int:
