@@ -1,9 +1,31 @@
 # Each target sets up what it needs in .venv. Only Python 3.11 or later and make are assumed.
 
-PYTHON ?= $(shell command -v python3.11 || command -v python3)
+# A pyenv shim can be on the path and still not run, so each candidate is tried.
+SUITS := -c "import sys; sys.exit(sys.version_info < (3, 11))" 2>/dev/null
+PYTHON ?= $(shell for name in python3.11 python3 python3.12 python3.13 python3.14; do $$name $(SUITS) && break; done && echo $$name || echo python3)
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+# Makes .venv afresh unless it works, and only with a Python that is new enough.
+define environment
+	@test -x $(BIN)/pip && $(BIN)/python $(SUITS) || { \
+		$(PYTHON) $(SUITS) || { \
+			echo "reportgen needs Python 3.11 or later, and $(PYTHON) is not that. Install one, or name it: make PYTHON=/path/to/python" >&2; \
+			exit 1; }; \
+		$(PYTHON) -m venv $$(test -f $(VENV)/pyvenv.cfg && echo --clear) $(VENV); }
+endef
+
+# The pins were made with Python 3.11. A later one may have no wheels of those versions.
+define install
+	@echo "Installing into $(VENV)"
+	@if $(BIN)/python -c "import sys; sys.exit(sys.version_info >= (3, 12))"; then \
+		$(PIP) --constraint constraints.txt --editable $(1); \
+	elif ! $(PIP) --constraint constraints.txt --only-binary :all: --editable $(1) 2>/dev/null; then \
+		echo "The versions in constraints.txt do not install on this Python, so the newest are used."; \
+		$(PIP) --prefer-binary --editable $(1); \
+	fi
+endef
 
 .PHONY: demo test lint picture bench
 
@@ -31,11 +53,11 @@ bench: $(VENV)/.dev
 	$(BIN)/python -m benchmarks $(ARGS)
 
 $(VENV)/.runtime: pyproject.toml constraints.txt
-	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	$(INSTALL) --editable .
+	$(environment)
+	$(call install,.)
 	touch $@
 
 $(VENV)/.dev: pyproject.toml constraints.txt
-	test -x $(BIN)/pip || $(PYTHON) -m venv $(VENV)
-	$(INSTALL) --editable ".[dev]"
+	$(environment)
+	$(call install,".[dev]")
 	touch $@ $(VENV)/.runtime

@@ -5,6 +5,7 @@ import gzip
 import pytest
 
 from reportgen.data.read import read_text_table
+from reportgen.data.sources.one_column import PADDED
 from tests.data.files import workbook
 from tests.data.tables import cells, contents, kinds
 
@@ -231,3 +232,9 @@ def test_headings_that_are_sentences_are_not_split_on_spaces(tmp_path, heading):
     path.write_text(f"{heading},Give the slope for TAX,List the outliers you find\ns1,-34.79,case 40\ns2,-34.8,40\n")
     table = read_text_table(path, ["student", "slope", "outliers"])
     assert table.rows == (("s1", "-34.79", "case 40"), ("s2", "-34.8", "40"))
+
+
+def test_a_very_wide_header_is_searched_once_for_padding():
+    # A search that started afresh at each comma would take hours.
+    assert PADDED.fullmatch("x," * 1_000_000) is None
+    assert PADDED.fullmatch("x,y;;")[1] == "x,y"

@@ -155,7 +155,7 @@ def padded_workbook():
         (lambda: "x,y" + ",z" * 10_000 + "\n1" * 20_000, "past the limit"),
         (lambda: "[" * 100_000, "nests too deeply"),
         (lambda: '[{"x": 1, "x": 2}]', "the key x twice"),
-        (lambda: '[{"x": 1},\n]', "line 2: This is not valid JSON"),
+        (lambda: '[{"x": 1},\n{x}]', "line 2: This is not valid JSON"),
         (lambda: gzip.compress(CSV)[:-9], "damaged"),
         (lambda: written(FRAME.to_parquet)[:-20], "damaged"),
         (lambda: b"\xd0\xcf\x11\xe0" + bytes(600), "The workbook cannot be read"),
