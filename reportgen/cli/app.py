@@ -3,9 +3,10 @@
 import traceback
 import warnings
 from collections.abc import Sequence
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 from reportgen.cli import batch, check, demo, explain, init, marking, run, schema
 from reportgen.cli.status import ExitStatus
@@ -25,9 +26,23 @@ COMMANDS = (
     marking.mark,
 )
 
+
+class _PlainHelp(TyperCommand):
+    """A command whose help names each argument without its Python type, which Typer would add."""
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        shown = [(each, record) for each in self.get_params(ctx) if (record := each.get_help_record(ctx))]
+        arguments = [(each.metavar, text) for each, (_, text) in shown if each.param_type_name == "argument"]
+        options = [record for each, record in shown if each.param_type_name == "option"]
+        for title, rows in (("Arguments", arguments), ("Options", options)):
+            if rows:
+                with formatter.section(title):
+                    formatter.write_dl(rows)
+
+
 app = typer.Typer(rich_markup_mode=None, context_settings={"help_option_names": ["-h", "--help"]})
 for command in COMMANDS:
-    app.command()(command)
+    app.command(cls=_PlainHelp)(command)
 
 
 def _show_version(wanted: bool) -> None:

@@ -27,10 +27,14 @@ class Lms(StrEnum):
 
 Marking = Annotated[Path, typer.Argument(metavar="MARKING", help="The assignment's marking.yaml.")]
 Out = Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Where to write.")]
-Jobs = Annotated[int | None, typer.Option("--jobs", "-j", min=1, help="Worker processes.  [default: one a core]")]
+Jobs = Annotated[
+    int | None, typer.Option("--jobs", "-j", min=1, metavar="N", help="Worker processes.  [default: one a core]")
+]
 PageFormats = Annotated[
     list[PageFormat] | None,
-    typer.Option("--format", "-f", case_sensitive=False, help="pdf adds a PDF of each student's pages."),
+    typer.Option(
+        "--format", "-f", metavar="html|pdf", case_sensitive=False, help="pdf adds a PDF of each student's pages."
+    ),
 ]
 
 
@@ -71,7 +75,13 @@ def mark(
         typer.Option("--overrides", metavar="FILE", help="Your own decisions.  [default: overrides.csv in --out]"),
     ] = None,
     lms: Annotated[
-        Lms | None, typer.Option("--lms", case_sensitive=False, help="Also write the files that this platform imports.")
+        Lms | None,
+        typer.Option(
+            "--lms",
+            metavar="moodle|canvas",
+            case_sensitive=False,
+            help="Also write the files that this platform imports.",
+        ),
     ] = None,
     formats: PageFormats = None,
     jobs: Jobs = None,

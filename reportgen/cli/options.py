@@ -33,11 +33,18 @@ Formats = Annotated[
 ]
 Figures = Annotated[
     FigureFormat | None,
-    typer.Option("--figures", case_sensitive=False, help="Also write each figure as a file, under figures/."),
+    typer.Option(
+        "--figures", metavar="svg|png", case_sensitive=False, help="Also write each figure as a file, under figures/."
+    ),
 ]
 FailOn = Annotated[
     FailLevel | None,
-    typer.Option("--fail-on", case_sensitive=False, help="Exit with status 3 if a finding is this grave."),
+    typer.Option(
+        "--fail-on",
+        metavar="warning|problem",
+        case_sensitive=False,
+        help="Exit with status 3 if a finding is this grave.",
+    ),
 ]
 Quiet = Annotated[bool, typer.Option("--quiet", "-q", help="Print nothing but errors.")]
 Open = Annotated[bool, typer.Option("--open", help="Open the result when it is ready.")]

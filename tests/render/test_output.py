@@ -1,6 +1,7 @@
 import builtins
 import io
 import shutil
+from types import SimpleNamespace
 from xml.etree import ElementTree
 
 import docx
@@ -60,7 +61,12 @@ def test_a_suggested_spec_survives_being_run_into_its_own_folder(small, tmp_path
     assert spec.read_text().endswith("model: sqrt(dist) ~ speed\n")
 
 
-def test_without_pango_the_html_is_written_and_the_remedy_given(small, monkeypatch, capsys):
+@pytest.mark.parametrize(
+    ("platform", "remedy"),
+    [("linux", "apt install"), ("darwin", "DYLD_FALLBACK_LIBRARY_PATH"), ("win32", "WEASYPRINT_DLL_DIRECTORIES")],
+)
+def test_without_pango_the_html_is_written_and_the_remedy_given(small, monkeypatch, capsys, platform, remedy):
+    monkeypatch.setattr("reportgen.render.pdf.engine.sys", SimpleNamespace(platform=platform))
     real_import = builtins.__import__
 
     def without_pango(name, *arguments, **options):
@@ -73,6 +79,7 @@ def test_without_pango_the_html_is_written_and_the_remedy_given(small, monkeypat
     outputs = build_outputs(small, ["pdf"])
     assert set(outputs.files) == {"report.html", "results.json", "cases.csv"}
     assert "needs the Pango library" in outputs.failures[0]
+    assert remedy in outputs.failures[0]
     assert capsys.readouterr().out == ""
 
 

@@ -120,6 +120,19 @@ def test_characters_with_no_font_give_one_notice():
     assert {"Ελλάδα", "Москва"} <= {word[4] for word in words_by_page(pdf.content)[0]}
 
 
+def test_an_emoji_in_a_chart_is_drawn_where_its_label_is():
+    fonts = subprocess.run([require(shutil.which("fc-list"), "fontconfig")], capture_output=True, check=True).stdout
+    require(b"Noto Color Emoji" in fonts, "The font Noto Color Emoji")
+    svg = '<svg width="200" height="40" font-family="serif" font-size="20" text-anchor="end" fill="#000">{}</svg>'
+    chart = svg.format('<text x="200" y="25">red \U0001f34e</text>')
+    page = '<style>@page {size: 200px 40px; margin: 0} body {margin: 0}</style><img src="chart:0">'
+    pdf = submit(PdfJob(page, {"chart:0": chart}))()
+    command = [require(shutil.which("pdftoppm"), "poppler-utils"), "-png", "-r", "96", "-singlefile"]
+    picture = Image.open(io.BytesIO(subprocess.run(command, input=pdf.content, capture_output=True, check=True).stdout))
+    left, top, _, bottom = picture.convert("HSV").getchannel("S").point(lambda value: 255 * (value > 100)).getbbox()
+    assert (left > 170, 3 < top < 12, 22 < bottom < 34, pdf.notices) == (True, True, True, ())
+
+
 def test_a_worker_makes_the_same_bytes_and_its_death_loses_nothing(report_of, monkeypatch):
     job = pdf_job(report_of("linear", "brief").document)
     expected = submit(job)()

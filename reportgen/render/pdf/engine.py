@@ -14,8 +14,14 @@ from typing import Any
 from reportgen.render.pdf.job import Pdf, PdfJob, PdfUnavailable
 
 _PANGO_ADVICE = {
-    "darwin": "brew install pango",
-    "win32": "install MSYS2, then pacman -S mingw-w64-x86_64-pango",
+    "darwin": (
+        "brew install pango. If Python is not Homebrew's, also run "
+        'export DYLD_FALLBACK_LIBRARY_PATH="$(brew --prefix)/lib"'
+    ),
+    "win32": (
+        "install MSYS2, then pacman -S mingw-w64-x86_64-pango, "
+        "and set WEASYPRINT_DLL_DIRECTORIES to its mingw64\\bin folder"
+    ),
 }
 _DEBIAN_ADVICE = "on Debian or Ubuntu, apt install libpango-1.0-0 libpangoft2-1.0-0 libharfbuzz-subset0"
 # Pango's font map is not safe to share between threads.

@@ -31,7 +31,8 @@ class Pdf(NamedTuple):
         more = f" and {others} more" if others > 0 else ""
         return (
             f"No installed font has {shown}{more}, so the PDF shows a box for each. Install a font that covers them "
-            "(on Debian, fonts-noto or fonts-noto-cjk) and run again. The HTML report uses its reader's fonts.",
+            "(on Debian, fonts-noto, fonts-noto-cjk or fonts-noto-color-emoji) and run again. "
+            "The HTML report uses its reader's fonts.",
         )
 
 

@@ -8,11 +8,11 @@ text, which is why pyproject.toml holds it to one major version.
 import math
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from weasyprint.css.properties import INITIAL_VALUES
-from weasyprint.draw.text import draw_first_line
+from weasyprint.draw.text import draw_emojis, draw_first_line
 from weasyprint.matrix import Matrix
 from weasyprint.svg.text import Style, TextBox
 from weasyprint.text.line_break import split_first_line
@@ -42,28 +42,37 @@ def _draw_path(stream: Any, settings: Mapping[str, str]) -> None:
     stream.stream.append(" ".join(operators).encode())
 
 
+class _ShapedText(NamedTuple):
+    """`emojis` are the pictures that a colour font has in place of outlines."""
+
+    operators: list[bytes]
+    width: float
+    emojis: list[Any]
+    style: Any
+
+
 class Lettering:
     """Shapes each distinct label once for a whole document."""
 
     def __init__(self, fonts: Any) -> None:
         self._fonts = fonts
-        self._shaped: dict[tuple[str, ...], tuple[list[bytes], float]] = {}
+        self._shaped: dict[tuple[str, ...], _ShapedText] = {}
 
-    def _shape(self, stream: Any, text: str, family: str, size: str, weight: str) -> tuple[list[bytes], float]:
+    def _shape(self, stream: Any, text: str, family: str, size: str, weight: str) -> _ShapedText:
         style = Style(INITIAL_VALUES, font_family=family.split(","), font_size=float(size))
         style["font_weight"], style.font_config = 700 if weight == "bold" else 400, self._fonts
         layout, _, _, width, _, baseline = split_first_line(text, style, None, math.inf, 0)
         layout.reactivate(style)
         box, scratch = TextBox(layout, style), stream.clone()
         box.baseline = baseline
-        draw_first_line(scratch, box, "clip", "none", Matrix(d=-1))
-        return scratch.stream, width
+        emojis = draw_first_line(scratch, box, "clip", "none", Matrix(d=-1))
+        return _ShapedText(scratch.stream, width, emojis, style)
 
     def draw(self, stream: Any, text: str, settings: Mapping[str, str]) -> None:
         key = text, settings["font-family"], settings["font-size"], settings.get("font-weight", "")
         if key not in self._shaped:
             self._shaped[key] = self._shape(stream, *key)
-        operators, width = self._shaped[key]
+        operators, width, emojis, style = self._shaped[key]
         placed = (
             _NUMBER.findall(settings["transform"]) if "transform" in settings else (settings["x"], settings["y"], 0)
         )
@@ -73,6 +82,10 @@ class Lettering:
         matrix = f"{cos:.3f} {sin:.3f} {-sin:.3f} {cos:.3f} {x - back * cos:.2f} {y - back * sin:.2f}"
         stream.set_alpha(1)
         stream.stream += [f"q {_colour(settings['fill'])} rg {matrix} cm BT".encode(), *operators, b"ET Q"]
+        if emojis:
+            with stream.stacked():
+                stream.transform(*map(float, matrix.split()))
+                draw_emojis(stream, style, 0, 0, emojis)
 
 
 class VectorImage:
