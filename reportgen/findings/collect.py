@@ -24,7 +24,7 @@ RULES: tuple[Callable[[Results], Iterable[Finding]], ...] = (
     assumption_findings,
     transformation_findings,
     collinearity_findings,
-    lambda results: data_findings(results.table, results.model),
+    lambda results: data_findings(results.table, results.model, results.spec.alpha),
     selection_findings,
 )
 

@@ -7,11 +7,15 @@ from typing import Literal
 from reportgen.data.notes import NoteKind, ReadingNote
 from reportgen.data.table import Table
 from reportgen.findings.finding import Finding, Severity
+from reportgen.formula.syntax import column_names
 from reportgen.model.frame import Dropped, Frame
 from reportgen.model.model import Model
+from reportgen.stages.eda.gaps import GroupDifference, dropped_differences
 
 # Past this share, the complete cases may well differ from the rest.
 LARGE_MISSING_SHARE = 0.2
+# More would crowd the sentence.
+MOST_QUOTED = 2
 # With these the numbers may be wrong, and only the analyst can tell.
 DOUBTS: tuple[NoteKind, ...] = ("likely_code", "total_kept", "odd_row", "swallowed_lines")
 
@@ -34,6 +38,7 @@ class RowsDropped:
     rows_used: int
     missing_share: float
     gaps: tuple[tuple[str, int], ...]
+    known_to_differ: bool
 
     @property
     def gaps_in(self) -> Literal["no_column", "one_column", "several_columns"]:
@@ -43,7 +48,28 @@ class RowsDropped:
 
     @property
     def is_costly(self) -> bool:
-        return self.missing_share > LARGE_MISSING_SHARE
+        """Whether much is lost, and no other finding says so."""
+        return self.missing_share > LARGE_MISSING_SHARE and not self.known_to_differ
+
+
+@dataclass(frozen=True)
+class DroppedDiffer:
+    """How the cases dropped for missing values differ. `lacking` is the column with the most gaps."""
+
+    differences: tuple[GroupDifference, ...]
+    count: int
+    missing_share: float
+    lacking: str
+    has_one_gap: bool
+    risk: Literal["response_differs", "response_missing", "predictors_differ"]
+
+    @property
+    def quoted(self) -> tuple[GroupDifference, ...]:
+        return self.differences[:MOST_QUOTED]
+
+    @property
+    def unquoted(self) -> list[str]:
+        return [each.name for each in self.differences[MOST_QUOTED:]]
 
 
 @dataclass(frozen=True)
@@ -64,9 +90,35 @@ def few_cases(model: Model, rarer_outcomes: int | None, *, too_few_for_the_model
     return Finding("data.few_cases", Severity.WARNING if too_few_for_the_model else Severity.NOTE, evidence=evidence)
 
 
-def data_findings(table: Table, model: Model) -> Iterator[Finding]:
+def data_findings(table: Table, model: Model, alpha: float) -> Iterator[Finding]:
     yield from _read_as(table, model)
-    yield from _rows_dropped(table, model.frame)
+    differing = _dropped_differ(table, model, alpha)
+    yield from filter(None, [differing])
+    yield from _rows_dropped(table, model.frame, known_to_differ=differing is not None)
+
+
+def _dropped_differ(table: Table, model: Model, alpha: float) -> Finding | None:
+    """It takes over the warning that much is lost."""
+    frame = model.frame
+    if not (differences := dropped_differences(table, frame, alpha)):
+        return None
+    gaps, count = frame.dropped.missing_by_column, len(frame.dropped.missing)
+    names, lacking = tuple(each.name for each in differences), max(gaps, key=gaps.__getitem__)
+    response = set(column_names(model.formula.response))
+    evidence = DroppedDiffer(
+        differences,
+        count,
+        count / (len(frame) + count),
+        lacking,
+        len(gaps) == 1,
+        "response_differs"
+        if response & set(names)
+        else "response_missing"
+        if lacking in response
+        else "predictors_differ",
+    )
+    severity = Severity.WARNING if evidence.missing_share > LARGE_MISSING_SHARE else Severity.NOTE
+    return Finding("data.dropped_differ", severity, terms=names, evidence=evidence)
 
 
 def _read_as(table: Table, model: Model) -> Iterator[Finding]:
@@ -94,12 +146,12 @@ def _reading(table: Table, notes: list[ReadingNote]) -> ReadingNotes:
     return ReadingNotes(table.source.name, {kind: tuple(note for note in notes if note.kind == kind) for kind in kinds})
 
 
-def _rows_dropped(table: Table, frame: Frame) -> Iterator[Finding]:
+def _rows_dropped(table: Table, frame: Frame, *, known_to_differ: bool) -> Iterator[Finding]:
     dropped = frame.dropped
     if not len(cases := dropped.cases):
         return
     share = len(dropped.missing) / (len(frame) + len(dropped.missing))
     gaps = tuple(sorted(dropped.missing_by_column.items(), key=lambda gap: -gap[1]))
-    evidence = RowsDropped(dropped, len(table), len(frame), share, gaps)
+    evidence = RowsDropped(dropped, len(table), len(frame), share, gaps, known_to_differ)
     severity = Severity.WARNING if evidence.is_costly else Severity.NOTE
     yield Finding("data.rows_dropped", severity, tuple(cases.tolist()), evidence=evidence)

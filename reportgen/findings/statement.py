@@ -48,6 +48,7 @@ Because = Literal[
 ]
 CAUTIONS: dict[str, Answer] = {
     "collinearity.high": "overlap",
+    "data.dropped_differ": "rows_dropped",
     "data.few_cases": "few_cases",
     "data.read_as": "doubtful_values",
     "data.rows_dropped": "rows_dropped",

@@ -22,6 +22,7 @@ from reportgen.sections.thresholds import ThresholdsTable, thresholds_table
 from reportgen.sections.transformation import TransformationSection, transformation_section
 from reportgen.sections.verdict import VerdictSection, verdict_section
 from reportgen.spec.analysis import Stage
+from reportgen.stages.eda.gaps import GapPattern, gap_patterns
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +46,12 @@ class Sections:
     @cached_property
     def eda(self) -> EdaSection:
         return eda_section(self.analysis)
+
+    @cached_property
+    def gaps(self) -> tuple[GapPattern, ...]:
+        """The patterns of missing values, if there is more than one."""
+        patterns = gap_patterns(self.analysis.table, self.analysis.model.frame)
+        return patterns if len(patterns) > 1 else ()
 
     @cached_property
     def collinearity(self) -> CollinearitySection:

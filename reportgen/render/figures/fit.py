@@ -67,7 +67,7 @@ def _effect_panel(analysis: "Analysis", panel: EffectCurves, scale: EffectScale)
         for curve, shift, style, label in zip(panel.curves, shifts, styles, labels, strict=True):
             limits = (curve.estimate, curve.conf_low, curve.conf_high)
             marks.append(Intervals(curve.x + shift, *limits, horizontal=False, style=style, label=label))
-        axis = Axis(title, categories=[level.text or "" for level in predictor.settings[:MOST_LEVELS]])
+        axis = Axis(title, categories=[level.text or "" for level in predictor.plotted_settings[:MOST_LEVELS]])
     else:
         marks[:0] = [
             Band(c.x, c.conf_low, c.conf_high, style=style) for c, style in zip(panel.curves, styles, strict=True)
@@ -94,7 +94,7 @@ def _observations(analysis: "Analysis", panel: EffectCurves, scale: EffectScale)
     if moderator is None:
         return [Points(x, y, style="muted")]
     groups = values_of(frame.columns[moderator.column])
-    members = [groups == level.value for level in moderator.settings]
+    members = [groups == level.value for level in moderator.plotted_settings]
     return [Points(x[rows], y[rows], style=series) for series, rows in enumerate(members)]
 
 

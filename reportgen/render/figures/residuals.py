@@ -3,6 +3,7 @@
 import numpy as np
 
 from reportgen.arrays import Indices, Vector
+from reportgen.data.meaning.bands import in_band_order
 from reportgen.data.table import Factor
 from reportgen.kinds.kind import Assumption
 from reportgen.model.model import Model
@@ -54,6 +55,7 @@ class ResidualPanels:
         return Panel(points, x=axis, y=self._title, title=title)
 
     def by_group(self, factor: Factor, name: str) -> Panel:
+        factor = in_band_order(factor)
         axis, positions = Axis(name, categories=factor.levels), factor.codes.astype(float)
         if self._model.response.is_binary:
             return Panel(

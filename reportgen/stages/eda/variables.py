@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reportgen.arrays import Indices, Vector
+from reportgen.data.meaning.bands import in_band_order
 from reportgen.data.table import Factor, Numeric
 from reportgen.formula.syntax import Name, column_names, is_call, number_text, walk
 from reportgen.model.model import Model
@@ -94,7 +95,8 @@ def predictor_factors(model: Model) -> tuple[Categories, ...]:
     for name in model.formula.predictor_columns:
         column = model.frame.columns[name]
         if isinstance(column, Factor):
-            found.append(Categories(name, column.levels, column.codes))
+            banded = in_band_order(column)
+            found.append(Categories(name, banded.levels, banded.codes))
         elif name in wrapped:
             own = by_value(name, column.values, column.is_date)
             found.append(Categories(name, own.levels, own.codes))

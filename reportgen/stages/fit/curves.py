@@ -76,7 +76,7 @@ def _panel(effect: Effect) -> EffectCurves | None:
         return None
     try:
         curves = tuple(
-            _curve(effect, predictor, at) for at in (moderator.settings[:MOST_CURVES] if moderator else [None])
+            _curve(effect, predictor, at) for at in (moderator.plotted_settings[:MOST_CURVES] if moderator else [None])
         )
     except InputError:
         return None
@@ -90,7 +90,7 @@ def _panel(effect: Effect) -> EffectCurves | None:
 def _positions(effect: Effect, predictor: ExplanatoryVariable, at: Setting | None) -> Vector:
     """Where a curve is evaluated. A group's curve spans only the values that the group has."""
     if predictor.has_levels:
-        return np.array([level.value for level in predictor.settings[:MOST_LEVELS]])
+        return np.array([level.value for level in predictor.plotted_settings[:MOST_LEVELS]])
     columns = effect.grid.model.frame.columns
     values = values_of(columns[predictor.column])
     if at is not None and at.name == at.column and effect.grid.predictors[at.column].has_levels:

@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from reportgen.arrays import Mask, Matrix, Vector
+from reportgen.data.meaning.bands import band_order
 from reportgen.data.table import Column, Factor, Numeric
 from reportgen.formula.syntax import Call, Node, column_names
 from reportgen.formula.terms import Term
@@ -58,6 +59,11 @@ class ExplanatoryVariable:
     settings: tuple[Setting, ...]
     typical: Setting
     has_levels: bool
+
+    @property
+    def plotted_settings(self) -> list[Setting]:
+        """Its settings, with bands such as <25 and 25-29 in their own order."""
+        return [self.settings[k] for k in band_order([setting.spelled for setting in self.settings])]
 
 
 @dataclass(frozen=True, eq=False)

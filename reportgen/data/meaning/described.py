@@ -1,0 +1,75 @@
+"""A numeric column with all that is said of it."""
+
+import re
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from reportgen.arrays import Indices, Vector
+from reportgen.data.table import Column, Numeric
+from reportgen.spec.analysis import DataSpec
+
+WORD = re.compile(r"[A-Z]+s?(?![a-z])|[A-Z]?[a-z]+|[^\W\d_]+|[%#]")
+# Words that are often run on to another, as in diagtime and statecode.
+ENDING = re.compile(r"(time|code|score|year)$")
+
+
+@dataclass(frozen=True, eq=False)
+class DescribedColumn:
+    """`values` has no missing value, and keeps the order of the rows."""
+
+    name: str
+    values: Vector
+    label: str = ""
+    unit: str = ""
+
+    @cached_property
+    def name_words(self) -> tuple[str, ...]:
+        """The words of patientID or n.visits, in lower case."""
+        return _words(self.name)
+
+    @cached_property
+    def words(self) -> frozenset[str]:
+        return frozenset((*self.name_words, *_words(self.label)))
+
+    def is_called(self, vocabulary: frozenset[str]) -> bool:
+        """Whether its name or its label has one of these words."""
+        return not vocabulary.isdisjoint(self.words)
+
+    @cached_property
+    def is_whole(self) -> bool:
+        return bool(np.isfinite(self.values).all() and (self.values == np.round(self.values)).all())
+
+    @cached_property
+    def _tally(self) -> tuple[Vector, Indices]:
+        return np.unique(self.values, return_counts=True)
+
+    @property
+    def distinct(self) -> Vector:
+        """Its values, each once, from the lowest."""
+        return self._tally[0]
+
+    @property
+    def counts(self) -> Indices:
+        """How many cases have each of the distinct values."""
+        return self._tally[1]
+
+    @property
+    def density(self) -> float:
+        """The share of the whole numbers in its range that occur."""
+        return len(self.distinct) / float(self.distinct[-1] - self.distinct[0] + 1)
+
+
+def described(name: str, column: Column, data: DataSpec | None = None) -> DescribedColumn | None:
+    """None for categories, dates and an empty column, which leave nothing to guess."""
+    if not isinstance(column, Numeric) or column.is_date or column.missing.all():
+        return None
+    own = data.variables.get(name) if data else None
+    label, unit = (own and own.label) or column.label, (own and own.unit) or column.unit
+    return DescribedColumn(name, column.values[~column.missing], label or "", unit or "")
+
+
+def _words(text: str) -> tuple[str, ...]:
+    words = (word.casefold() for word in WORD.findall(text))
+    return tuple(part for word in words for part in ENDING.split(word) if part)

@@ -1,0 +1,82 @@
+"""Whether a response is yes-or-no, a count or a rating."""
+
+from typing import Literal
+
+import numpy as np
+
+from reportgen.data.meaning.described import DescribedColumn
+from reportgen.data.meaning.vocabulary import COUNTED, MEASURED, RATED, TIME
+
+ResponseNature = Literal["yes_or_no", "count", "rating"]
+
+# Choices, tried on the data sets that docs/methods/variables.md lists.
+CASES_FOR_EACH_GRADE = 4
+MOST_UNNAMED_GRADES = 7
+MOST_GRADES = 11
+# A count thins out upwards, so its highest value is rare. A scale's top grade seldom is.
+RARE_TOP = 0.03
+# A count without a telling name must be thickest near zero: its lower quartile is at most this.
+LOW_QUARTILE = 5
+LEAST_SKEWNESS = 0.5
+
+
+def response_nature(column: DescribedColumn) -> ResponseNature | None:
+    """None for a measurement, and for whole numbers that nothing else marks out."""
+    if not column.is_whole or len(column.distinct) < 2:
+        return None
+    if len(column.distinct) == 2:
+        is_coded = column.density == 1 or column.distinct.tolist() == [-1, 1]
+        return "yes_or_no" if is_coded and abs(column.distinct[0]) <= 1 else None
+    if _is_rating(column):
+        return "rating"
+    return "count" if _is_count(column) else None
+
+
+def is_named_as_rating(column: DescribedColumn) -> bool:
+    return column.is_called(RATED) and not column.is_called(COUNTED)
+
+
+def thins_out(column: DescribedColumn) -> bool:
+    """Whether its values grow rare towards the top, as a small count's do."""
+    counts = column.counts
+    return bool(counts[-1] < RARE_TOP * counts.sum() and counts[-1] <= counts[-2] and counts.argmax() < len(counts) / 2)
+
+
+def _is_rating(column: DescribedColumn) -> bool:
+    low, high = column.distinct[[0, -1]]
+    grades = len(column.distinct)
+    if len(column.values) < CASES_FOR_EACH_GRADE * grades or high - low >= MOST_GRADES or high > MOST_GRADES:
+        return False
+    if is_named_as_rating(column):
+        return True
+    if column.is_called(COUNTED | TIME | MEASURED - {"score", "level"}) or column.unit:
+        return False
+    if column.density < 1 or grades > MOST_UNNAMED_GRADES:
+        return False
+    # From zero, it is a scale only if its top grade is common: else a few small counts would pass for one.
+    if low == 1:
+        return not thins_out(column)
+    return bool(low in (0, -high)) and (column.counts[-1] >= column.counts.mean() or _piles_at_top(column))
+
+
+def _piles_at_top(column: DescribedColumn) -> bool:
+    """Whether it has more cases at its highest value than just below, as a scale with a last point does."""
+    counts = column.counts
+    return bool(counts[-1] >= RARE_TOP * counts.sum() and counts[-1] > counts[-2] and column.density == 1)
+
+
+def _is_count(column: DescribedColumn) -> bool:
+    values = column.values
+    if column.distinct[0] < 0 or np.gcd.reduce(np.diff(column.distinct[:100]).astype(np.int64)) != 1:
+        return False
+    is_counted = column.is_called(COUNTED - {"size", "total"})
+    if column.is_called(MEASURED | RATED) and not column.is_called(frozenset({"count", "number"})):
+        return False
+    if is_counted:
+        return True
+    centred = (values - values.mean()) / values.std()
+    is_low = column.distinct[0] <= 1 and np.quantile(values, 0.25) <= LOW_QUARTILE
+    # Amounts that are often zero, such as hours worked, leap from there to large values.
+    has_small_values = np.isin((1, 2, 3), column.distinct).sum() >= 2
+    is_skewed = np.mean(centred**3) >= LEAST_SKEWNESS or (column.distinct[0] == 0 and thins_out(column))
+    return bool(is_low and has_small_values and is_skewed and not _piles_at_top(column))
