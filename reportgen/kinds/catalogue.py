@@ -1,11 +1,14 @@
 """Every kind of model that reportgen fits."""
 
+from reportgen.kinds.firth.kind import FirthKind
 from reportgen.kinds.glm.kind import GlmKind
 from reportgen.kinds.kind import ModelKind
 from reportgen.kinds.linear.kind import LinearKind
+from reportgen.kinds.negative_binomial.kind import NegativeBinomialKind
+from reportgen.kinds.two_part.kind import TwoPartKind
 from reportgen.spec.analysis import ModelSpec
 
-KINDS: tuple[ModelKind, ...] = (LinearKind(), GlmKind())
+KINDS: tuple[ModelKind, ...] = (TwoPartKind(), NegativeBinomialKind(), FirthKind(), LinearKind(), GlmKind())
 
 
 def kind_for(options: ModelSpec) -> ModelKind:

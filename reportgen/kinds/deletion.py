@@ -19,6 +19,7 @@ class Closeness:
     sigma: float | None = None
     r_squared: float | None = None
     deviance: float | None = None
+    theta: float | None = None
 
 
 class CaseDeletion(ABC):

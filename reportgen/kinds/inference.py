@@ -30,6 +30,8 @@ class Decomposition(ABC):
 
     measure: ClassVar[Literal["squares", "deviance"]]
     names: ClassVar[DecompositionNames]
+    # A change is on another scale than the fit's own deviance if θ is estimated again for it, or it is penalized.
+    basis: ClassVar[Literal["own", "refitted", "penalized"]] = "own"
 
     fit: Fit
 
@@ -39,7 +41,11 @@ class Decomposition(ABC):
 
     def change_from(self, smaller: Fit) -> float:
         """How much worse a nested fit to the same cases is."""
-        return smaller.deviance - self.fit.deviance
+        return smaller.common_deviance - self.fit.common_deviance
+
+    def null_deviance(self, change: float, has_intercept: bool) -> float | None:
+        """The deviance with no terms, given the `change` from dropping them all. None if it has no customary value."""
+        return self.fit.deviance + change
 
     def adjusted(self, explained: float, has_intercept: bool) -> float | None:
         """The share explained, adjusted for the number of coefficients, where that is customary."""

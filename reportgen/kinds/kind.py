@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from enum import Enum, auto
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from reportgen.formula.evaluate import Evaluator
 from reportgen.formula.syntax import Node
 from reportgen.kinds.deletion import CaseDeletion, MaskingSearch
 from reportgen.kinds.inference import Decomposition, NormalErrors, Profiler
-from reportgen.kinds.response import Response
+from reportgen.kinds.response import Response, one_outcome
 from reportgen.kinds.selection import LassoMethod, SubsetSearch
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import ModelSpec
@@ -21,7 +21,10 @@ from reportgen.stats.families import Family
 from reportgen.stats.fitted import Fit, Problem
 from reportgen.stats.irls import TOLERANCE
 from reportgen.stats.sampling import draw_response
+from reportgen.stats.separation import Separation, find_separation
 from reportgen.stats.structural_break import StructuralBreak
+
+PartName = Literal["hurdle_count", "hurdle_zero", "inflated_count", "inflated_zero"]
 
 
 class Assumption(Enum):
@@ -33,6 +36,7 @@ class Assumption(Enum):
     CONSTANT_DISPERSION = auto()
     FIXED_DISPERSION = auto()  # The mean fixes the variance.
     COUNT_DISTRIBUTION = auto()
+    COUNT_SHAPE = auto()  # The counts follow a distribution whose spread or zeros were fitted too.
     INDEPENDENCE = auto()
     NO_OUTLIERS = auto()
 
@@ -44,6 +48,8 @@ class ModelKind(ABC):
     """
 
     name: ClassVar[str]
+    # Set where the kind only reads one part of a larger model.
+    part: PartName | None = None
 
     @abstractmethod
     def accepts(self, options: ModelSpec) -> bool:
@@ -65,6 +71,19 @@ class ModelKind(ABC):
     def r_call(self, arguments: str, family: Family) -> str:
         """The R code that fits the model. `arguments` holds the formula, the data and any weights."""
 
+    def check_fittable(self, node: Node, response: Response) -> None:
+        """Raises InputError if these cases cannot be fitted, although they could be predicted."""
+        if response.other is not None and np.ptp(response.values) == 0:
+            raise one_outcome(node, response.event if response.values[0] else response.other)
+
+    def separation(self, fit: Fit) -> Separation | None:
+        """The estimates that are infinite, if any are."""
+        return find_separation(fit)
+
+    def parts(self, fit: Fit) -> tuple[tuple["ModelKind", Fit], ...]:
+        """The parts whose effects are read apart, in a model that has several sets of coefficients."""
+        return ()
+
     def predict(self, fit: Fit, x: Matrix, offset: Vector) -> Vector:
         """The mean response at these rows of the design."""
         return fit.family.link.inverse(x[:, fit.kept] @ fit.estimates + offset)
@@ -82,6 +101,9 @@ class ModelKind(ABC):
         return fit.rank + fit.family.estimates_dispersion
 
     # Capabilities of the fit stage.
+
+    # Whether each coefficient is tested by its change in deviance, with a profile interval, in refits too.
+    distrusts_wald: ClassVar[bool] = False
 
     def covariance(self, fit: Fit) -> Covariance:
         """The covariance of the coefficients if the model is right."""
@@ -105,6 +127,10 @@ class ModelKind(ABC):
     # Capabilities of the checks and remedies.
 
     power_profile: type[PowerProfile] | Omitted = Omitted("this kind of model takes no power of its response")
+
+    # Why `model.errors`, or another link or quasi form, cannot be had. None where it can.
+    why_no_robust_errors: Omitted | None = None
+    why_no_other_family: Omitted | None = None
 
     # Capabilities of the influence stage.
 

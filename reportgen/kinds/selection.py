@@ -29,7 +29,9 @@ class SubsetSearch(ABC):
 
     def calibrated(self, criteria: Criteria, fit: Fit, aic: float) -> Criteria:
         """The criteria with the constant that gives the full model its own `aic`."""
-        return criteria.matched_to(fit.deviance, aic - 2 * fit.rank) if fit.family.has_likelihood else criteria
+        if not fit.family.has_likelihood:
+            return criteria
+        return criteria.matched_to(fit.common_deviance, aic - 2 * fit.family.parts * fit.rank)
 
 
 class LassoMethod(ABC):

@@ -12,12 +12,13 @@ from reportgen.formula.expand import named_columns, parse_formula
 from reportgen.formula.restating import restated
 from reportgen.formula.syntax import column_names, is_call
 from reportgen.formula.terms import Formula
+from reportgen.kinds.catalogue import kind_for
 from reportgen.model.errors_asked import check_errors
 from reportgen.model.frame import Frame, select_cases
 from reportgen.model.loading import free_columns
 from reportgen.model.model import Model, fit_model
 from reportgen.spec.analysis import Spec
-from reportgen.stats.families import Support, family_named
+from reportgen.stats.families import NEGATIVE_BINOMIAL, Family, Support, family_named
 
 
 def prepare(spec: Spec, table: Table) -> tuple[Formula, Frame]:
@@ -50,8 +51,24 @@ def _check_options(spec: Spec) -> None:
     if spec.model.weights_are and spec.model.weights is None:
         message = "model.weights_are says what the weights mean. Name their column under model.weights."
         raise spec.origin.error(message, "model", "weights_are")
+    _check_variants(spec, family)
     with spec.origin.blame("model", "errors"):
         check_errors(spec.model, spec.data.order is not None)
+
+
+def _check_variants(spec: Spec, family: Family) -> None:
+    """Refuses a zero part, an estimator or robust errors that the rest of the model does not allow."""
+    options = spec.model
+    if options.zeros and family != family_named("poisson") and family != family_named(NEGATIVE_BINOMIAL):
+        message = "model.zeros needs family: poisson or family: negative_binomial, with the log link."
+        raise spec.origin.error(message, "model", "zeros")
+    if options.estimator and family != family_named("binomial"):
+        message = "Firth's method is for logistic regression. It needs family: binomial, with the logit link."
+        raise spec.origin.error(message, "model", "estimator")
+    if options.errors and (refusal := kind_for(options).why_no_robust_errors) is not None:
+        key = "cluster" if options.cluster else "weights_are" if options.weights_are == "sampling" else "errors"
+        message = f"This model cannot have {options.errors} errors: {refusal.reason}. Remove model.{key}."
+        raise spec.origin.error(message, "model", key)
 
 
 def _without_trials(formula: Formula, table: Table) -> Mask | None:

@@ -1,11 +1,15 @@
-"""The table of coefficients, with Wald tests and intervals."""
+"""The table of coefficients, with Wald tests and intervals unless the kind of model distrusts them."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from reportgen.model.model import Model
+from reportgen.omitted import Omitted
 from reportgen.stats.distributions import t_critical, t_p_value
+
+ZERO_PART = " (zero part)"
 
 
 @dataclass(frozen=True)
@@ -43,4 +47,25 @@ def coefficient_table(model: Model, alpha: float) -> tuple[Coefficient, ...]:
         rows[column] = Coefficient(
             rows[column].term, estimate, error, statistic, p_value, *limits, df=dfs[k] if covariance.gives_t else None
         )
+        if model.kind.distrusts_wald and fit.converged:
+            rows[column] = _by_likelihood(model, k, rows[column], critical[dfs[k]])
     return tuple(rows)
+
+
+def every_coefficient(model: Model, alpha: float) -> tuple[Coefficient, ...]:
+    """The table, and after it the rows of any zero part, each named as such."""
+    zero_rows = (row for part in model.parts[1:] for row in coefficient_table(part, alpha))
+    return (*coefficient_table(model, alpha), *(replace(row, term=row.term + ZERO_PART) for row in zero_rows))
+
+
+def _by_likelihood(model: Model, position: int, wald: Coefficient, critical: float) -> Coefficient:
+    """The row with the signed root of its change in deviance as the statistic, and its profile interval."""
+    fit, decomposition, profiler = model.fit, model.kind.decomposition(model.fit, True), model.kind.profiler()
+    if isinstance(decomposition, Omitted) or isinstance(profiler, Omitted):
+        return wald
+    unit = np.eye(fit.rank)[position]
+    root = math.sqrt(decomposition.changes(unit[None], [(0, 1)])[0] / fit.dispersion)
+    statistic = math.copysign(root, fit.estimates[position])
+    row = replace(wald, statistic=statistic, p_value=t_p_value(statistic, fit.df_tests))
+    low, high = profiler(fit, unit, critical**2 * fit.dispersion)
+    return row if math.isnan(low + high) else replace(row, conf_low=low, conf_high=high)

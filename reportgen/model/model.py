@@ -17,16 +17,21 @@ from reportgen.model.errors_asked import asked_covariance, check_errors
 from reportgen.model.frame import Frame, reasons
 from reportgen.model.response import build_response
 from reportgen.omitted import Omitted
-from reportgen.spec.analysis import ModelSpec, RobustErrors
+from reportgen.spec.analysis import Estimator, ModelSpec, RobustErrors
 from reportgen.stats.covariance import Covariance
 from reportgen.stats.families import Family, family_named
 from reportgen.stats.fitted import Fit, Problem
 from reportgen.stats.grouped_rows import GroupedRows
 from reportgen.stats.irls import TOLERANCE, NoValidFit
-from reportgen.stats.separation import Separation, find_separation
+from reportgen.stats.separation import Separation
 
 # Design-based errors rest on how the cases were drawn, whatever the distribution of the response.
-NOT_ASSUMED_BY_SURVEYS = {Assumption.CONSTANT_DISPERSION, Assumption.FIXED_DISPERSION, Assumption.COUNT_DISTRIBUTION}
+NOT_ASSUMED_BY_SURVEYS = {
+    Assumption.COUNT_SHAPE,
+    Assumption.CONSTANT_DISPERSION,
+    Assumption.FIXED_DISPERSION,
+    Assumption.COUNT_DISTRIBUTION,
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +75,12 @@ class Model:
 
     @cached_property
     def separation(self) -> Separation | None:
-        return find_separation(self.fit)
+        return self.kind.separation(self.fit)
+
+    @cached_property
+    def parts(self) -> tuple["Model", ...]:
+        """The count part and the zero part of a two-part model, each to be read as a model. Others have none."""
+        return tuple(replace(self, kind=kind, fit=fit) for kind, fit in self.kind.parts(self.fit))
 
     @property
     def has_estimates(self) -> bool:
@@ -148,11 +158,15 @@ class Model:
         return fit_model(formula, self.frame, self.options, start)
 
     def with_family(self, family: Family) -> "Model":
-        options = self.options.model_copy(update={"family": family.name, "link": family.link_name})
-        if (family.distribution, family.link) == (self.family.distribution, self.family.link):
+        keys = {"family": family.name, "link": family.link_name, "zeros": family.zeros}
+        options = self.options.model_copy(update=keys)
+        if family.parent == self.family.parent:
             fit = replace(self.fit, problem=replace(self.fit.problem, family=family))
             return replace(self, options=options, fit=fit)
         return _fit_design(self.design, self.frame, options)
+
+    def with_estimator(self, estimator: Estimator) -> "Model":
+        return _fit_design(self.design, self.frame, self.options.model_copy(update={"estimator": estimator}))
 
     def as_quasi(self) -> "Model":
         """The same estimates, with the dispersion estimated too."""
@@ -174,7 +188,7 @@ def fit_model(formula: Formula, frame: Frame, options: ModelSpec, start: Vector 
 
 
 def _fit_design(design: Design, frame: Frame, options: ModelSpec, start: Vector | None = None) -> Model:
-    kind, family = kind_for(options), family_named(options.family, options.link)
+    kind, family = kind_for(options), family_named(options.family, options.link, options.zeros)
     response = build_response(design.formula.response, frame, options)
     if frame.groups and frame.groups.count < 2:
         raise InputError(
@@ -187,19 +201,22 @@ def _fit_design(design: Design, frame: Frame, options: ModelSpec, start: Vector 
     try:
         fit = kind.fit(problem, start)
     except NoValidFit:
+        if family.zeros:
+            raise InputError(f"No {family.title} model can be fitted to these counts. Remove model.zeros.") from None
         raise InputError(
-            f"With the {family.link_name} link, no coefficients keep every fitted mean in the {family.name} "
+            f"With the {family.link_name} link, no coefficients keep every fitted mean in the {family.title} "
             "family's range. Choose another model.link."
         ) from None
     if not fit.rank:
         raise InputError("Every predictor is zero in every case used, so there is nothing to estimate.")
-    if fit.df_residual < family.estimates_dispersion or (fit.df_residual == 0 and fit.rank < len(design.names)):
-        raise _too_few_cases(design, frame)
+    fewest_df = family.estimates_dispersion or family.has_own_spread
+    if fit.df_residual < fewest_df or (fit.df_residual == 0 and fit.rank < len(design.names)):
+        raise _too_few_cases(design, frame, family.parts)
     return Model(kind, options, frame, design, response, fit)
 
 
-def _too_few_cases(design: Design, frame: Frame) -> InputError:
-    n, width = len(frame), len(design.names)
+def _too_few_cases(design: Design, frame: Frame, parts: int) -> InputError:
+    n, width = len(frame), parts * len(design.names)
     left_out = f" Left out: {reasons(frame.dropped)}." if len(frame.dropped.cases) else ""
     widest = max(design.term_columns, key=lambda term: len(design.term_columns[term]), default=None)
     advice = "Add cases or drop terms."

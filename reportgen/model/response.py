@@ -6,7 +6,7 @@ import numpy as np
 
 from reportgen.formula.syntax import Node
 from reportgen.kinds.catalogue import kind_for
-from reportgen.kinds.response import Response, one_outcome
+from reportgen.kinds.response import Response
 from reportgen.model.frame import Frame
 from reportgen.spec.analysis import ModelSpec
 
@@ -23,6 +23,5 @@ def read_response(node: Node, frame: Frame, options: ModelSpec) -> Response:
 def build_response(node: Node, frame: Frame, options: ModelSpec) -> Response:
     """The response of cases that are to be fitted, which must show both outcomes if it is yes-or-no."""
     response = read_response(node, frame, options)
-    if response.other is not None and np.ptp(response.values) == 0:
-        raise one_outcome(node, response.event if response.values[0] else response.other)
+    kind_for(options).check_fittable(node, response)
     return response

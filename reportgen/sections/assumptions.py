@@ -116,6 +116,8 @@ def _tally(judgement: Judgement) -> Tally:
 def _quasi_comparison(analysis: Analysis, judgement: Judgement) -> QuasiComparison | None:
     if DISPERSION not in judgement.assessments or not judgement.assessments[DISPERSION].has_failed:
         return None
+    if analysis.model.family.quasi == analysis.model.family:
+        return None
     plain = analysis.fit or FitResult(Inference(analysis.model), analysis.spec.alpha)
     return QuasiComparison(plain, plain.allowing_overdispersion)
 

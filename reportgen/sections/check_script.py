@@ -22,7 +22,9 @@ def check_script(analysis: Analysis) -> CheckScript:
     assert stage
     made, formula = {test.name for test in stage.tests}, model.formula
     is_normal = Assumption.NORMAL_ERRORS in model.assumptions
-    curvature = stage.checks.of(CURVATURE) if is_normal or not model.family.estimates_dispersion else None
+    # R's anova has no score test for an estimated dispersion, a θ or a penalty.
+    has_score_test = not (model.family.estimates_dispersion or model.family.has_own_spread or model.options.estimator)
+    curvature = stage.checks.of(CURVATURE) if is_normal or has_score_test else None
     predictors = (bend.predictor for bend in curvature.evidence.ranked) if curvature else ()
     curved = next((each.name for each in predictors if each.degree == 1 and each.name in model.frame.columns), None)
     is_plain = is_normal and not model.options.weights and formula.intercept and not formula.offsets

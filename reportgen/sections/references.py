@@ -7,12 +7,19 @@ WORKS = {
     "Box and Cox 1964": "An analysis of transformations. Journal of the Royal Statistical Society B 26, 211–252.",
     "Cook and Weisberg 1982": "Residuals and Influence in Regression. Chapman and Hall.",
     "Durbin and Watson 1950": ("Testing for serial correlation in least squares regression I. Biometrika 37, 409–428."),
+    "Dunn and Smyth 1996": (
+        "Randomized quantile residuals. Journal of Computational and Graphical Statistics 5, 236–244."
+    ),
+    "Firth 1993": "Bias reduction of maximum likelihood estimates. Biometrika 80, 27–38.",
     "Fox and Monette 1992": (
         "Generalized collinearity diagnostics. Journal of the American Statistical Association 87, 178–183."
     ),
     "Friedman, Hastie and Tibshirani 2010": (
         "Regularization paths for generalized linear models via coordinate descent. Journal of Statistical "
         "Software 33(1), 1–22."
+    ),
+    "Heinze and Schemper 2002": (
+        "A solution to the problem of separation in logistic regression. Statistics in Medicine 21, 2409–2419."
     ),
     "Holm 1979": (
         "A simple sequentially rejective multiple test procedure. Scandinavian Journal of Statistics 6, 65–70."
@@ -44,6 +51,9 @@ WORKS = {
     "Williams 1987": (
         "Generalized linear model diagnostics using the deviance and single case deletions. Applied "
         "Statistics 36, 181–191."
+    ),
+    "Zeileis, Kleiber and Jackman 2008": (
+        "Regression models for count data in R. Journal of Statistical Software 27(8), 1–25."
     ),
 }
 

@@ -19,7 +19,7 @@ SearchRemark: TypeAlias = Literal[
     "one_candidate", "both_fitted", "all_fitted", "bounded", "limited", "stepwise_only", "rows_unproven",
     "choices_unproven", "overruled", "pinned", "marginality", "counts_rows", "offset", "quasi_criteria",
     "press_undefined_so_replaced", "criterion_replaced", "robust_errors_unused", "rivals",
-    "only_full_near_p", "smallest_near_p",
+    "only_full_near_p", "smallest_near_p", "theta_refitted", "both_parts", "firth_criteria",
 ]  # fmt: skip
 SubsetsNote: TypeAlias = Literal[
     "signs", "larger_is_better", "press_undefined", "constant_omitted", "smaller_is_better", "dispersion_charged"
@@ -86,6 +86,9 @@ def _remarks(selection: SelectionResult, model: Model, spec: Spec) -> tuple[Sear
             "marginality": selection.has_marginality,
             "counts_rows": model.response.is_tabulated and model.frame.weights is not None,
             "offset": model.formula.offsets,
+            "theta_refitted": model.family.has_theta,
+            "both_parts": model.parts,
+            "firth_criteria": model.options.estimator,
             "quasi_criteria": not model.family.has_likelihood,
             "press_undefined_so_replaced": is_replaced and asked in selection.full.scores,
             "criterion_replaced": is_replaced and asked not in selection.full.scores,
@@ -99,7 +102,7 @@ def _remarks(selection: SelectionResult, model: Model, spec: Spec) -> tuple[Sear
 
 def _score_columns(selection: SelectionResult, model: Model) -> list[Column]:
     columns = [_score_column(criterion) for criterion in selection.full.scores]
-    if selection.misfit != "deviance":
+    if selection.misfit != "deviance" or model.family.has_own_spread:
         return columns
     if model.family.estimates_dispersion:
         return [Column("Deviance", "deviance", digits=4), *columns]

@@ -11,9 +11,10 @@ from reportgen.spec.section import Section
 from reportgen.spec.thresholds import Thresholds
 
 Stage = Literal["eda", "fit", "assumptions", "influence", "selection", "transformation"]
-FamilyName = Literal["gaussian", "binomial", "poisson", "quasibinomial", "quasipoisson", "gamma"]
+FamilyName = Literal["gaussian", "binomial", "poisson", "quasibinomial", "quasipoisson", "gamma", "negative_binomial"]
 LinkName = Literal["identity", "logit", "probit", "cloglog", "log", "inverse", "sqrt"]
 Criterion = Literal["bic", "aic", "cp", "adj_r_squared", "press", "s_squared", "tukey", "r_squared"]
+Estimator = Literal["firth"]
 Coding = Literal["treatment", "sum"]
 RobustErrors = Literal["HC0", "HC1", "HC2", "HC3", "HAC", "CR1", "CR2", "design-based"]
 WeightsMeaning = Literal["sampling", "precision", "frequency"]
@@ -82,6 +83,10 @@ class ModelSpec(Section):
     formula: str = Field(description="The model in R's syntax, such as y ~ x + log(z).")
     family: FamilyName = Field(default="gaussian", description="The distribution of the response.")
     link: LinkName | None = Field(default=None, description="The link function. Default: the family's own, as in R.")
+    zeros: Literal["hurdle", "inflated"] | None = Field(
+        default=None, description="Gives the zeros of a poisson or negative_binomial model a part of their own."
+    )
+    estimator: Estimator | None = Field(default=None, description="firth fits a logistic model by Firth's penalty.")
     weights: str | None = Field(default=None, description="The column of prior weights.")
     event: str | None = Field(
         default=None, description="The level that a binomial model predicts. Default: the second."

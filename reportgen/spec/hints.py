@@ -27,6 +27,10 @@ def by_word(advice: dict[str, str]) -> dict[str, str]:
 FAMILY_HINTS = by_word(
     {
         "logistic logit binary bernoulli": "For logistic regression, write family: binomial.",
+        "nb nb2 negbin nbinom nbinom2 negbinomial": "Write family: negative_binomial.",
+        "zip zinb zeroinfl zeroinflated": "Write family: poisson or negative_binomial, with zeros: inflated.",
+        "hurdle": "Write family: poisson or negative_binomial, with zeros: hurdle.",
+        "firth logistf": "Write family: binomial, with estimator: firth.",
         "probit": "Write family: binomial, with link: probit.",
         "linear ols lm leastsquares": "For least squares, write family: gaussian.",
         "lognormal": "Take the log of the response, as in log(y) ~ x.",

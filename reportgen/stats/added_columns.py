@@ -10,6 +10,7 @@ from reportgen.stats.clusters import basis
 from reportgen.stats.distributions import chi_squared_p_value, f_p_value
 from reportgen.stats.fitted import Fit
 from reportgen.stats.grouped_rows import GroupedRows
+from reportgen.stats.two_part import TwoPartFit
 
 # A column is new only if this share of its squared length lies outside the design.
 NOVELTY = 1e-9
@@ -44,6 +45,8 @@ def score_addition(fit: Fit, weighted: Matrix) -> Addition | None:
     df = int(new.sum())
     if not df or df > fit.df_residual - fit.family.estimates_dispersion:
         return None
+    if isinstance(fit, TwoPartFit):
+        return _addition_to_both_parts(fit, weighted / lengths @ directions[:, new] / fit.root_weights[:, None])
     scores = residuals @ weighted / lengths
     total = fit.pearson_chi_squared
     gain = min(float(np.sum((scores @ directions[:, new]) ** 2 / sizes[new])), total)
@@ -66,6 +69,16 @@ def robust_score_test(fit: Fit, weighted: Matrix, addition: Addition, groups: Gr
     statistic = float(np.sum(spanned.sum(axis=0) ** 2))
     p_value = chi_squared_p_value(statistic, addition.df)
     return replace(addition, df_residual=math.inf, statistic=statistic, p_value=p_value)
+
+
+def _addition_to_both_parts(fit: TwoPartFit, columns: Matrix) -> Addition | None:
+    df = 2 * columns.shape[1]
+    if df > fit.df_residual:
+        return None
+    gain = fit.score_statistic(columns)
+    return Addition(
+        df, math.inf, gain, f_p_value(gain / df, df, math.inf), gain, min(gain / fit.pearson_chi_squared, 1)
+    )
 
 
 def added_variable(fit: Fit, position: int) -> tuple[Vector, Vector]:

@@ -204,6 +204,11 @@ class Family:
         return replace(self, name=self.name.removeprefix("quasi"))
 
     @property
+    def base(self) -> "Family":
+        """The family of the count part alone."""
+        return replace(self, zeros=None)
+
+    @property
     def quasi(self) -> "Family":
         """The same means, with the dispersion estimated, unless the spread is estimated already."""
         return self if self.estimates_dispersion or self.has_own_spread else Family(f"quasi{self.name}", self.link_name)

@@ -218,3 +218,7 @@ class Fit:
         if not self.family.has_likelihood:
             return math.nan
         return self.problem.log_likelihood(self.mu, self.deviance)
+
+
+# Fits a problem, from the linear predictor of a nearby fit if there is one, to a tolerance.
+Fitter = Callable[[Problem, Vector | None, float], Fit]

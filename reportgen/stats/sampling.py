@@ -5,14 +5,21 @@ from collections.abc import Callable
 import numpy as np
 
 from reportgen.arrays import Vector
+from reportgen.stats.count_density import draw_counts
 from reportgen.stats.families import Support
 from reportgen.stats.fitted import Fit
+from reportgen.stats.two_part import TwoPartFit
 
 Sampler = Callable[[np.random.Generator, Fit, Vector, Vector], Vector]
 
 
 def draw_response(rng: np.random.Generator, fit: Fit, mu: Vector, spread: Vector) -> Vector:
-    """Responses with these means and the family's variance times `spread` squared. A binomial one is a share."""
+    """Responses with these means and the family's variance times `spread` squared. A binomial one is a share.
+
+    A two-part model keeps its own means, since no one mean fixes its distribution.
+    """
+    if isinstance(fit, TwoPartFit):
+        return fit.counts.draw(rng)
     return SAMPLERS[fit.family.support](rng, fit, mu, fit.dispersion * spread**2 / fit.problem.weights)
 
 
@@ -36,6 +43,8 @@ def _gamma(rng: np.random.Generator, fit: Fit, mu: Vector, dispersion: Vector) -
 
 def _counts(rng: np.random.Generator, fit: Fit, mu: Vector, dispersion: Vector) -> Vector:
     """Counts with variance φμ, as a Poisson whose mean is gamma. The variance cannot be less than μ."""
+    if fit.family.has_theta:
+        return draw_counts(rng, mu, fit.family.theta)
     if not is_whole(fit.problem.y):
         return rng.gamma(mu / dispersion, dispersion)
     excess = np.maximum(dispersion - 1, 1e-9)

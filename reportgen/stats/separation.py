@@ -46,8 +46,22 @@ def find_separation(fit: Fit) -> Separation | None:
     rows[suspects] = _separable(margins, side[suspects] * (fit.eta - fit.problem.offset)[suspects], suspects.all())
     if not rows.any():
         return None
-    unbounded = np.abs(null_space(x[~rows], NULL_TOLERANCE)).max(axis=1, initial=0) > NEGLIGIBLE
-    return Separation(rows, fit.kept[unbounded])
+    return Separation(rows, _undetermined(fit, x, rows))
+
+
+def separation_of(fit: Fit, spent: Mask) -> Separation | None:
+    """The estimates that only the `spent` cases bear on, when those carry no information at the fit."""
+    if not spent.any():
+        return None
+    x = fit.problem.x[:, fit.kept]
+    columns = _undetermined(fit, x / np.linalg.norm(x, axis=0), spent)
+    return Separation(spent, columns) if columns.size else None
+
+
+def _undetermined(fit: Fit, scaled: Matrix, rows: Mask) -> Indices:
+    """The design columns whose coefficients the other rows leave open."""
+    is_open: Mask = np.abs(null_space(scaled[~rows], NULL_TOLERANCE)).max(axis=1, initial=0) > NEGLIGIBLE
+    return fit.kept[is_open]
 
 
 def _separable(margins: Matrix, reached: Vector, every_case: np.bool_) -> Mask:

@@ -18,6 +18,11 @@ from tests.bare_kind import use_bare_kind
 
 BREAKS = {"formula": "breaks ~ wool + tension", "family": "poisson"}
 EXAMPLES = {"linear": ("cars", "dist ~ speed"), "glm": ("warpbreaks", BREAKS)}
+EXAMPLES |= {
+    "negative_binomial": ("warpbreaks", BREAKS | {"family": "negative_binomial"}),
+    "firth": ("vaso", {"formula": "Response ~ Rate", "family": "binomial", "estimator": "firth"}),
+    "two_part": ("ships", {"formula": "incidents ~ period", "family": "poisson", "zeros": "hurdle"}),
+}
 
 
 def test_every_package_of_a_kind_is_listed():
@@ -27,7 +32,7 @@ def test_every_package_of_a_kind_is_listed():
 @pytest.mark.parametrize("kind", KINDS, ids=lambda kind: kind.name)
 def test_a_kind_has_every_part(kind):
     def prose(name):
-        return {path.name for path in Path(TEMPLATES, "kinds", name).iterdir()}
+        return {path.name for path in Path(TEMPLATES, "kinds", name).glob("*.html")}
 
     assert not inspect.isabstract(type(kind))
     assert prose(kind.name) == set().union(*(prose(each.name) for each in KINDS))

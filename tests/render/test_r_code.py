@@ -28,6 +28,9 @@ MODELS = {
     "robust": ("cars", {"formula": "dist ~ speed", "errors": "HC3"}, {}),
     "logistic": ("vaso", {"formula": "Response ~ Rate + Volume", "family": "binomial", "event": "0"}, {}),
     "poisson": ("warpbreaks", {"formula": "breaks ~ wool * tension", "family": "poisson"}, {}),
+    "negative_binomial": ("warpbreaks", {"formula": "breaks ~ wool + tension", "family": "negative_binomial"}, {}),
+    "firth": ("vaso", {"formula": "Response ~ Rate + Volume", "family": "binomial", "estimator": "firth"}, {}),
+    "hurdle": ("visits", {"formula": "visits ~ conditions + insured", "family": "poisson", "zeros": "hurdle"}, {}),
     "gamma": ("mtcars", {"formula": "mpg ~ wt + hp", "family": "gamma", "link": "log"}, {}),
     "awkward": (AWKWARD, AWKWARD_MODEL, {}),
     "clustered": ("mtcars", {"formula": "mpg ~ wt + hp", "cluster": "carb:gear"}, {}),
@@ -47,21 +50,27 @@ def expectations(analysis, results, code):
         return next(t.statistic for t in analysis.assumptions.tests if t.name == name and terms in (None, t.terms))
 
     coefficients, diagnostics = results["fit"]["coefficients"], analysis.influence.screening.diagnostics
+    coefficients = coefficients + results["fit"]["zero_coefficients"]
     yield "coef(m)", column(coefficients, "estimate")
     yield "tests[, 2]", column(coefficients, "std_error")
-    yield "intervals[, 1]", column(coefficients, "conf_low")
-    yield "as.integer(rownames(cases))", analysis.model.frame.cases
-    yield "cases$cooks_d", diagnostics.cooks_d
-    yield "cases$studentized", diagnostics.studentized
+    if not analysis.model.options.estimator:
+        yield "intervals[, 1]", column(coefficients, "conf_low")
+    if not analysis.model.parts:
+        yield "as.integer(rownames(cases))", analysis.model.frame.cases
+        yield "cases$cooks_d", diagnostics.cooks_d
+        yield "cases$studentized", diagnostics.studentized
+        outlier_test = (results["influence"]["quasi"] or results["influence"])["outlier_test"]
+        yield "bonferroni_p", outlier_test["bonferroni_p"]
     if "correlations <-" in code and not analysis.model.response.is_binary:
         yield "sort(correlations[upper.tri(correlations)])", sorted(column(results["eda"]["correlations"], "r"))
-    yield "bonferroni_p", (results["influence"]["quasi"] or results["influence"])["outlier_test"]["bonferroni_p"]
     tested = results["fit"]["term_tests"]
     p_values = 'na.omit(type_two[, grep("Pr", names(type_two))])'
     curved = re.search(r"curvature <- .*?I\(`?(.*?)`?\^2", code)
     chosen = analysis.selection.recommended.scores
     optional = {
         "type_two": (p_values, lambda: [p for p in column(tested, "p_value") if p is not None]),
+        "dropped": ("dropped", lambda: column(tested, "statistic")),
+        "penalized_p": ("penalized_p", lambda: column(coefficients, "p_value")),
         "criteria": ("criteria", lambda: [results["fit"]["aic"], results["fit"]["bic"]]),
         "normality": ("normality$statistic", lambda: statistic("shapiro_wilk")),
         "variance": ("variance$statistic", lambda: statistic("breusch_pagan")),
@@ -90,17 +99,17 @@ def test_the_code_runs_and_gives_the_reports_numbers(name, tmp_path):
     report = rendered(source, model, data=data, report={"template": "teaching"})
     code = "\n".join(map(unescape, re.findall(r'<pre class="r"><code>(.*?)</code>', report.html(), re.DOTALL)))
     expected = list(expectations(report.analysis, report.results(), code))
-    packages = r_vector(["car", "lmtest", "sandwich", "clubSandwich", "survey"])
+    packages = r_vector(["car", "lmtest", "sandwich", "clubSandwich", "survey", "pscl", "brglm2"])
     needs = f"if (!all({packages} %in% .packages(TRUE))) quit(status = 9)\npdf(NULL)\n"
     printing = "".join(f'\ncat("\\nVALUES", sprintf("%.12g", {expression}), "\\n")' for expression, _ in expected)
     (tmp_path / "code.R").write_text(needs + code + printing, encoding="utf-8")
     run = subprocess.run([program, tmp_path / "code.R"], cwd=DATA_SETS, capture_output=True, text=True, check=False)
     require(run.returncode != 9, "One of R's car, lmtest, sandwich, clubSandwich and survey")
     assert run.returncode == 0, run.stderr
-    assert len(expected) >= 11
+    assert len(expected) >= (8 if report.analysis.model.parts else 11)
     for (expression, ours), line in zip(expected, re.findall("^VALUES(.*)", run.stdout, re.MULTILINE), strict=True):
         # R interpolates its profile intervals.
-        tolerance = 5e-3 if expression.startswith("intervals") else 1e-4
+        tolerance = 5e-3 if expression.startswith("intervals") or report.analysis.model.parts else 1e-4
         assert list(map(float, line.split())) == pytest.approx(list(np.ravel(ours)), rel=tolerance), expression
 
 

@@ -88,7 +88,7 @@ def test_quantile_residuals_of_a_true_model_are_normal_and_repeatable(family):
 
 def test_the_envelope_holds_about_95_per_cent_of_fresh_normal_residuals():
     fit = fitted("fuel", FUEL).fit
-    _, low, high = envelope(fit, 48)
+    _, low, high = envelope(48, fit)
     residuals = fit.residualize(np.random.default_rng(6).normal(size=(48, 2000)))
     scaled = np.sort(residuals / np.sqrt(np.outer(1 - fit.leverage, np.sum(residuals**2, axis=0) / 43)), axis=0)
     assert np.mean((low[:, None] <= scaled) & (scaled <= high[:, None])) == pytest.approx(0.95, abs=0.015)

@@ -1,6 +1,7 @@
 """Deleting cases from a generalized linear model, approximated by one step from the full fit."""
 
 from collections.abc import Mapping
+from typing import ClassVar
 
 from reportgen.arrays import Indices, Vector
 from reportgen.kinds.deletion import CaseDeletion, Closeness
@@ -15,7 +16,7 @@ class OneStepDeletion(CaseDeletion):
 
     prose = "kinds/glm/deletion.html"
     is_exact = False
-    screens_deviance = True
+    screens_deviance: ClassVar[bool] = True
     # A choice, which keeps sound logistic fits of 30 cases from warning.
     small_sample = 15
 
@@ -42,4 +43,4 @@ class OneStepDeletion(CaseDeletion):
         return Closeness(deviance=deviance)
 
     def likelihood_p_value(self, fit: Fit, reduced: Fit) -> float:
-        return f_p_value((reduced.deviance - fit.deviance) / fit.dispersion, 1, fit.df_tests)
+        return f_p_value((reduced.common_deviance - fit.common_deviance) / fit.dispersion, 1, fit.df_tests)

@@ -26,11 +26,15 @@ class Deviances(Decomposition):
     _rises: dict[bytes, float] = field(default_factory=dict, repr=False)
 
     def changes(self, rows: Matrix, spans: Sequence[tuple[int, int]]) -> list[float]:
-        return [self._rise(rows[:end]) - self._rise(rows[:start]) for start, end in spans]
+        return [self._known_rise(rows[:end]) - self._known_rise(rows[:start]) for start, end in spans]
 
-    def _rise(self, rows: Matrix) -> float:
+    def rise(self, rows: Matrix) -> float:
+        """How much worse the best fit with L·β = 0 is."""
+        return deviance_rise(self.fit, rows, regular=self.is_regular)
+
+    def _known_rise(self, rows: Matrix) -> float:
         if not len(rows):
             return 0.0
         if (key := b"".join(sorted(row.tobytes() for row in rows))) not in self._rises:
-            self._rises[key] = deviance_rise(self.fit, rows, regular=self.is_regular)
+            self._rises[key] = self.rise(rows)
         return self._rises[key]

@@ -1,5 +1,7 @@
 """What a generalized linear model answers, and what it can do."""
 
+from typing import ClassVar
+
 from reportgen.arrays import Vector
 from reportgen.formula.evaluate import Evaluator
 from reportgen.formula.syntax import Node
@@ -10,6 +12,7 @@ from reportgen.kinds.glm.selection import IrlsSubsetSearch, LikelihoodLasso
 from reportgen.kinds.inference import Profiler
 from reportgen.kinds.kind import Assumption, ModelKind
 from reportgen.kinds.response import Response
+from reportgen.kinds.selection import LassoMethod, SubsetSearch
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import ModelSpec
 from reportgen.stats.families import LINEAR, Family, family_named
@@ -64,5 +67,5 @@ class GlmKind(ModelKind):
     deletion = OneStepDeletion()
 
     # Capabilities of the selection stage.
-    subset_search = IrlsSubsetSearch()
-    lasso = LikelihoodLasso()
+    subset_search: ClassVar[SubsetSearch | Omitted] = IrlsSubsetSearch()
+    lasso: ClassVar[LassoMethod | Omitted] = LikelihoodLasso()

@@ -19,7 +19,7 @@ def read_response(node: Node, evaluator: Evaluator, weights: Vector, family: Fam
         refuse_cases(y < 0, y, node, evaluator, "A count cannot be negative")
         if family.has_likelihood:
             advice = "For a rate, model the count with offset(log(exposure)); otherwise use family: quasipoisson."
-            refuse_cases(is_fractional(y), y, node, evaluator, "A Poisson count must be a whole number", advice)
+            refuse_cases(is_fractional(y), y, node, evaluator, f"A {family.title} count must be a whole number", advice)
     if family.support is Support.POSITIVE:
         refuse_cases(y <= 0, y, node, evaluator, "A gamma response must be above zero")
     return Response(y, weights)

@@ -57,6 +57,8 @@ def _about_cases(spec: Spec) -> Iterator[str]:
 def _how_fitted(spec: Spec) -> Iterator[str]:
     if spec.model.family != "gaussian" or spec.model.link:
         yield _saying("family", name=spec.model.family, link=spec.model.link)
+    if variant := spec.model.zeros or spec.model.estimator:
+        yield _saying(variant)
     if spec.model.weights:
         yield _saying("weighted", column=spec.model.weights)
 

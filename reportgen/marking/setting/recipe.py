@@ -51,16 +51,18 @@ def _obstacle(lesson: Plant, datasets: DatasetsSpec, model: Model, spec: Spec) -
     # Each plant is sized by the leverages of independent cases, as the formulas for deleting one are.
     if isinstance(model.kind.deletion, Omitted):
         return "this kind of model takes no planted faults. Remove plant"
+    if model.parts:
+        return f"nothing can be planted in a {model.family.title} model. Remove it from plant"
     if stage == "influence" and model.response.is_binary:
         return "a yes-or-no response cannot be moved far from its fitted value. Remove it from plant"
     # Errors can be scaled, or moved to another mean, only where any real response is possible at any mean.
     has_additive_errors = not isinstance(model.normal_errors, Omitted)
     if lesson == "unequal_variance" and not has_additive_errors:
-        return f"in a {model.family.name} model the variance follows from the mean. Remove it from plant"
+        return f"in a {model.family.title} model the variance follows from the mean. Remove it from plant"
     if lesson == "curvature" and not bendable_terms(model):
         return "the model has no numeric predictor that it treats as a straight line. Remove it from plant"
     if lesson == "curvature" and datasets.method == "resample" and not has_additive_errors:
-        return f"resampled {model.family.name} responses cannot be bent. Use method: simulate"
+        return f"resampled {model.family.title} responses cannot be bent. Use method: simulate"
     return None
 
 

@@ -1,5 +1,6 @@
 """The `fit` part of results.json."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 from reportgen.render.exports.records import ESTIMATE, fields_of
@@ -41,13 +42,16 @@ def _summary(result: FitResult) -> dict[str, Any]:
         "family": model.family.name,
         "link": model.family.link_name,
         "event": model.response.event,
-        **fields_of(model.options, "errors", "cluster", "weights_are"),
+        **fields_of(model.options, "errors", "cluster", "weights_are", "zeros", "estimator"),
+        "log_likelihood": None if summary.aic is None else model.log_likelihood,
+        "theta": model.family.theta if math.isfinite(model.family.theta) else None,
         **fields_of(model.fit, "converged", "n", "rank", "df_residual", "dispersion"),
         "sigma": model.fit.sigma if model.normal_errors else None,
         "r_squared": summary.explained if summary.adj_r_squared is not None else None,
         "f_statistic": summary.test.statistic if summary.test.distribution == "f" else None,
         "p_value": summary.test.p_value,
-        **fields_of(summary, "adj_r_squared", "aic", "bic", "deviance", "null_deviance"),
+        **fields_of(summary, "adj_r_squared", "aic", "bic", "null_deviance"),
+        "deviance": None if model.parts else summary.deviance,
     }
 
 
@@ -58,6 +62,9 @@ def export_fit(analysis: "Analysis") -> dict[str, Any]:
     change = decomposition.names.field if decomposition else "deviance"
     return _summary(result) | {
         "coefficients": [fields_of(row, "term", *ESTIMATE, "df") for row in result.coefficients],
+        "zero_coefficients": [
+            fields_of(row, "term", *ESTIMATE) for part in result.parts[1:] for row in part.coefficients
+        ],
         "anova": [{"term": row.term} | _test(row, change) for row in result.anova],
         "term_tests": [{"term": row.term} | _test(row, change) for row in result.term_tests],
         "comparisons": [_comparison(row, change) for row in result.comparisons],

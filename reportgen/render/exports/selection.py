@@ -19,6 +19,8 @@ def export_selection(analysis: "Analysis") -> dict[str, Any]:
     assert isinstance(selection, SelectionResult)
     subsets, stepping, second = selection.subsets, selection.stepping, selection.second_file
     best = {"method": "exhaustive", "terms": selection.recommended.terms, "algorithm": subsets.method}
+    # A deviance at one θ cannot be compared with that at another.
+    has_deviances = not analysis.model.family.has_own_spread
     return {
         "criterion": selection.criterion,
         "recommended": _model(selection.recommended),
@@ -33,7 +35,8 @@ def export_selection(analysis: "Analysis") -> dict[str, Any]:
             *(_search(search, "f" if stepping.f_to_enter else stepping.criterion) for search in stepping.searches),
         ],
         "subsets": [
-            {"terms": row.terms, "p": row.p, selection.misfit: row.deviance, **row.scores} for row in subsets.rows
+            {"terms": row.terms, "p": row.p, selection.misfit: row.deviance if has_deviances else None, **row.scores}
+            for row in subsets.rows
         ],
         "lasso": _lasso(selection.lasso) if isinstance(selection.lasso, Lasso) else None,
         "cross_validation": _repeats(selection.cross_validation),

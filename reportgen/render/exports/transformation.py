@@ -29,6 +29,8 @@ def tried_model(trial: Trial) -> dict[str, Any]:
         "formula": str(model.formula),
         "family": model.family.name,
         "link": model.family.link_name,
+        "zeros": model.options.zeros,
+        "estimator": model.options.estimator,
         "errors": model.options.errors,
         "cluster": model.options.cluster,
         "weights_are": model.options.weights_are,

@@ -1,5 +1,6 @@
 """The analysis of variance or deviance: the model as a whole, and the tests of its terms."""
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -10,7 +11,15 @@ from reportgen.stages.fit.anova import FitSummary, TermTest
 from reportgen.stages.fit.stage import FitResult
 
 WholeRemark = Literal[
-    "r_squared", "deviance_explained", "sigma", "dispersion", "beats_null", "like_null", "criteria", "no_residual"
+    "r_squared",
+    "deviance_explained",
+    "at_theta",
+    "sigma",
+    "dispersion",
+    "beats_null",
+    "like_null",
+    "criteria",
+    "no_residual",
 ]
 OrderRemark = Literal["order_slight", "order_matters", "others_differ", "use_type_two", "order_free"]
 TermNote = Literal[
@@ -22,6 +31,8 @@ TermNote = Literal[
     "by_wald",
     "likelihood_ratio",
     "scaled_deviance",
+    "both_parts",
+    "theta_refitted",
 ]
 # An empty string leaves a cell blank, and None gives a dash.
 Entry = float | Literal[""] | None
@@ -82,6 +93,7 @@ def anova_part(result: FitResult) -> AnovaPart:
     conditions: dict[WholeRemark, object] = {
         "r_squared": has_share and in_squares,
         "deviance_explained": has_share and not in_squares,
+        "at_theta": has_share and math.isfinite(model.family.theta),
         "sigma": inference.can_test and model.normal_errors,
         "dispersion": inference.can_test and scaled and not model.normal_errors,
         "beats_null": test.rejects(result.alpha),
@@ -96,7 +108,9 @@ def anova_part(result: FitResult) -> AnovaPart:
         summary,
         residual,
         applying(conditions),
-        _sources(result, decomposition.names, residual) if decomposition and has_share else (),
+        _sources(result, decomposition.names, residual)
+        if decomposition and has_share and decomposition.basis == "own"
+        else (),
         _term_table(result, in_squares) if len(result.anova) > 1 and inference.can_test else None,
     )
 
@@ -136,5 +150,7 @@ def _term_table(result: FitResult, in_squares: bool) -> TermTable:
         "by_wald": is_wald,
         "likelihood_ratio": by_deviance and not scaled,
         "scaled_deviance": by_deviance and scaled,
+        "both_parts": result.parts,
+        "theta_refitted": result.model.family.has_theta,
     }
     return TermTable(rows, moved, bool(order and order.changed), flipped, applying(remarks), applying(notes))

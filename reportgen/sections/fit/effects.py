@@ -25,6 +25,7 @@ EffectRemark = Literal[
     "matters_as_a_whole",
     "more_in_contrasts",
     "more_in_coefficients",
+    "more_in_part",
     "turns",
     "others_infinite",
     "infinite",
@@ -104,11 +105,11 @@ class EffectsPart:
 
 
 def effects_part(result: FitResult, *, is_causal: bool) -> EffectsPart:
-    model, effects = result.model, result.interpretation.worded
+    model = result.model
     return EffectsPart(
         result.interpretation,
         _preamble(result, is_causal),
-        tuple(_item(result, effect, effects[:position], is_causal) for position, effect in enumerate(effects)),
+        effect_items(result, is_causal=is_causal),
         _closing(result),
         bool(model.normal_errors) and str(model.formula.response) not in model.frame.table.names,
         _table(result.interpretation),
@@ -117,9 +118,16 @@ def effects_part(result: FitResult, *, is_causal: bool) -> EffectsPart:
     )
 
 
+def effect_items(result: FitResult, *, is_causal: bool) -> tuple[EffectItem, ...]:
+    effects = result.interpretation.worded
+    return tuple(_item(result, effect, effects[:position], is_causal) for position, effect in enumerate(effects))
+
+
 def _preamble(result: FitResult, is_causal: bool) -> tuple[Preamble, ...]:
     inference, read = result.inference, result.interpretation
-    differs_from_wald = not inference.tests_are_wald and not result.model.normal_errors
+    differs_from_wald = not inference.tests_are_wald and not (
+        result.model.normal_errors or result.model.kind.distrusts_wald
+    )
     conditions: dict[Preamble, object] = {
         "clearest_only": len(read.effects) > len(read.worded),
         "others_fixed": len(read.effects) > 1,

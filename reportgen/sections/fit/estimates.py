@@ -1,8 +1,9 @@
 """The brief layout's one table."""
 
 from dataclasses import dataclass
+from itertools import cycle
 
-from reportgen.model.coefficients import Coefficient
+from reportgen.model.coefficients import Coefficient, every_coefficient
 from reportgen.pipeline import Analysis
 from reportgen.sections.fit.caveats import trusted_fit
 from reportgen.stages.fit.splines import stretch_table, stretches_of
@@ -25,11 +26,8 @@ class EstimatesSection:
 def estimates_section(analysis: Analysis, own: FitResult) -> EstimatesSection | None:
     result = trusted_fit(analysis, own)
     design, stretches = result.model.design, stretches_of(result.model)
-    plain = (
-        row
-        for row, column in zip(result.coefficients, design.columns, strict=True)
-        if column.term not in design.spline_terms
-    )
+    every = every_coefficient(result.model, result.alpha) if result.parts else result.coefficients
+    plain = (row for row, column in zip(every, cycle(design.columns)) if column.term not in design.spline_terms)
     rows = tuple(
         row for row in (*plain, *stretch_table(stretches, result.model, result.alpha)) if row.estimate is not None
     )

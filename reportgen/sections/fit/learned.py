@@ -13,6 +13,7 @@ from reportgen.stages.fit.stage import FitResult
 
 # A choice: what fits on page one beside the verdict and the card.
 MOST_TOLD = 3
+MOST_TOLD_OF_A_PART = 2
 
 Tail = Literal["no_sign_it_depends", "among_others", "others_between"]
 PointRemark = Literal["matters_as_a_whole", "depends"]
@@ -106,8 +107,8 @@ def _with_predictors(section: LearnedSection) -> LearnedSection:
     result = section.result
     effects = result.interpretation.effects
     clear = [effect for effect in result.interpretation.clearest_first if effect.is_clear]
-    told = [effect for effect in clear if _can_be_told(effect)][:MOST_TOLD]
-    rest = [effect for effect in clear if effect not in told]
+    told = _told_by_part(result, clear) if result.parts else [each for each in clear if _can_be_told(each)][:MOST_TOLD]
+    rest = [effect for effect in clear if effect.name not in _names(told)]
     mixed = [effect for effect in effects if dissenting_term(effect, result.term_tests)]
     provisos: dict[Proviso, object] = {
         "size_unknown": any(effect.has_infinite for effect in rest) if result.model.separation else False,
@@ -126,6 +127,15 @@ def _with_predictors(section: LearnedSection) -> LearnedSection:
         joint_only=not clear and len(effects) > 1 and result.summary.test.rejects(result.alpha),
         share=_share(result),
     )
+
+
+def _told_by_part(result: FitResult, clear: Sequence[Effect]) -> list[Effect]:
+    """The clearest effects in each part, of the predictors that matter to the model as a whole."""
+    told: list[Effect] = []
+    for part in result.parts:
+        own = (effect for effect in part.interpretation.clearest_first if effect.name in _names(clear))
+        told += [effect for effect in own if effect.is_clear and _can_be_told(effect)][:MOST_TOLD_OF_A_PART]
+    return told
 
 
 def _names(effects: Sequence[Effect]) -> tuple[str, ...]:

@@ -1,6 +1,7 @@
 """The fit section: how the model was fitted, its equation and coefficients, and which other parts apply."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from reportgen.pipeline import Analysis
@@ -9,6 +10,7 @@ from reportgen.sections.fit.caveats import fails_a_check, understates_errors
 from reportgen.sections.fit.effects import EffectsPart, effects_part
 from reportgen.sections.fit.predictions import PredictionsPart, predictions_part
 from reportgen.sections.fit.questions import LinesPart, QuestionsPart, lines_part, questions_part
+from reportgen.sections.fit.two_parts import TwoParts, two_parts
 from reportgen.sections.remarks import applying
 from reportgen.stages.fit.stage import FitResult
 from reportgen.stages.fit.weighted_sum import Addend, weighted_sum
@@ -16,8 +18,10 @@ from reportgen.stages.fit.weighted_sum import Addend, weighted_sum
 # A choice: about three lines of print.
 MOST_IN_EQUATION = 12
 
-Opening = Literal["event", "grouped", "sampled", "robust", "overdispersed", "fails_check"]
-CoefficientNote = Literal["sum_coding", "indicator", "splines", "profiles", "infinite", "aliased"]
+Opening = Literal["event", "theta", "no_extra_spread", "grouped", "sampled", "robust", "overdispersed", "fails_check"]
+CoefficientNote = Literal[
+    "sum_coding", "indicator", "splines", "profiles", "theta_held", "penalized", "infinite", "aliased"
+]
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,7 @@ class FitSection:
 
     opening: tuple[Opening, ...]
     equation: Equation | None
+    two_parts: TwoParts | None
     coefficients: CoefficientsPart | None
     effects: EffectsPart | None
     anova: AnovaPart | None
@@ -61,9 +66,10 @@ def fit_section(analysis: Analysis, result: FitResult) -> FitSection:
     is_usable = model.has_estimates and not separated
     has_effects = is_usable and read.effects and not (model.fit.is_exact and result.has_nothing_to_explain)
     has_anova = model.has_estimates and not (separated and result.has_nothing_to_explain)
-    return FitSection(
+    section = FitSection(
         _opening(analysis),
         _equation(result) if is_usable and not model.separation else None,
+        None,
         None if separated else _coefficients(result),
         effects_part(result, is_causal=analysis.spec.study == "experiment") if has_effects else None,
         anova_part(result) if has_anova else None,
@@ -71,6 +77,10 @@ def fit_section(analysis: Analysis, result: FitResult) -> FitSection:
         questions_part(result),
         predictions_part(result) if result.predictions else None,
     )
+    if not result.parts:
+        return section
+    both = two_parts(result, is_causal=analysis.spec.study == "experiment")
+    return replace(section, equation=None, two_parts=both, coefficients=None, effects=None, groups=())
 
 
 def _opening(analysis: Analysis) -> tuple[Opening, ...]:
@@ -80,6 +90,8 @@ def _opening(analysis: Analysis) -> tuple[Opening, ...]:
         "grouped": model.options.cluster,
         "sampled": model.is_sampled and not model.options.cluster,
         "robust": model.covariance.errors and not model.has_sampling_design,
+        "theta": math.isfinite(model.family.theta) and model.has_estimates,
+        "no_extra_spread": model.family.has_theta and math.isinf(model.family.theta) and model.has_estimates,
         "overdispersed": is_understated,
         "fails_check": not is_understated and fails_a_check(analysis),
     }
@@ -107,7 +119,9 @@ def _coefficients(result: FitResult) -> CoefficientsPart:
         "sum_coding": is_summed,
         "indicator": coded and not is_summed,
         "splines": model.design.spline_terms,
-        "profiles": inference.can_test and inference.uses_profiles,
+        "profiles": inference.can_test and inference.uses_profiles and not model.kind.distrusts_wald,
+        "theta_held": inference.can_test and math.isfinite(model.family.theta),
+        "penalized": inference.can_test and model.kind.distrusts_wald,
         "infinite": any(row.infinite for row in result.coefficients),
         "aliased": inference.aliased.size,
     }

@@ -62,7 +62,7 @@ class CheckedFit:
         if is_exact or addition.p_value > CONFIRM_BELOW or fit.n > MOST_CASES_CONFIRMED:
             return addition.p_value
         larger = self.model.refit(replace(fit.problem, x=np.column_stack([fit.problem.x, columns])), fit.eta, 1e-4)
-        if larger is None or not larger.converged or larger.deviance > fit.deviance:
+        if larger is None or not larger.converged or larger.common_deviance > fit.common_deviance:
             return addition.p_value
-        f = (fit.deviance - larger.deviance) / addition.df / max(larger.dispersion, 1e-300)
+        f = (fit.common_deviance - larger.common_deviance) / addition.df / max(larger.dispersion, 1e-300)
         return max(addition.p_value, f_p_value(f, addition.df, addition.df_residual))

@@ -68,10 +68,13 @@ def sequential(inference: Inference) -> tuple[TermTest, ...]:
 def summarize(inference: Inference) -> FitSummary:
     fit, formula = inference.fit, inference.model.formula
     test = inference.test(np.eye(fit.rank)[formula.intercept :][::-1])
-    null_deviance = fit.deviance if not test.df else None if test.change is None else fit.deviance + test.change
+    null_deviance = None if test.df else fit.deviance
+    if test.change is not None and inference.decomposition:
+        null_deviance = inference.decomposition.null_deviance(test.change, formula.intercept)
     explained = adjusted = None
     if null_deviance and not response_is_constant(inference.model):
-        explained = (test.change or 0.0) / null_deviance
+        is_own = not inference.decomposition or inference.decomposition.basis == "own"
+        explained = ((test.change or 0.0) if is_own else max(null_deviance - fit.deviance, 0.0)) / null_deviance
         if inference.decomposition:
             adjusted = inference.decomposition.adjusted(explained, formula.intercept)
     aic = bic = None

@@ -103,10 +103,10 @@ def _curve(effect: Effect, predictor: ExplanatoryVariable, at: Setting | None) -
     held = {at.column: at.value} if at else {}
     design_rows, offsets = effect.grid.rows([{**held, predictor.column: value} for value in values.tolist()])
     rows = design_rows[:, model.fit.kept]
-    eta = rows @ model.fit.estimates + offsets
+    eta, errors = inference.fitted_values(rows, offsets)
     if inference.aliased.size or model.separation:
         eta[[not inference.is_estimable(row) for row in design_rows]] = np.nan
-    margins = critical_values(inference, rows, effect.alpha) * inference.std_errors(rows)
+    margins = critical_values(inference, rows, effect.alpha) * errors
     limits = np.array(mean_limits(model, eta, margins))
     if effect.scale.original:
         limits = np.sort(effect.scale.original(limits), axis=0)

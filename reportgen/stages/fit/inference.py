@@ -24,6 +24,7 @@ from reportgen.stats.restrictions import (
     rows_excluding,
     wald_shares,
 )
+from reportgen.stats.two_part import TwoPartFit
 
 # A choice: well above the error of the QR factorization, and far below any real dependence.
 ESTIMABLE_TOLERANCE = 1e-6
@@ -175,6 +176,12 @@ class Inference:
             np.where(variances > NOISE * self.fit.dispersion * np.square(directions).sum(axis=1), variances, 0)
         )
 
+    def fitted_values(self, rows: Matrix, offsets: Vector) -> tuple[Vector, Vector]:
+        """The mean response at these rows, on the link's scale, and its standard errors."""
+        if isinstance(self.fit, TwoPartFit):
+            return self.fit.log_means(rows, offsets)
+        return np.array([self.value(row) for row in rows]) + offsets, self.std_errors(rows)
+
     def value(self, row: Vector) -> float:
         """row·β, or zero if it is only rounding. In an exact fit the standard error is itself the size of that."""
         value = float(row @ self.fit.estimates)
@@ -244,7 +251,7 @@ class Inference:
 
     def judged(self, rows: Matrix, change: float | None, wald: float | None = None) -> RestrictionTest:
         """Tests these independent rows by their Wald χ² if one is given, and otherwise by their change in deviance."""
-        df, chi_squared = len(rows), wald
+        df, chi_squared = len(rows) * (self.fit.family.parts if wald is None else 1), wald
         if not df or (change is not None and not math.isfinite(change)):
             return RestrictionTest(df)
         if change is not None and change <= NOISE * self.fit.dispersion:

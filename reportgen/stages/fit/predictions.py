@@ -138,7 +138,7 @@ def critical_values(inference: Inference, rows: Matrix, alpha: float) -> Vector:
 
 def _forecast(inference: Inference, case: NewCase, alpha: float) -> Forecast:
     model, row = inference.model, case.row[inference.fit.kept]
-    eta, error = np.array([inference.value(row) + case.offset]), inference.std_errors(row[None])
+    eta, error = inference.fitted_values(row[None], np.array([case.offset]))
     critical = float(critical_values(inference, row[None], alpha)[0])
     low, high = mean_limits(model, eta, critical * error)
     mean = float(mean_or_nan(model, eta)[0])

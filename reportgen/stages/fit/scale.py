@@ -9,6 +9,7 @@ import numpy as np
 from reportgen.arrays import Vector
 from reportgen.formula.ladder import logarithm
 from reportgen.formula.syntax import column_names, unwrapped
+from reportgen.kinds.kind import PartName
 from reportgen.model.model import Model
 from reportgen.stages.fit.original_scale import OriginalScale, original_scale
 from reportgen.stages.fit.predictions import mean_or_nan
@@ -29,6 +30,10 @@ class EffectScale:
     subject: str
     log_base: float | None
     original: OriginalScale | None
+
+    @property
+    def part(self) -> PartName | None:
+        return self.model.kind.part
 
     @property
     def is_ratio(self) -> bool:

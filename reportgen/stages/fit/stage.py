@@ -1,5 +1,6 @@
 """Runs the fit stage. What the spec asks for is checked and computed at once; the rest waits until it is read."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -27,6 +28,7 @@ from reportgen.stages.fit.inference import Inference
 from reportgen.stages.fit.interpretation import Interpretation
 from reportgen.stages.fit.predictions import Prediction, predict
 from reportgen.stages.fit.predictors import Setting
+from reportgen.stats.negative_binomial import log_theta_variance
 
 Answer = TypeVar("Answer")
 
@@ -56,10 +58,20 @@ class FitResult:
             row = rows[column]
             if row.p_value is not None and not error:
                 rows[column] = Coefficient(row.term, row.estimate, 0.0)
-            elif row.p_value is not None and self.inference.uses_profiles:
+            elif row.p_value is not None and self.inference.uses_profiles and not self.model.kind.distrusts_wald:
                 low, high = self.inference.profile(unit, self.alpha)
                 rows[column] = replace(row, conf_low=low, conf_high=high)
         return tuple(rows)
+
+    @cached_property
+    def parts(self) -> tuple["FitResult", ...]:
+        """The count part and the zero part of a two-part model. Others have none."""
+        return tuple(FitResult(Inference(part), self.alpha) for part in self.model.parts)
+
+    @property
+    def theta_error(self) -> float:
+        """The standard error of a finite θ."""
+        return self.model.family.theta * math.sqrt(log_theta_variance(self.model.fit))
 
     @cached_property
     def summary(self) -> FitSummary:

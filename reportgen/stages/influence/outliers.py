@@ -29,7 +29,7 @@ class OutlierTest:
 def is_overdispersed(model: Model) -> bool:
     """Whether counts vary more than their distribution allows, even without their wildest case."""
     fit = model.fit
-    if not model.has_counts or fit.df_residual < 3 or fit.is_exact:
+    if not model.has_counts or model.family.has_own_spread or fit.df_residual < 3 or fit.is_exact:
         return False
     df = fit.df_residual - 1
     return chi_squared_p_value(float(np.nanmin(deleted_dispersion(fit))) * df, df) < OVERDISPERSION_LEVEL

@@ -13,7 +13,7 @@ from reportgen.errors import InputError
 from reportgen.formula.design import INTERCEPT
 from reportgen.formula.syntax import is_call, walk
 from reportgen.kinds.deletion import Closeness
-from reportgen.model.coefficients import Coefficient, coefficient_table
+from reportgen.model.coefficients import ZERO_PART, Coefficient, every_coefficient
 from reportgen.model.model import Model
 from reportgen.stages.fit.predictors import Grid
 from reportgen.stages.fit.splines import stretch_table, stretches_of, wald_row
@@ -36,7 +36,7 @@ class Refitter:
     def __init__(self, model: Model, alpha: float) -> None:
         self._model, self._alpha = model, alpha
         self._made: dict[tuple[int, ...], Refit] = {}
-        self._coefficients = coefficient_table(model, alpha)
+        self._coefficients = every_coefficient(model, alpha)
         self._stretches = stretches_of(model)
         self._changes_along = stretch_table(self._stretches, model, alpha)
         self._basis = {column.name for column in model.design.columns if column.term in model.design.spline_terms}
@@ -45,7 +45,8 @@ class Refitter:
         learns = model.design.learned.moves_with_cases or scales_response
         deletion = model.kind.deletion
         self._downdates = bool(deletion and deletion.is_exact) and not model.options.errors and not learns
-        self._approximates = bool(deletion) and model.design.matrix.size > LARGE_CELLS
+        steps_suffice = not model.parts and not model.kind.distrusts_wald
+        self._approximates = bool(deletion) and steps_suffice and model.design.matrix.size > LARGE_CELLS
         self.affordable = max(FEWEST_REFITS, REFIT_CELLS // model.design.matrix.size)
 
     @cached_property
@@ -79,10 +80,12 @@ class Refitter:
 
     def _from_model(self, dropped: tuple[int, ...], model: Model) -> Refit:
         fit = model.fit
-        after = {row.term: row for row in coefficient_table(model, self._alpha)}
+        after = {row.term: row for row in every_coefficient(model, self._alpha)}
         rebased = set(_rebased_columns(self._model, model))
         shifts = tuple(
-            self._shift(row, after.get(row.term, Coefficient(row.term)), row.term not in rebased, model)
+            self._shift(
+                row, after.get(row.term, Coefficient(row.term)), row.term.removesuffix(ZERO_PART) not in rebased, model
+            )
             for row in self._coefficients
         )
         shifts += self._along_curves(stretch_table(self._stretches, model, self._alpha))
@@ -138,9 +141,10 @@ class Refitter:
     def _shift(
         self, before: Coefficient, after: Coefficient, comparable: bool = True, refit: Model | None = None
     ) -> Shift:
-        if before.term in self._basis:
+        column = before.term.removesuffix(ZERO_PART)
+        if column in self._basis:
             return Shift(before, after, comparable=False, states_conclusion=False, is_basis=True)
-        shift = Shift(before, after, comparable, before.term != INTERCEPT and before.term not in self._outside_data)
+        shift = Shift(before, after, comparable, column != INTERCEPT and column not in self._outside_data)
         if before.estimate is None or before.p_value is None or after.estimate is None or after.p_value is None:
             return shift
         if not comparable or not shift.states_conclusion:
@@ -163,7 +167,7 @@ def _likelihood_p_value(model: Model, term: str) -> float:
     Near separation a Wald statistic shrinks as the evidence grows (Hauck and Donner 1977); this test does not.
     """
     fit, deletion = model.fit, model.kind.deletion
-    if not deletion or not fit.family.distribution.is_discrete or model.options.errors or fit.rank < 2:
+    if not deletion or not fit.family.distribution.is_discrete or model.options.errors or model.parts or fit.rank < 2:
         return math.nan
     reduced = model.refit(fit.problem.columns(fit.kept[fit.kept != model.design.names.index(term)]))
     return deletion.likelihood_p_value(fit, reduced) if reduced else math.nan

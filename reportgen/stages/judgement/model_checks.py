@@ -74,7 +74,7 @@ class ModelChecks:
             return (self.error_model.correction - 2 * model.log_likelihood) / model.fit.n
         # The extended quasi-likelihood of Nelder and Pregibon (1987), which is the likelihood at a dispersion of 1.
         dispersion = max(model.fit.dispersion, 1e-12)
-        scaled = (self.error_model.correction + model.fit.deviance / dispersion) / model.fit.n
+        scaled = (self.error_model.correction + model.fit.common_deviance / dispersion) / model.fit.n
         return scaled + math.log(dispersion) + self.least_misfit
 
     @cached_property

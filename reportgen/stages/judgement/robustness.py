@@ -115,7 +115,7 @@ def try_conclusions(
 
 def _errors_to_try(model: Model, remedy: Trial | None) -> RobustErrors | None:
     """The robust errors to try. None if the model has some, or if a row stands for many cases and would sum them."""
-    if model.options.errors or model.response.is_tabulated:
+    if model.options.errors or model.response.is_tabulated or model.kind.why_no_robust_errors is not None:
         return None
     errors = remedy.after.model.options.errors if remedy else None
     return errors if errors == "HAC" else "HC3"

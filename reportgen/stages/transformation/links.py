@@ -30,7 +30,8 @@ class LinkFit:
 def link_remedies(model: Model) -> Iterator[Remedy]:
     """The family's other links. An offset is on its link's scale, so it keeps it; a log link can pass probability 1."""
     family = model.family
-    for link in () if model.formula.offsets else family.distribution.links:
+    is_fixed = model.formula.offsets or model.kind.why_no_other_family is not None
+    for link in () if is_fixed else family.distribution.links:
         if link != family.link_name and (link, family.support) != ("log", Support.PROPORTION):
             yield Remedy(RemedyKind.LINK, family=Family(family.name, link))
 
@@ -40,20 +41,27 @@ def compare_links(model: Model) -> tuple[LinkFit, ...] | Omitted:
     fit = model.fit
     if model.formula.offsets:
         return Omitted("the offset is on the scale of the present link")
+    if model.kind.why_no_other_family is not None:
+        return model.kind.why_no_other_family
     dispersion = fit.dispersion
-    if model.has_counts and fit.df_residual:
+    if model.has_counts and fit.df_residual and not model.family.has_own_spread:
         dispersion = max(fit.pearson_dispersion, 1.0)
-    found = [LinkFit(fit.family.link_name, fit.deviance, 0.0, None)]
+    found = [LinkFit(fit.family.link_name, _shown_deviance(model), 0.0, None)]
     for remedy in link_remedies(model):
         try:
             other = remedy.applied_to(model)
         except InputError:
             continue
         if other.is_regular:
-            gain = (fit.deviance - other.fit.deviance) / dispersion
-            found.append(LinkFit(other.family.link_name, other.fit.deviance, gain, remedy))
+            gain = (fit.common_deviance - other.fit.common_deviance) / dispersion
+            found.append(LinkFit(other.family.link_name, _shown_deviance(other), gain, remedy))
     if len(found) == 1:
         return Omitted("no other link gives a valid fit")
     if all(abs(each.gain) < 1e-6 for each in found):
         return Omitted("every link gives this model the same fit")
     return tuple(found)
+
+
+def _shown_deviance(model: Model) -> float:
+    """−2 log L where each link has a θ of its own, since their deviances could not be compared."""
+    return -2 * model.log_likelihood if model.family.has_theta else model.fit.deviance

@@ -27,7 +27,7 @@ def power_law_remedy(model: Model, found: BoxCox) -> Remedy | None:
                 logged = swap.applied_to(best)
             except InputError:
                 continue
-            if best.fit.deviance - logged.fit.deviance > WORTHWHILE * logged.fit.dispersion:
+            if best.fit.common_deviance - logged.fit.common_deviance > WORTHWHILE * logged.fit.dispersion:
                 best = logged
                 swaps.append(swap)
     return replace(remedy, formula=best.formula, alongside=tuple(swaps)) if swaps else None

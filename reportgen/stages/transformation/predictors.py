@@ -116,7 +116,7 @@ def skewed_predictors(model: Model, thresholds: Thresholds) -> tuple[SkewedPredi
             except InputError:
                 continue
             if after.leverage[row] <= leverage[row] / 2:
-                as_well = (after.deviance - fit.deviance) / fit.dispersion < TOLERATED_LOSS
+                as_well = (after.common_deviance - fit.common_deviance) / fit.dispersion < TOLERATED_LOSS
                 case, pulls = int(model.frame.cases[row]), (float(leverage[row]), float(after.leverage[row]))
                 found.append(SkewedPredictor(predictor.name, skewness, case, *pulls, as_well, remedy))
     return tuple(found[:MOST_SKEWED])

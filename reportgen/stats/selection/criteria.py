@@ -47,7 +47,10 @@ class Criteria:
         deviance = np.maximum(deviance, 1e-30 * self.null_deviance + 1e-300)
         match criterion:
             case "aic" | "bic":
-                return self._misfit(deviance) + self.constant + self.penalty(criterion) * p
+                # The constant charges for θ as AIC does.
+                further = self.family.has_theta * (self.penalty(criterion) - 2)
+                charge = self.penalty(criterion) * self.family.parts * p
+                return np.asarray(self._misfit(deviance) + self.constant + further + charge)
             case "qaic" | "qbic":
                 return deviance / self.dispersion + self.penalty(criterion) * p
             case "cp":

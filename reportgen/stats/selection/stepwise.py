@@ -73,7 +73,7 @@ class Walk:
             return 0.0
         estimated = self.criteria.family.estimates_dispersion
         dispersion = large.deviance / (self.criteria.n - large.p) if estimated else 1.0
-        return (small.deviance - large.deviance) / (large.p - small.p) / dispersion
+        return (small.deviance - large.deviance) / (large.p - small.p) / self.criteria.family.parts / dispersion
 
     def _additions(self, current: Subset) -> list[Subset]:
         return self._measured(current, self.fits.space.additions(current)) if self.adds else []

@@ -1,0 +1,1 @@
+"""Counts of variance μ + μ²/θ, with θ estimated beside the coefficients."""

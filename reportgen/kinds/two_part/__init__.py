@@ -1,0 +1,1 @@
+"""Hurdle and zero-inflated counts: a logistic part for the zeros, and a count part."""
