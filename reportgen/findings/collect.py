@@ -9,6 +9,7 @@ from reportgen.findings.data import data_findings
 from reportgen.findings.finding import Finding
 from reportgen.findings.fit import fit_findings
 from reportgen.findings.predict import prediction_findings
+from reportgen.findings.random_effects import singular_findings
 from reportgen.findings.revealed_cases import with_revealed_cases
 from reportgen.findings.selection import selection_findings
 from reportgen.findings.sensitivity import sensitivity_findings
@@ -18,6 +19,7 @@ from reportgen.stages.results import Results
 
 RULES: tuple[Callable[[Results], Iterable[Finding]], ...] = (
     fit_findings,
+    singular_findings,
     prediction_findings,
     case_findings,
     sensitivity_findings,

@@ -6,6 +6,7 @@ from typing import Literal
 
 from reportgen.findings.few_groups import few_groups
 from reportgen.findings.finding import Finding, Severity
+from reportgen.findings.random_effects import simpler_offer
 from reportgen.formula.terms import Formula
 from reportgen.model.model import Model
 from reportgen.stages.fit.anova import response_is_constant
@@ -82,18 +83,19 @@ class CentringEvidence:
 
 
 def fit_findings(results: Results) -> Iterator[Finding]:
-    yield from _failed_fit(results.model)
+    yield from _failed_fit(results.model, results.spec.alpha)
     yield from _aliased_terms(results.model)
     yield from few_groups(results.model, results.spec.alpha)
     yield from _structure(results.model, results.spec.alpha)
 
 
-def _failed_fit(model: Model) -> Iterator[Finding]:
+def _failed_fit(model: Model, alpha: float) -> Iterator[Finding]:
     """Only the first that applies: each explains those after it."""
     if model.separation:
         yield _separation(model, model.separation)
     elif not model.fit.converged:
-        yield Finding("fit.not_converged", Severity.PROBLEM)
+        offer = simpler_offer(model, alpha) if model.formula.random else None
+        yield Finding("fit.not_converged", Severity.PROBLEM, evidence=offer)
     elif model.fit.is_exact:
         yield Finding("fit.exact", Severity.PROBLEM, evidence=ExactEvidence(response_is_constant(model)))
     elif is_on_boundary(model.fit):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from reportgen.errors import InputError, excerpt
 from reportgen.formula.limits import MOST_DEGREE, MOST_TERMS
 from reportgen.formula.parser import parse_sides
+from reportgen.formula.random_terms import bar_of, grouping_variables, groupings
 from reportgen.formula.syntax import (
     Binary,
     Call,
@@ -20,7 +21,7 @@ from reportgen.formula.syntax import (
     is_call,
     walk,
 )
-from reportgen.formula.terms import Formula, Term
+from reportgen.formula.terms import Formula, RandomTerm, Term
 from reportgen.formula.tokens import pointing_error
 
 Product = frozenset[int]
@@ -46,7 +47,9 @@ def parse_formula(text: str, dot: Sequence[str] = ()) -> Formula:
     """`dot` holds the columns that `.` may stand for; those in the response or an offset are left out of it."""
     response, summands = parse_sides(text, dot)
     offsets = [part for _, node in summands for part in walk(node) if is_call(part, "offset")]
-    taken = column_names(response, *offsets)
+    bars = [bar for sign, node in summands if sign == "+" and (bar := bar_of(node))]
+    summands = [(sign, node) for sign, node in summands if sign == "-" or not bar_of(node)]
+    taken = column_names(response, *offsets, *(bar.right for bar in bars))
     expansion = _Expansion(text, [name for name in dot if name not in taken])
     expansion.check_variable(response, allowed="cbind")
     if not column_names(response):
@@ -55,19 +58,32 @@ def parse_formula(text: str, dot: Sequence[str] = ()) -> Formula:
     products: list[Product] = []
     for sign, node in summands:
         products = expansion.combine(sign, products, node)
-    variables = list(expansion.variables)
-    terms = [Term(tuple(variables[index] for index in sorted(product))) for product in products]
+    terms = expansion.terms(products)
     for term in terms:
         if response in term.variables:
             raise InputError(f"{excerpt(response)} is on both sides of the ~. Take it out of the predictors.")
         if len(term.variables) > 1 and any(is_call(variable, "offset") for variable in term.variables):
             raise InputError(f"An offset cannot be part of an interaction, as it is in {excerpt(term)}.")
     kept_offsets = tuple(term.variables[0] for term in terms if is_call(term.variables[0], "offset"))
-    formula = Formula(response, (), expansion.intercept, kept_offsets)
+    random = tuple(dict.fromkeys(term for bar in bars for term in _random_terms(bar, response, text)))
+    formula = Formula(response, (), expansion.intercept, kept_offsets, random=random)
     formula = formula.with_terms(term for term in terms if term.variables[0] not in kept_offsets)
     if not formula.terms and not formula.intercept:
         raise InputError("The formula has nothing to estimate: add a predictor, or keep the intercept.")
     return formula
+
+
+def _random_terms(bar: Binary, response: Node, text: str) -> list[RandomTerm]:
+    expansion, groups = _Expansion(text, ()), groupings(bar.right, text)
+    terms = sorted(expansion.terms(expansion.expand(bar.left)), key=lambda term: len(term.variables))
+    if not terms and not expansion.intercept:
+        raise expansion.error("Nothing varies in this random term. For an intercept, write 1 before the bar.", bar)
+    for variable in (*expansion.variables, *grouping_variables(groups[-1])):
+        expansion.check_variable(variable, allowed="")
+        if variable == response:
+            raise expansion.error(f"{excerpt(response)} is the response, so it cannot be in a random term.", bar)
+    correlated = bar.operator == "|" or len(terms) + expansion.intercept < 2
+    return [RandomTerm(group, tuple(terms), expansion.intercept, correlated) for group in groups]
 
 
 class _Expansion:
@@ -82,6 +98,10 @@ class _Expansion:
 
     def error(self, message: str, node: Node) -> InputError:
         return pointing_error(message, self.text, node.span)
+
+    def terms(self, products: list[Product]) -> list[Term]:
+        variables = list(self.variables)
+        return [Term(tuple(variables[index] for index in sorted(product))) for product in products]
 
     def distinct(self, products: Iterable[Product], node: Node) -> list[Product]:
         found: dict[Product, None] = {}
@@ -112,9 +132,9 @@ class _Expansion:
                 return self.combine(sign, self.expand(left), right)
             case Binary("^"):
                 return self.power(node)
-            case Binary("|"):
-                advice = "Add the groups as a factor, as in y ~ x + factor(g). For “or”, write I(a | b)."
-                raise self.error(f"({excerpt(node)}) is a random effect, which reportgen does not fit. {advice}", node)
+            case Binary("|" | "||"):
+                advice = "Write it as in y ~ x + (1 | g). For “or”, write I(a | b)."
+                raise self.error(f"({excerpt(node)}) is a random effect, so it must stand alone. {advice}", node)
             case Not() | Binary("&") | Binary("%in%", _, Call("c")):
                 raise self.error(f"Put a condition inside I(), as in I({excerpt(node.source)}).", node)
             case Binary("%%" | "%/%"):
@@ -142,6 +162,8 @@ class _Expansion:
                 raise self.error("“.” can stand only as a term, on the right of the ~.", part)
             if isinstance(part, Binary) and part.operator == ":" and id(part) not in listed:
                 raise self.error("“:” joins terms. To multiply two columns here, write *.", part)
+            if isinstance(part, Binary) and part.operator == "||":
+                raise self.error("“||” belongs to a random term. Write | for “or”.", part)
             if is_call(part, "is.na"):
                 raise self.error("is.na() serves in data.where. A model uses only cases with no missing value.", part)
             if is_call(part, "cbind") and not (part is node and allowed == "cbind"):

@@ -70,6 +70,7 @@ class Parser:
         self.text = text
         self.subject = subject
         self.tokens = tokenize(text, subject)
+        self.precedence = PRECEDENCE | ({"||": PRECEDENCE["|"]} if subject == "formula" else {})
         self.position = 0
         self.depth = 0
 
@@ -104,6 +105,8 @@ class Parser:
             return f"Write {spelling}."
         if is_condition:
             return "Join comparisons with & or |. Put text in quotes, and a name that has spaces or signs in backticks."
+        if token.text in ("|", "||"):
+            return "Put a random term in parentheses, as in y ~ x + (1 | g). For “or”, write I(a | b)."
         if token.text in COMPARISONS:
             return "Put a comparison inside I(), as in I(x > 5)."
         return "Join terms with +, and put a name that has spaces or signs in backticks: `Body mass (kg)`."
@@ -125,9 +128,9 @@ class Parser:
             node = Not(self.expression(NOT), span=self.span_from(start))
         else:
             node = self.atom()
-        while operator := self.accept(*(key for key, strength in PRECEDENCE.items() if strength >= weakest)):
+        while operator := self.accept(*(key for key, strength in self.precedence.items() if strength >= weakest)):
             self.descend()
-            right = self.expression(PRECEDENCE[operator] + (operator != "^"))
+            right = self.expression(self.precedence[operator] + (operator != "^"))
             node = Binary(operator, node, right, span=self.span_from(start))
             if operator in COMPARISONS and self.next.text in COMPARISONS:
                 raise self.error("Comparisons cannot be chained. Write a < x & x < b.", self.next.span)

@@ -47,19 +47,51 @@ class Term:
 
 
 @dataclass(frozen=True)
+class RandomTerm:
+    """Terms whose coefficients vary between groups: (x | g), or with `correlated` false, (x || g)."""
+
+    group: Node
+    terms: tuple[Term, ...] = ()
+    intercept: bool = True
+    correlated: bool = True
+
+    def __str__(self) -> str:
+        parts = ["1" if self.intercept else "0", *(term.source for term in self.terms)]
+        return f"({' + '.join(parts)} {'|' if self.correlated else '||'} {self.group.source})"
+
+    @property
+    def variables(self) -> tuple[Node, ...]:
+        return tuple(variable for term in self.terms for variable in term.variables)
+
+    @property
+    def blocks(self) -> tuple["RandomTerm", ...]:
+        """Its independent parts. As in lme4, the columns of one factor stay correlated."""
+        if self.correlated:
+            return (self,)
+        slopes = (RandomTerm(self.group, (term,), intercept=False) for term in self.terms)
+        return (RandomTerm(self.group), *slopes) if self.intercept else tuple(slopes)
+
+    def effects(self, response: Node) -> "Formula":
+        """The formula whose design gives the columns that vary."""
+        return Formula(response, self.terms, self.intercept)
+
+
+@dataclass(frozen=True)
 class Formula:
     response: Node
     terms: tuple[Term, ...]
     intercept: bool = True
     offsets: tuple[Node, ...] = ()
     intercept_name: str = field(default=INTERCEPT, compare=False)
+    random: tuple[RandomTerm, ...] = ()
 
     def __str__(self) -> str:
         """Text that parses back to this formula, ready to paste into a spec."""
         parts = [term.source for term in self.terms] + [offset.source for offset in self.offsets]
         if not self.intercept:
             parts.insert(0, "0")
-        return f"{self.response.source} ~ {' + '.join(parts) or '1'}"
+        parts = [*(parts or ["1"]), *map(str, self.random)]
+        return f"{self.response.source} ~ {' + '.join(parts)}"
 
     @cached_property
     def variables(self) -> tuple[Node, ...]:
@@ -72,7 +104,16 @@ class Formula:
 
     @cached_property
     def columns(self) -> tuple[str, ...]:
-        return column_names(self.response, *self.variables, *self.offsets)
+        return column_names(self.response, *self.variables, *self.offsets, *self.random_variables)
+
+    @property
+    def random_blocks(self) -> tuple[RandomTerm, ...]:
+        return tuple(block for term in self.random for block in term.blocks)
+
+    @property
+    def random_variables(self) -> tuple[Node, ...]:
+        """The groups of the random terms, and what varies between them."""
+        return tuple(node for term in self.random for node in (*term.variables, term.group))
 
     def with_terms(self, terms: Iterable[Term]) -> Self:
         """The formula with these terms in place of its own. Main effects come before interactions, as in R."""

@@ -9,6 +9,7 @@ import numpy as np
 from reportgen.arrays import Matrix, Vector
 from reportgen.formula.evaluate import Evaluator
 from reportgen.formula.syntax import Node
+from reportgen.formula.terms import Formula
 from reportgen.kinds.deletion import CaseDeletion, MaskingSearch
 from reportgen.kinds.inference import Decomposition, NormalErrors, Profiler
 from reportgen.kinds.response import Response, one_outcome
@@ -48,6 +49,7 @@ class ModelKind(ABC):
     """
 
     name: ClassVar[str]
+    has_random_effects: ClassVar[bool] = False
     # Set where the kind only reads one part of a larger model.
     part: PartName | None = None
 
@@ -83,6 +85,10 @@ class ModelKind(ABC):
     def parts(self, fit: Fit) -> tuple[tuple["ModelKind", Fit], ...]:
         """The parts whose effects are read apart, in a model that has several sets of coefficients."""
         return ()
+
+    def with_groups(self, problem: Problem, formula: Formula, evaluator: Evaluator, options: ModelSpec) -> Problem:
+        """The problem with the formula's random terms, for a kind that has them."""
+        return problem
 
     def predict(self, fit: Fit, x: Matrix, offset: Vector) -> Vector:
         """The mean response at these rows of the design."""

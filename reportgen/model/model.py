@@ -188,7 +188,8 @@ def fit_model(formula: Formula, frame: Frame, options: ModelSpec, start: Vector 
 
 
 def _fit_design(design: Design, frame: Frame, options: ModelSpec, start: Vector | None = None) -> Model:
-    kind, family = kind_for(options), family_named(options.family, options.link, options.zeros)
+    kind = kind_for(options, bool(design.formula.random))
+    family = family_named(options.family, options.link, options.zeros)
     response = build_response(design.formula.response, frame, options)
     if frame.groups and frame.groups.count < 2:
         raise InputError(
@@ -199,7 +200,7 @@ def _fit_design(design: Design, frame: Frame, options: ModelSpec, start: Vector 
         design.matrix, response.values, response.weights, design.offset, family, sampling, trials=response.trials
     )
     try:
-        fit = kind.fit(problem, start)
+        fit = kind.fit(kind.with_groups(problem, design.formula, frame.evaluator(), options), start)
     except NoValidFit:
         if family.zeros:
             raise InputError(f"No {family.title} model can be fitted to these counts. Remove model.zeros.") from None

@@ -12,8 +12,9 @@ from reportgen.formula.comparisons import COMPARISON
 from reportgen.formula.evaluate import Evaluator
 from reportgen.formula.functions import bound_arguments
 from reportgen.formula.literals import days_of, is_literal, is_logical, members, named_levels
+from reportgen.formula.random_terms import grouping_variables
 from reportgen.formula.syntax import Binary, Call, Name, Node, Not, Parenthesized, Quoted, Unary, is_call, unwrapped
-from reportgen.formula.terms import Formula
+from reportgen.formula.terms import Formula, RandomTerm
 
 LINE_LENGTH = 72
 TAKING_CATEGORIES = ("I", "factor", "as.factor", "is.na", "c", "relevel", "as.numeric")
@@ -61,7 +62,14 @@ def r_formula(formula: Formula, columns: Mapping[str, Column]) -> str:
     parts = [] if formula.intercept else ["0"]
     parts += [":".join(r_expression(variable, columns) for variable in term.variables) for term in formula.terms]
     parts += [r_expression(offset, columns) for offset in formula.offsets]
-    return f"{r_expression(formula.response, columns)} ~ {_joined(parts, ' + ') or '1'}"
+    parts = [*(parts or ["1"]), *(_random_term(term, columns) for term in formula.random)]
+    return f"{r_expression(formula.response, columns)} ~ {_joined(parts, ' + ')}"
+
+
+def _random_term(term: RandomTerm, columns: Mapping[str, Column]) -> str:
+    effects = [":".join(r_expression(variable, columns) for variable in each.variables) for each in term.terms]
+    group = ":".join(r_expression(variable, columns) for variable in grouping_variables(term.group))
+    return f"({' + '.join([str(int(term.intercept)), *effects])} {'|' if term.correlated else '||'} {group})"
 
 
 def r_expression(node: Node, columns: Mapping[str, Column]) -> str:

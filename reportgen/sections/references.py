@@ -3,6 +3,9 @@
 from dataclasses import dataclass, field
 
 WORKS = {
+    "Bates, Mächler, Bolker and Walker 2015": (
+        "Fitting linear mixed-effects models using lme4. Journal of Statistical Software 67(1), 1–48."
+    ),
     "Belsley, Kuh and Welsch 1980": "Regression Diagnostics. Wiley.",
     "Box and Cox 1964": "An analysis of transformations. Journal of the Royal Statistical Society B 26, 211–252.",
     "Cook and Weisberg 1982": "Residuals and Influence in Regression. Chapman and Hall.",
@@ -25,6 +28,9 @@ WORKS = {
         "A simple sequentially rejective multiple test procedure. Scandinavian Journal of Statistics 6, 65–70."
     ),
     "Koenker 1981": "A note on studentizing a test for heteroscedasticity. Journal of Econometrics 17, 107–112.",
+    "Kuznetsova, Brockhoff and Christensen 2017": (
+        "lmerTest package: tests in linear mixed effects models. Journal of Statistical Software 82(13), 1–26."
+    ),
     "MacKinnon and White 1985": (
         "Some heteroskedasticity-consistent covariance matrix estimators with improved finite sample "
         "properties. Journal of Econometrics 29, 305–325."
@@ -39,6 +45,10 @@ WORKS = {
     "Pustejovsky and Tipton 2018": (
         "Small-sample methods for cluster-robust variance estimation and hypothesis testing in fixed effects "
         "models. Journal of Business & Economic Statistics 36, 672–683."
+    ),
+    "Nakagawa, Johnson and Schielzeth 2017": (
+        "The coefficient of determination R² and intra-class correlation coefficient from generalized linear "
+        "mixed-effects models revisited and expanded. Journal of the Royal Society Interface 14, 20170213."
     ),
     "Newey and West 1987": (
         "A simple, positive semi-definite, heteroskedasticity and autocorrelation consistent covariance "

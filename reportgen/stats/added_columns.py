@@ -36,8 +36,7 @@ def score_addition(fit: Fit, weighted: Matrix) -> Addition | None:
 
     None when they add nothing new, or would leave no residual.
     """
-    residuals = fit.pearson_residuals
-    gram, inside = weighted.T @ weighted, fit.q.T @ weighted
+    gram, inside = fit.gram(weighted), fit.q.T @ weighted
     lengths = np.sqrt(np.diag(gram))
     lengths[lengths == 0] = 1
     sizes, directions = np.linalg.eigh((gram - inside.T @ inside) / np.outer(lengths, lengths))
@@ -47,7 +46,7 @@ def score_addition(fit: Fit, weighted: Matrix) -> Addition | None:
         return None
     if isinstance(fit, TwoPartFit):
         return _addition_to_both_parts(fit, weighted / lengths @ directions[:, new] / fit.root_weights[:, None])
-    scores = residuals @ weighted / lengths
+    scores = fit.scores(weighted) / lengths
     total = fit.pearson_chi_squared
     gain = min(float(np.sum((scores @ directions[:, new]) ** 2 / sizes[new])), total)
     df_residual = fit.df_tests - df

@@ -10,6 +10,7 @@ import numpy as np
 
 from reportgen.arrays import Indices, Mask, Matrix, Vector
 from reportgen.stats.families import POISSON, Family, binomial_log_probability
+from reportgen.stats.mixed.design import RandomDesign
 from reportgen.stats.qr import Triangle, orthonormal_basis
 
 # Residuals this small beside the response are what rounding leaves behind.
@@ -31,11 +32,12 @@ class Problem:
     family: Family
     sampling: Vector | None = None
     trials: Vector | None = None  # Of cbind(successes, failures), where it has prior weights too.
+    random: RandomDesign | None = None
 
     def rows(self, rows: Indices | Mask) -> Self:
         sampling, trials = (None if each is None else each[rows] for each in (self.sampling, self.trials))
         taken = replace(self, x=self.x[rows], y=self.y[rows], weights=self.weights[rows], offset=self.offset[rows])
-        return replace(taken, sampling=sampling, trials=trials)
+        return replace(taken, sampling=sampling, trials=trials, random=self.random and self.random.rows(rows))
 
     def columns(self, columns: Indices | Mask) -> Self:
         return replace(self, x=self.x[:, columns])
@@ -207,6 +209,14 @@ class Fit:
             return mu, cases.above_poisson_floor(family.distribution.log_likelihood(cases.y, mu, cases.weights, 0.0))
 
         return predict
+
+    def scores(self, weighted: Matrix) -> Vector:
+        """The slope of the likelihood along further columns that are already weighted, times the dispersion."""
+        return self.pearson_residuals @ weighted
+
+    def gram(self, weighted: Matrix) -> Matrix:
+        """The inner products of columns that are already weighted, in the metric of the fit."""
+        return weighted.T @ weighted
 
     def residualize(self, values: Vector | Matrix) -> Vector | Matrix:
         """What the weighted design leaves unexplained of columns that are already weighted."""

@@ -51,6 +51,14 @@ def rows_excluding(spanning: Matrix, lengths: Vector) -> Matrix:
     return np.asarray(null_space((scaled[:, sizes > 0] / sizes[sizes > 0]).T).T * lengths)
 
 
+def rows_given(fit: Fit, rows: Matrix, given: Matrix) -> Matrix:
+    """The contrasts that these rows test once the `given` ones hold: their parts that are uncorrelated with those."""
+    if not len(given):
+        return rows
+    directions = np.linalg.qr((given @ fit.triangle.r_inverse).T)[0]
+    return np.asarray(rows - rows @ fit.triangle.r_inverse @ directions @ directions.T @ fit.triangle.r)
+
+
 def departures(fit: Fit, rows: Matrix, values: Vector | None = None) -> tuple[Matrix, Vector]:
     """Orthonormal directions for independent restrictions, and how far the fit lies along each.
 

@@ -41,7 +41,7 @@ from reportgen.formula.marginality import missing_lower_terms
         ("y ~ log(x + .)", "only as a term"),
         ("y ~ !x", r"inside I\(\)"),
         ("y ~ I(is.na(x))", "serves in data.where"),
-        ("y ~ x + (1 | g)", "random effect"),
+        ("y ~ x * (1 | g)", "random effect"),
         ("y ~ I(x = 1)", "write =="),
         ("d$y ~ log(d$x)", r"data frame: y ~ log\(x\)"),
         ("y ~ C(x)", r"write factor\(x\)"),

@@ -22,6 +22,7 @@ EXAMPLES |= {
     "negative_binomial": ("warpbreaks", BREAKS | {"family": "negative_binomial"}),
     "firth": ("vaso", {"formula": "Response ~ Rate", "family": "binomial", "estimator": "firth"}),
     "two_part": ("ships", {"formula": "incidents ~ period", "family": "poisson", "zeros": "hurdle"}),
+    "mixed": ("poisons", "Survival ~ Treatment + (1 | poison)"),
 }
 
 
@@ -35,7 +36,8 @@ def test_a_kind_has_every_part(kind):
         return {path.name for path in Path(TEMPLATES, "kinds", name).glob("*.html")}
 
     assert not inspect.isabstract(type(kind))
-    assert prose(kind.name) == set().union(*(prose(each.name) for each in KINDS))
+    unneeded = set() if kind.deletion else {"deletion.html"}
+    assert prose(kind.name) | unneeded == set().union(*(prose(each.name) for each in KINDS))
     assert fitted(*EXAMPLES[kind.name]).kind is kind
 
 

@@ -55,6 +55,25 @@ def _summary(result: FitResult) -> dict[str, Any]:
     }
 
 
+def _random(result: FitResult) -> dict[str, Any]:
+    if (random := result.random) is None:
+        return {}
+    variation = random.variation
+    return {
+        "log_likelihood": random.fit.log_likelihood,
+        "singular": bool(random.fit.singular_blocks),
+        "random_effects": [
+            fields_of(each, "name", "sd") | {"correlations": dict(each.correlations)} for each in random.components
+        ],
+        "groups": [
+            {"name": each.name, "count": len(each), "icc": variation.intraclass_correlation(each)}
+            | {"labels": each.labels, "effects": dict(zip(effects.names, effects.estimates.T, strict=True))}
+            for each, effects in random.effects.items()
+        ],
+        **fields_of(variation, "marginal_r_squared", "conditional_r_squared"),
+    }
+
+
 def export_fit(analysis: "Analysis") -> dict[str, Any]:
     result = analysis.fit
     assert isinstance(result, FitResult)
@@ -65,6 +84,7 @@ def export_fit(analysis: "Analysis") -> dict[str, Any]:
         "zero_coefficients": [
             fields_of(row, "term", *ESTIMATE) for part in result.parts[1:] for row in part.coefficients
         ],
+        **_random(result),
         "anova": [{"term": row.term} | _test(row, change) for row in result.anova],
         "term_tests": [{"term": row.term} | _test(row, change) for row in result.term_tests],
         "comparisons": [_comparison(row, change) for row in result.comparisons],

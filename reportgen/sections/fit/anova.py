@@ -19,6 +19,7 @@ WholeRemark = Literal[
     "beats_null",
     "like_null",
     "criteria",
+    "by_full_likelihood",
     "no_residual",
 ]
 OrderRemark = Literal["order_slight", "order_matters", "others_differ", "use_type_two", "order_free"]
@@ -94,11 +95,12 @@ def anova_part(result: FitResult) -> AnovaPart:
         "r_squared": has_share and in_squares,
         "deviance_explained": has_share and not in_squares,
         "at_theta": has_share and math.isfinite(model.family.theta),
-        "sigma": inference.can_test and model.normal_errors,
+        "sigma": inference.can_test and model.normal_errors and not result.random,
         "dispersion": inference.can_test and scaled and not model.normal_errors,
         "beats_null": test.rejects(result.alpha),
         "like_null": test.p_value is not None and not test.rejects(result.alpha),
         "criteria": inference.can_test and summary.aic is not None and not result.is_wholly_separated,
+        "by_full_likelihood": summary.aic is not None and result.random and model.normal_errors,
         "no_residual": model.fit.is_exact,
     }
     return AnovaPart(

@@ -18,7 +18,18 @@ MOST_TOLD_OF_A_PART = 2
 Tail = Literal["no_sign_it_depends", "among_others", "others_between"]
 PointRemark = Literal["matters_as_a_whole", "depends"]
 Obstacle = Literal["unconverged", "all_zero", "separated", "no_predictors", "constant", "exact"]
-LearnedRemark = Literal["others_fixed", "also_clear", "untestable", "mixed", "unclear", "saturated", "share", "widened"]
+LearnedRemark = Literal[
+    "others_fixed",
+    "also_clear",
+    "untestable",
+    "mixed",
+    "unclear",
+    "saturated",
+    "share",
+    "grouped_share",
+    "group_shares",
+    "widened",
+]
 Proviso = Literal["size_unknown", "may_be_chance"]
 
 
@@ -75,7 +86,8 @@ def learned_section(analysis: Analysis, own: FitResult) -> LearnedSection:
     name = str(response.event) if is_counted else result.interpretation.scale.natural_subject
     section = LearnedSection(result, name, analysis.spec.study == "experiment", ())
     if obstacle := _obstacle(result):
-        return replace(section, remarks=(obstacle,))
+        has_groups = obstacle == "no_predictors" and result.random and result.model.is_regular
+        return replace(section, remarks=(obstacle, "group_shares") if has_groups else (obstacle,))
     section = _with_predictors(section)
     conditions: dict[LearnedRemark, object] = {
         "others_fixed": section.points and section.has_several,
@@ -85,6 +97,7 @@ def learned_section(analysis: Analysis, own: FitResult) -> LearnedSection:
         "unclear": section.unclear,
         "saturated": not result.model.fit.df_residual,
         "share": section.share,
+        "grouped_share": result.random and any(each.has_replicates for each in result.random.groupings),
         "widened": result is not own,
     }
     return replace(section, remarks=applying(conditions))

@@ -14,7 +14,14 @@ MOST_OMISSIONS_NAMED = 5
 # An interval whose ends are over each multiple of its width takes one more figure, to tell them apart.
 NARROWNESS = (30, 300, 3000)
 
-PredictionRemark = Literal["extrapolates", "is_median", "assumes_constant_variance", "unit_weight"]
+PredictionRemark = Literal[
+    "extrapolates",
+    "typical_group",
+    "known_group",
+    "is_median",
+    "assumes_constant_variance",
+    "unit_weight"
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -63,6 +70,8 @@ def _worded(result: FitResult, prediction: Prediction) -> WordedPrediction:
     has_interval = model.normal_errors and result.inference.can_test
     conditions: dict[PredictionRemark, object] = {
         "extrapolates": prediction.is_extrapolation,
+        "typical_group": model.formula.random and not prediction.groups,
+        "known_group": prediction.groups,
         "is_median": scale.natural == "median",
         "assumes_constant_variance": has_interval and model.covariance.allows_unequal_variance,
         "unit_weight": has_interval and model.options.has_prior_weights,

@@ -25,7 +25,15 @@ LineRemark = Literal[
     "lines_differ",
     "lines_alike",
 ]
-ComparisonRemark = Literal["unconverged", "no_scatter", "against_larger", "against_smaller", "lowers", "cases_lost"]
+ComparisonRemark = Literal[
+    "unconverged",
+    "no_scatter",
+    "against_larger",
+    "against_smaller",
+    "lowers",
+    "random_terms",
+    "cases_lost"
+]  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -99,7 +107,8 @@ def _comparison(result: FitResult, comparison: NestedComparison) -> ComparisonIt
         "no_scatter": not is_tested and test.change is not None,
         "against_larger": is_tested and comparison.is_larger,
         "against_smaller": is_tested and not comparison.is_larger,
-        "lowers": is_tested and decomposition,
+        "lowers": is_tested and decomposition and not comparison.changes_random_terms,
+        "random_terms": is_tested and comparison.changes_random_terms,
         "cases_lost": comparison.cases_lost,
     }
     names = decomposition.names if decomposition else None

@@ -10,6 +10,7 @@ from reportgen.sections.fit.caveats import fails_a_check, understates_errors
 from reportgen.sections.fit.effects import EffectsPart, effects_part
 from reportgen.sections.fit.predictions import PredictionsPart, predictions_part
 from reportgen.sections.fit.questions import LinesPart, QuestionsPart, lines_part, questions_part
+from reportgen.sections.fit.random import RandomPart, random_part
 from reportgen.sections.fit.two_parts import TwoParts, two_parts
 from reportgen.sections.remarks import applying
 from reportgen.stages.fit.stage import FitResult
@@ -48,6 +49,7 @@ class FitSection:
     equation: Equation | None
     two_parts: TwoParts | None
     coefficients: CoefficientsPart | None
+    random: RandomPart | None
     effects: EffectsPart | None
     anova: AnovaPart | None
     groups: tuple[LinesPart, ...]
@@ -71,6 +73,7 @@ def fit_section(analysis: Analysis, result: FitResult) -> FitSection:
         _equation(result) if is_usable and not model.separation else None,
         None,
         None if separated else _coefficients(result),
+        random_part(result),
         effects_part(result, is_causal=analysis.spec.study == "experiment") if has_effects else None,
         anova_part(result) if has_anova else None,
         tuple(lines_part(result, lines) for lines in read.group_lines) if is_usable else (),

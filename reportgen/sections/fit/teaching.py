@@ -7,7 +7,7 @@ from reportgen.sections.remarks import applying
 from reportgen.stages.fit.stage import FitResult
 
 Lesson = Literal["term_tests", "newey_west", "clustered_errors", "design_based_errors", "robust_errors"]
-RCall = Literal["cr2_tests", "robust_tests", "usual_tests", "sequential", "type_two", "criteria"]
+RCall = Literal["cr2_tests", "robust_tests", "usual_tests", "sequential", "type_two", "criteria", "mixed_fit"]
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,8 @@ def fit_teaching(result: FitResult) -> FitTeaching:
         "criteria": model.family.has_likelihood,
     }
     teaching = applying(lessons), applying(calls) if model.is_regular else ()
+    if result.random:
+        return FitTeaching(teaching[0], ("mixed_fit",) if model.is_regular else (), None, None)
     if model.normal_errors:
         return FitTeaching(*teaching, None, None)
     scaled = model.family.estimates_dispersion

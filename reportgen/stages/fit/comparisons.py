@@ -12,6 +12,7 @@ from reportgen.model.loading import free_columns
 from reportgen.model.model import Model, fit_model
 from reportgen.spec.analysis import Spec
 from reportgen.stages.fit.inference import Inference, RestrictionTest
+from reportgen.stages.fit.random_structure import has_random_terms_of, likelihood_ratio
 from reportgen.stats.restrictions import in_kept_columns, rows_excluding
 
 # The share of a column that may lie outside the larger model: R's tolerance for an aliased column.
@@ -31,6 +32,7 @@ class NestedComparison:
     n: int
     cases_lost: int
     test: RestrictionTest
+    changes_random_terms: bool = False
 
 
 def compare(model: Model, text: str, spec: Spec) -> NestedComparison:
@@ -41,7 +43,7 @@ def compare(model: Model, text: str, spec: Spec) -> NestedComparison:
             f"Start it with {excerpt(model.formula.response.source)} ~."
         )
     own, other = _on_shared_cases(model, formula)
-    is_larger = other.fit.rank > own.fit.rank
+    is_larger = other.parameter_count > own.parameter_count
     smaller, larger = (own, other) if is_larger else (other, own)
     test = nested_test(smaller, larger)
     if test is None:
@@ -51,7 +53,8 @@ def compare(model: Model, text: str, spec: Spec) -> NestedComparison:
             f"{excerpt(text)} gives the same fit as the model, so there is nothing to test. Add or drop a term."
         )
     extra = tuple(term.label for term in larger.formula.terms if term not in smaller.formula.terms)
-    return NestedComparison(text, is_larger, extra, own.fit.n, model.fit.n - own.fit.n, test)
+    changes_random = not has_random_terms_of(smaller.formula, larger.formula)
+    return NestedComparison(text, is_larger, extra, own.fit.n, model.fit.n - own.fit.n, test, changes_random)
 
 
 def nested_test(smaller: Model, larger: Model) -> RestrictionTest | None:
@@ -61,6 +64,10 @@ def nested_test(smaller: Model, larger: Model) -> RestrictionTest | None:
     combinations, unexplained = in_kept_columns(larger.fit, columns)
     if unexplained.max() > NESTED_TOLERANCE:
         return None
+    if not has_random_terms_of(larger.formula, smaller.formula):
+        return None
+    if not has_random_terms_of(smaller.formula, larger.formula):
+        return likelihood_ratio(smaller, larger)
     inference, df = Inference(larger), larger.fit.rank - smaller.fit.rank
     if not df or not smaller.has_estimates:
         return RestrictionTest(df)
@@ -84,7 +91,11 @@ def _on_shared_cases(model: Model, formula: Formula) -> tuple[Model, Model]:
 
 def _not_nested(text: str, own: Formula, other: Formula) -> InputError:
     def only_in(first: Formula, second: Formula) -> str:
-        parts = [*(term for term in first.terms if term not in second.terms), *set(first.offsets) - set(second.offsets)]
+        parts: list[object] = [
+            *(term for term in first.terms if term not in second.terms),
+            *set(first.offsets) - set(second.offsets),
+            *set(first.random) - set(second.random),
+        ]
         return listed(sorted(map(str, parts)) + ["an intercept"] * (first.intercept > second.intercept))
 
     sides = (("it", only_in(other, own)), ("the model", only_in(own, other)))

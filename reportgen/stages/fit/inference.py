@@ -22,6 +22,7 @@ from reportgen.stats.restrictions import (
     independent_rows,
     null_space,
     rows_excluding,
+    rows_given,
     wald_shares,
 )
 from reportgen.stats.two_part import TwoPartFit
@@ -241,7 +242,11 @@ class Inference:
         changes = self.decomposition.changes(rows, spans) if self.decomposition else [None] * len(spans)
         shares = self._wald_shares(rows) if self.tests_are_wald else None
         return [
-            self.judged(rows[start:end], change, None if shares is None else float(shares[start:end].sum()))
+            self.judged(
+                rows_given(self.fit, rows[start:end], rows[:start]) if self.model.formula.random else rows[start:end],
+                change,
+                None if shares is None else float(shares[start:end].sum()),
+            )
             for (start, end), change in zip(spans, changes, strict=True)
         ]
 

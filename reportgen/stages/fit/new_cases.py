@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reportgen.arrays import Vector
+from reportgen.arrays import Mask, Vector
 from reportgen.data.dates import parse_date
 from reportgen.data.levels import find_level
 from reportgen.data.numbers import parse_number
@@ -16,21 +16,26 @@ from reportgen.formula.design import Design
 from reportgen.formula.syntax import column_names
 from reportgen.model.frame import Frame
 from reportgen.spec.analysis import DataSpec, Spec
+from reportgen.stages.fit.predictors import values_of
 
 
 @dataclass(frozen=True, eq=False)
 class NewCase:
+    """`groups` gives a fitted row of each group that the case belongs to, by the grouping's name."""
+
     number: int
     typed: Mapping[str, str]
     columns: Mapping[str, Column]
     row: Vector
     offset: float
     weight: float
+    groups: Mapping[str, int]
 
 
 def read_new_case(design: Design, frame: Frame, spec: Spec, typed: Mapping[str, str], number: int) -> NewCase:
     """Reads one entry. Columns that the model does not use are ignored, so that a whole row can be pasted in."""
-    needed = column_names(*design.formula.variables, *design.formula.offsets)
+    slopes = (variable for term in design.formula.random for variable in term.variables)
+    needed = column_names(*design.formula.variables, *design.formula.offsets, *slopes)
     for name in typed:
         if name not in frame.table.names:
             advice = suggestion(name, needed, "columns that it needs")
@@ -46,7 +51,22 @@ def read_new_case(design: Design, frame: Frame, spec: Spec, typed: Mapping[str, 
         shown[weights], weight = typed[weights], _number(weights, typed[weights], number)
         if weight <= 0:
             raise InputError(f"In prediction {number}, the weight {excerpt(weights)} must be above zero.")
-    return NewCase(number, shown, columns, rows[0], float(offsets[0]), weight)
+    groups: dict[str, int] = {}
+    for term in design.formula.random:
+        names = column_names(term.group)
+        if typed.keys() >= set(names):
+            members = np.logical_and.reduce([_matching(frame.columns[name], typed[name], spec.data) for name in names])
+            shown |= {name: typed[name] for name in names}
+            groups |= {str(term.group): int(np.argmax(members))} if members.any() else {}
+    return NewCase(number, shown, columns, rows[0], float(offsets[0]), weight, groups)
+
+
+def _matching(seen: Column, text: str, data: DataSpec) -> Mask:
+    """The rows that have this value. There are none for a new group, however it is named."""
+    try:
+        return np.asarray(values_of(seen) == values_of(_cell("", text, seen, 0, data)))
+    except InputError:
+        return np.zeros(len(seen.missing), dtype=bool)
 
 
 def _cell(name: str, text: str, seen: Column, number: int, data: DataSpec) -> Column:

@@ -11,6 +11,7 @@ from reportgen.data.table import Column, Factor, Numeric
 from reportgen.model.model import Model
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
+from reportgen.stages.fit.group_forecasts import group_shift
 from reportgen.stages.fit.inference import Inference
 from reportgen.stages.fit.new_cases import NewCase, read_new_case
 from reportgen.stages.fit.original_scale import OriginalScale, original_scale
@@ -44,7 +45,10 @@ class OutOfRange:
 
 @dataclass(frozen=True)
 class Prediction:
-    """One entry of fit.predict. `remoteness` is its leverage over the largest in the data, both unweighted."""
+    """One entry of fit.predict. `remoteness` is its leverage over the largest in the data, both unweighted.
+
+    `groups` are the groupings of a mixed model in which it names a group that was fitted.
+    """
 
     number: int
     at: Mapping[str, str]
@@ -54,6 +58,7 @@ class Prediction:
     remoteness: float
     is_hidden_extrapolation: bool
     omitted: Omitted | None
+    groups: tuple[str, ...] = ()
 
     @property
     def place(self) -> str:
@@ -94,7 +99,9 @@ def _prediction(
     forecast = Forecast() if obstacle is not None else _forecast(inference, case, alpha)
     original = None if scale is None or obstacle is not None else _back_transformed(forecast, scale)
     hidden = not outside and (unseen or remote)
-    return Prediction(case.number, case.typed, forecast, original, outside, remoteness, hidden, obstacle)
+    return Prediction(
+        case.number, case.typed, forecast, original, outside, remoteness, hidden, obstacle, tuple(case.groups)
+    )
 
 
 def _obstacle(inference: Inference, case: NewCase) -> Omitted | None:
@@ -139,13 +146,17 @@ def critical_values(inference: Inference, rows: Matrix, alpha: float) -> Vector:
 def _forecast(inference: Inference, case: NewCase, alpha: float) -> Forecast:
     model, row = inference.model, case.row[inference.fit.kept]
     eta, error = inference.fitted_values(row[None], np.array([case.offset]))
+    new_variance = 0.0
+    if groups := group_shift(model, case):
+        eta, new_variance = eta + groups.shift, groups.new_variance
+        error = np.sqrt(inference.std_errors(row[None] - groups.absorbed) ** 2 + groups.known_variance)
     critical = float(critical_values(inference, row[None], alpha)[0])
     low, high = mean_limits(model, eta, critical * error)
     mean = float(mean_or_nan(model, eta)[0])
     forecast = Forecast(mean, float(low[0]), float(high[0]))
     if not (errors := model.normal_errors):
         return forecast
-    margin = critical * math.sqrt(error[0] ** 2 + errors.variance / case.weight)
+    margin = critical * math.sqrt(error[0] ** 2 + errors.variance / case.weight + new_variance)
     return replace(forecast, pred_low=mean - margin, pred_high=mean + margin)
 
 
@@ -170,7 +181,8 @@ def _out_of_range(model: Model, name: str, new: Column) -> OutOfRange | None:
 def _remoteness(model: Model, rows: Matrix) -> Vector:
     """Each row's leverage over the data's largest. Above 1 it lies outside their ellipsoid (Cook 1979)."""
     fit, x = model.fit, model.design.matrix
-    unweighted = fit.triangle if np.ptp(fit.root_weights) == 0 else least_squares(x[:, fit.kept], fit.mu)
+    is_plain = np.ptp(fit.root_weights) == 0 and not model.formula.random
+    unweighted = fit.triangle if is_plain else least_squares(x[:, fit.kept], fit.mu)
     columns = np.arange(fit.rank) if unweighted is fit.triangle else unweighted.kept
 
     def leverage(block: Matrix) -> Vector:

@@ -23,11 +23,13 @@ from reportgen.stages.fit.anova import (
 from reportgen.stages.fit.comparable import ComparableCoefficient, comparable_coefficients
 from reportgen.stages.fit.comparisons import NestedComparison, compare
 from reportgen.stages.fit.curves import EffectCurves, effect_curves
+from reportgen.stages.fit.group_curves import GroupCurves, group_curves
 from reportgen.stages.fit.hypotheses import Hypothesis, judge_hypothesis
 from reportgen.stages.fit.inference import Inference
 from reportgen.stages.fit.interpretation import Interpretation
 from reportgen.stages.fit.predictions import Prediction, predict
 from reportgen.stages.fit.predictors import Setting
+from reportgen.stages.fit.random_effects import RandomEffects, random_effects
 from reportgen.stats.negative_binomial import log_theta_variance
 
 Answer = TypeVar("Answer")
@@ -76,6 +78,14 @@ class FitResult:
     @cached_property
     def summary(self) -> FitSummary:
         return summarize(self.inference)
+
+    @cached_property
+    def random(self) -> RandomEffects | None:
+        return random_effects(self.model)
+
+    @cached_property
+    def group_curves(self) -> GroupCurves | None:
+        return group_curves(self.random) if self.random and self.model.is_regular else None
 
     @cached_property
     def anova(self) -> tuple[TermTest, ...]:

@@ -1,0 +1,1 @@
+"""Mixed models: linear by restricted maximum likelihood, and binomial and Poisson by Laplace's approximation."""
