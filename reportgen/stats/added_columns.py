@@ -46,7 +46,7 @@ def score_addition(fit: Fit, weighted: Matrix) -> Addition | None:
         return None
     if isinstance(fit, TwoPartFit):
         return _addition_to_both_parts(fit, weighted / lengths @ directions[:, new] / fit.root_weights[:, None])
-    scores = fit.scores(weighted) / lengths
+    scores = fit.added_scores(weighted) / lengths
     total = fit.pearson_chi_squared
     gain = min(float(np.sum((scores @ directions[:, new]) ** 2 / sizes[new])), total)
     df_residual = fit.df_tests - df

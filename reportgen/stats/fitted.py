@@ -210,7 +210,7 @@ class Fit:
 
         return predict
 
-    def scores(self, weighted: Matrix) -> Vector:
+    def added_scores(self, weighted: Matrix) -> Vector:
         """The slope of the likelihood along further columns that are already weighted, times the dispersion."""
         return self.pearson_residuals @ weighted
 

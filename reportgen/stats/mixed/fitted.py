@@ -93,7 +93,7 @@ class MixedFit(Fit, ABC):
         leverage = self.equations.weights * self.equations.row_variances + np.einsum("ij,ij->i", self.q, self.q)
         return np.where(leverage > 1 - LEVERAGE_ONE_TOLERANCE, 1.0, leverage)
 
-    def scores(self, weighted: Matrix) -> Vector:
+    def added_scores(self, weighted: Matrix) -> Vector:
         """Laplace's estimates leave the residuals a little related to the design, and that part is taken out."""
         return (self.pearson_residuals - self.q @ (self.pearson_residuals @ self.q)) @ weighted
 
