@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -14,6 +14,7 @@ from reportgen.data.table import Factor
 from reportgen.errors import InputError, excerpt
 from reportgen.model.loading import load_table
 from reportgen.pipeline import run_analysis
+from reportgen.render.exports.findings import finding_fields
 from reportgen.render.output import write_outputs
 from reportgen.render.rendering import Rendering
 from reportgen.spec.analysis import STAGES, Spec
@@ -34,6 +35,9 @@ class Finding:
     terms: tuple[str, ...]
     text: str
     headline: str
+    fitted: dict[str, Any] | None = field(default=None, hash=False)
+    tests: tuple[dict[str, Any], ...] = field(default=(), hash=False)
+    explained_by: dict[str, Any] | None = field(default=None, hash=False)
 
     def __str__(self) -> str:
         return self.text
@@ -53,9 +57,9 @@ class Report:
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
         """Most important first."""
+        records = (finding_fields(finding) for finding in self._rendering.findings)
         return tuple(
-            Finding(f.code, f.severity.value, tuple(map(int, f.cases)), tuple(f.terms), f.text, f.headline)
-            for f in self._rendering.findings
+            Finding(**{key: tuple(v) if isinstance(v, list) else v for key, v in each.items()}) for each in records
         )
 
     def to_dict(self) -> dict[str, Any]:

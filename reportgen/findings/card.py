@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+from reportgen.findings.case_weighing import ABOUT_INFLUENCE, CASE_CHECKS
 from reportgen.findings.finding import Finding
-from reportgen.findings.weighing import ABOUT_INFLUENCE, CASE_CHECKS
 from reportgen.omitted import Omitted
 from reportgen.stages.checks.outliers import OUTLIERS, TABULATED
 from reportgen.stages.judgement.assessments import Assessment, CheckStatus
@@ -32,6 +32,10 @@ class CardLine:
     omitted: Omitted | None = None
 
     @property
+    def topic(self) -> str:
+        return self.title[0].lower() + self.title[1:]
+
+    @property
     def is_fault_of_model(self) -> bool:
         """Whether a check fails for a reason other than a few cases."""
         return self.outcome is Outcome.FAILED and not (self.assessment and self.assessment.check.is_about_cases)
@@ -41,7 +45,7 @@ def card_lines(results: Results, findings: tuple[Finding, ...]) -> tuple[CardLin
     assumptions, judgement = results.assumptions, results.judgement
     obstacle = assumptions.obstacle if assumptions else NOT_RUN
     lines = [] if obstacle is None else [CardLine("assumptions", "Assumptions", Outcome.UNCHECKED, omitted=obstacle)]
-    if judgement and judgement.checks.counted:
+    if judgement and judgement.checks.made:
         lines += [_check_line(assessment, findings) for assessment in judgement.assessments.values()]
     judged = any(line.name == OUTLIERS.name for line in lines)
     codes = (*ABOUT_INFLUENCE, "case.unassessable", *(() if judged else CASE_CHECKS))
@@ -64,7 +68,7 @@ def _accusing(results: Results, findings: tuple[Finding, ...]) -> tuple[Finding,
 
 def _check_line(assessment: Assessment, findings: tuple[Finding, ...]) -> CardLine:
     check = assessment.check
-    if isinstance(assessment.result, Omitted):
+    if isinstance(assessment.result, Omitted) and assessment.status is CheckStatus.UNCHECKED:
         return CardLine(check.name, check.title, Outcome.UNCHECKED, omitted=assessment.result)
     # A screening rule in the spec can flag cases that the outlier test passes.
     flagged = tuple(each for each in findings if each.code == check.code and check is OUTLIERS)

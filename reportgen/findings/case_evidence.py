@@ -34,6 +34,10 @@ Gathering = Literal[
     "masked",  # Members of the masked group.
     "swamped",  # Flagged in the full fit, and no outliers in the fit without the masked group.
     "long_tail",  # Outliers, and not influential, that the long tail of overdispersed counts could hold.
+    "harmless",  # Of high leverage, and otherwise unremarkable.
+    "cleared",  # Not flagged in the revised model.
+    "noted",  # Outliers that chance, a long tail or a fault of the errors accounts for.
+    "several",  # Too many for a warning each.
     "all",
 ]
 
@@ -61,12 +65,17 @@ class GatheredCases:
         return [verdict.case for verdict in self.worst]
 
     @property
+    def is_led_by_worst(self) -> bool:
+        """Whether the finding describes the worst case, as no other finding does."""
+        return self.gathering in ("cleared", "noted", "several")
+
+    @property
     def number(self) -> Literal["one", "two", "many"]:
         return "one" if self.count == 1 else "two" if self.count == 2 else "many"
 
     @property
     def detail(self) -> Literal["rest_named", "rest_share", "rest_sliver", "with_group", "without_group"]:
-        if self.gathering != "rest":
+        if self.gathering in ("masked", "swamped"):
             return "with_group" if self.gathering == "masked" else "without_group"
         if self.count <= MOST_IN_DETAIL:
             return "rest_named"

@@ -33,4 +33,4 @@ RULES: tuple[Callable[[Results], Iterable[Finding]], ...] = (
 
 def collect_findings(results: Results) -> tuple[Finding, ...]:
     findings = [finding for rule in RULES for finding in rule(results)]
-    return weigh(with_revealed_cases(findings, results.judgement), results.judgement)
+    return weigh(with_revealed_cases(findings, results.judgement), results)

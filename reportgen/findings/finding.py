@@ -5,6 +5,8 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Protocol
 
 if TYPE_CHECKING:
+    from reportgen.model.model import Model
+    from reportgen.stages.checks.check import Test
     from reportgen.stages.judgement.assessments import Assessment
     from reportgen.stages.remedy import Remedy
 
@@ -27,13 +29,25 @@ class Record(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Symptom:
-    """What a finding says of its cause. templates/findings/_symptoms.txt has a sentence for each `case`."""
+    """What a finding says of its cause. templates/findings/_symptoms.txt has a sentence for each `case`.
 
-    case: Literal["cases_explain", "cases_mostly", "cases_likely", "clears", "eases", "comes_second", "follows"]
+    `cases` explain it, or `remedies` clear it, for the `fault` that is named.
+    """
+
+    case: Literal[
+        "cases_explain", "cases_mostly", "cleared", "passes_revised", "eases_revised", "passes", "eases", "follows"
+    ]
     cases: tuple[int, ...] = ()
     fault: str = ""
-    terms: tuple[str, ...] = ()
-    remedy: "Remedy | None" = None
+    remedies: "tuple[Remedy, ...]" = ()
+
+
+@dataclass(frozen=True, eq=False)
+class OtherModel:
+    """A model that is not the user's, and the cases that it leaves out."""
+
+    model: "Model"
+    without_cases: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +55,7 @@ class Finding:
     """One thing that the report says. templates/findings/<code>.txt words it from `evidence`.
 
     A finding that reports a check has its `assessment`. A symptom has its `cause`, and its text points there.
+    `tests` are those that its text quotes. Its numbers are from the user's model, unless it has another `fitted`.
     """
 
     code: str
@@ -51,6 +66,8 @@ class Finding:
     assessment: "Assessment | None" = None
     cause: "Finding | None" = None
     symptom: Symptom | None = None
+    tests: "tuple[Test, ...]" = ()
+    fitted: OtherModel | None = None
 
     @property
     def is_concern(self) -> bool:

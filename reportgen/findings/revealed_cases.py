@@ -4,12 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
+from reportgen.findings.check_evidence import model_before
 from reportgen.findings.finding import Finding, Severity
-from reportgen.stages.checks.check import AnyCheck
-from reportgen.stages.checks.independence import INDEPENDENCE
 from reportgen.stages.checks.masking import MASKING
-from reportgen.stages.judgement.assessments import CheckStatus
-from reportgen.stages.judgement.model_checks import ModelChecks
 from reportgen.stages.judgement.stage import Judgement
 from reportgen.stages.judgement.trial import Trial
 from reportgen.stages.remedy import Remedy
@@ -17,16 +14,16 @@ from reportgen.stages.remedy import Remedy
 
 @dataclass(frozen=True)
 class Revealed:
-    """Cases that stand out after the `earlier` remedies, or once a fault of the errors is modelled.
+    """Cases that stand out after the `earlier` remedies, or that lie far out. `trial` sets them aside.
 
-    `p_value` is their check's in that model, and `trial` sets them aside.
+    `p_value` is that of their check in that model, when the check itself names them.
     """
 
-    case: Literal["remote", "remedied", "decorrelated", "reweighted"]
+    case: Literal["remote", "remedied", "remedied_at_length"]
     is_group: bool
     p_value: float | None
     earlier: tuple[Remedy, ...]
-    trial: Trial | None
+    trial: Trial
 
 
 def with_revealed_cases(findings: list[Finding], judgement: Judgement | None) -> list[Finding]:
@@ -41,28 +38,16 @@ def _revealed(judgement: Judgement, others: list[Finding]) -> Iterator[Finding]:
     named = {case for each in others if each.code.startswith("case.") and each.is_concern for case in each.cases}
     for step in judgement.steps:
         if step.remedy.cases and not named & set(step.remedy.cases):
-            evidence = _evidence(step.check, step.before, step)
-            yield Finding("case.revealed", Severity.WARNING, step.remedy.cases, evidence=evidence)
-    for check, assessment in judgement.assessments.items():
-        if check.is_about_cases and assessment.status is CheckStatus.UNRESOLVED:
-            cases = judgement.checks.counted[check].cases
-            if not named & set(cases):
-                yield Finding("case.revealed", Severity.WARNING, cases, evidence=_evidence(check, judgement.checks))
+            evidence, fitted = _evidence(step), model_before(step)
+            yield Finding("case.revealed", Severity.WARNING, step.remedy.cases, evidence=evidence, fitted=fitted)
 
 
-def _evidence(check: AnyCheck, checks: ModelChecks, trial: Trial | None = None) -> Revealed:
-    earlier, modelled = trial.remedies[:-1] if trial else (), checks.error_model.faults
-    result = checks.counted.get(check)
+def _evidence(step: Trial) -> Revealed:
+    earlier, result = step.remedies[:-1], step.before.made[step.check]
     return Revealed(
-        "remedied"
-        if earlier
-        else "decorrelated"
-        if INDEPENDENCE in modelled
-        else "reweighted"
-        if modelled
-        else "remote",
-        check is MASKING,
-        result.p_value if result else None,
+        "remote" if not earlier else "remedied" if len(earlier) == 1 else "remedied_at_length",
+        step.check is MASKING,
+        result.p_value if result.cases == step.remedy.cases else None,
         earlier,
-        trial,
+        step,
     )

@@ -8,17 +8,20 @@ from reportgen.findings.card import CardLine
 from reportgen.findings.data import FewCases
 from reportgen.findings.finding import Finding
 from reportgen.formula.design import INTERCEPT
+from reportgen.stages.checks.check import AnyCheck
 from reportgen.stages.checks.masking import MASKING
 from reportgen.stages.influence.refits import Shift
 from reportgen.stages.judgement.robustness import Robustness
 from reportgen.stages.judgement.stage import Judgement
-from reportgen.stages.judgement.trial import Trial
+from reportgen.stages.remedy import RemedyKind
 
 Answer = Literal[
     "unusable",
     "usable",
     "unchecked",
     "cases_then_revise",
+    "use_revised",
+    "use_errors",
     "revise",
     "masked_group",
     "rests_on_cases",
@@ -42,8 +45,9 @@ Because = Literal[
     "passes_with_few_outcomes",
     "assumptions_unchecked",
     "influence_unchecked",
-    "remedy_works",
-    "remedy_helps",
+    "checks_fail",
+    "fail_regardless",
+    "no_advice",
     "conclusions_hold",
 ]
 CAUTIONS: dict[str, Answer] = {
@@ -68,7 +72,7 @@ class Statement:
     answer: Answer
     because: Because = "no_reason"
     cases: tuple[int, ...] = ()
-    trial: Trial | None = None
+    checks: tuple[AnyCheck, ...] = ()
     obstacle: str = ""
     by_likelihood: bool = False
     moved: Shift | None = None
@@ -92,8 +96,8 @@ def unchecked_statement(card: tuple[CardLine, ...]) -> Statement:
 def caution_statement(
     judgement: Judgement | None, card: tuple[CardLine, ...], concerns: tuple[Finding, ...]
 ) -> Statement:
-    if judgement and any(line.is_fault_of_model for line in card):
-        return _revision(judgement, concerns)
+    if judgement and (judgement.suggestion or judgement.beyond or any(line.is_fault_of_model for line in card)):
+        return _revision(judgement, card)
     robustness = judgement.robustness if judgement else None
     on_cases = [finding for finding in concerns if finding.code in ABOUT_SINGLE_CASES]
     named, sensitive = _cases(on_cases), _cases(each for each in concerns if each.code.startswith("sensitivity."))
@@ -114,15 +118,18 @@ def _cases(findings: Iterable[Finding]) -> tuple[int, ...]:
     return tuple(sorted({case for finding in findings for case in finding.cases}))
 
 
-def _revision(judgement: Judgement, concerns: tuple[Finding, ...]) -> Statement:
+def _revision(judgement: Judgement, card: tuple[CardLine, ...]) -> Statement:
     steps, suggestion = judgement.steps, judgement.suggestion
-    if not steps:
-        return Statement("revise")
-    trial = suggestion if suggestion and not suggestion.after.failed else steps[-1]
-    statement = Statement("revise", "remedy_helps" if trial.after.failed else "remedy_works", trial=trial)
-    if steps[0].remedy.cases and concerns and concerns[0].cases:
-        return replace(statement, answer="cases_then_revise", cases=steps[0].remedy.cases)
-    return statement
+    failed = tuple(line.assessment.check for line in card if line.is_fault_of_model and line.assessment)
+    if suggestion is None:
+        if judgement.beyond and steps:
+            return Statement("revise", "fail_regardless", checks=judgement.beyond)
+        return Statement("revise" if judgement.beyond else "care", "no_advice", checks=failed)
+    statement = Statement("use_revised", "checks_fail" if failed else "no_reason", checks=failed)
+    if cases := steps[0].remedy.cases:
+        return replace(statement, answer="cases_then_revise", cases=cases)
+    only_errors = all(remedy.kind is RemedyKind.ERRORS for remedy in suggestion.remedies)
+    return replace(statement, answer="use_errors") if only_errors else statement
 
 
 def _harmless(named: tuple[int, ...], robustness: Robustness) -> Statement:

@@ -5,11 +5,10 @@ from enum import StrEnum
 
 from reportgen.findings.card import CardLine, Outcome, card_lines
 from reportgen.findings.finding import Finding, Severity
+from reportgen.findings.gathering import MOST_WARNINGS
 from reportgen.findings.statement import Statement, caution_statement, unchecked_statement, usable_statement
 from reportgen.stages.results import Results
 
-# As many as leave room on page one for the answer and the card.
-MOST_LEADING = 4
 MOST_NOTED = 2
 NOTED_ALWAYS = ("assumption.left_out_column", "assumption.underdispersed")
 NOTED_WHEN_CALM = ("case.outlier", "case.influential", "data.rows_dropped")
@@ -54,4 +53,4 @@ def reach_verdict(results: Results, findings: tuple[Finding, ...]) -> Verdict:
 def _leading(findings: tuple[Finding, ...], concerns: tuple[Finding, ...]) -> tuple[Finding, ...]:
     codes = NOTED_ALWAYS if concerns else NOTED_ALWAYS + NOTED_WHEN_CALM
     notes = [finding for finding in findings if finding.code in codes]
-    return (*concerns, *notes[:MOST_NOTED])[:MOST_LEADING]
+    return (*concerns, *notes[:MOST_NOTED])[:MOST_WARNINGS]

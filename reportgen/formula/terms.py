@@ -118,3 +118,8 @@ class Formula:
     def with_terms(self, terms: Iterable[Term]) -> Self:
         """The formula with these terms in place of its own. Main effects come before interactions, as in R."""
         return replace(self, terms=tuple(sorted(dict.fromkeys(terms), key=lambda term: len(term.variables))))
+
+    def with_variable(self, old: Node, new: Node) -> Self:
+        """The same terms, with one variable in place of another."""
+        terms = (Term(tuple(new if each == old else each for each in term.variables)) for term in self.terms)
+        return replace(self, terms=tuple(terms))

@@ -94,6 +94,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "plural": numbers.plural,
     "listed": _listed,
     "cap": _capital_first,
+    "uncap": lambda text: text[:1].lower() + text[1:],
     "shortened": names.shortened,
     "case": _given("table", names.case_name),
     "cases": _given("table", names.case_names),

@@ -35,6 +35,7 @@ class WordedFinding:
     anchor: str
     evidence: Record | None
     cause: "WordedFinding | None"
+    record: Finding
 
     @property
     def text(self) -> str:
@@ -118,6 +119,7 @@ class Wording:
             step=parts["step"],
             anchor=f"finding-{number}",
             cause=cause,
+            record=finding,
             **own,
         )
 

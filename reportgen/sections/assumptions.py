@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from reportgen.findings.finding import Finding
 from reportgen.kinds.kind import Assumption
 from reportgen.pipeline import Analysis
 from reportgen.sections.check_table import BendTable, CheckTable, VariationRow, bend_table, check_table, variation_rows
@@ -41,7 +40,7 @@ class Tally:
 class Pattern:
     """Something that the residual plots show, `along` a predictor or else the fitted value."""
 
-    case: Literal["bend", "spread", "drift", "alternate"]
+    case: Literal["bend", "spread", "uneven", "drift", "alternate"]
     along: str | None
     is_weak: bool
 
@@ -64,7 +63,7 @@ class ResidualPlots:
 
 @dataclass(frozen=True)
 class PartialPlots:
-    """`bent` are the drawn predictors that a finding calls curved. `missing` names the plots left out, for `reason`."""
+    """`bent` are the drawn predictors that the check finds curved. `missing` names the plots left out, for `reason`."""
 
     bent: tuple[str, ...]
     missing: str
@@ -100,7 +99,7 @@ def assumptions_section(analysis: Analysis) -> AssumptionsSection:
         variation_rows(stage.checks, analysis.model.fit),
         _quasi_comparison(analysis, judgement),
         _residual_plots(stage, judgement),
-        _partial_plots(stage, analysis.findings),
+        _partial_plots(stage, analysis.spec.alpha),
     )
 
 
@@ -137,17 +136,21 @@ def _residual_plots(stage: AssumptionsResult, judgement: Judgement) -> ResidualP
 
 def _patterns(checks: CheckResults, judgement: Judgement) -> Iterator[Pattern]:
     for check, result in checks.made.items():
-        if result.p_value < judgement.checks.spec.alpha:
-            is_weak = check not in judgement.checks.failed and check not in judgement.checks.allowed
+        if judgement.checks.is_suggestive(check):
+            is_weak = not result.matters or judgement.checks.adjusted[check] >= judgement.checks.spec.alpha
             along = result.lead.terms[0] if result.lead.terms else None
+            if check is VARIANCE and result.p_value >= judgement.checks.spec.alpha:
+                yield Pattern("uneven", None, True)
+                continue
             if check is INDEPENDENCE:
                 yield Pattern("drift" if result.evidence.is_positive else "alternate", along, is_weak)
             elif check in (CURVATURE, LINK, VARIANCE):
                 yield Pattern("spread" if check is VARIANCE else "bend", along, is_weak)
 
 
-def _partial_plots(stage: AssumptionsResult, findings: tuple[Finding, ...]) -> PartialPlots:
-    curved = dict.fromkeys(term for finding in findings if finding.code == CURVATURE.code for term in finding.terms)
+def _partial_plots(stage: AssumptionsResult, alpha: float) -> PartialPlots:
+    bends = result.evidence.bends if (result := stage.checks.of(CURVATURE)) else ()
+    curved = [bend.predictor.name for bend in bends if bend.p_value * len(bends) < alpha]
     drawn = {predictor.name for predictor in stage.components}
     plots = {"added-variable": stage.added_variables, "component-plus-residual": stage.components}
     has_numeric = not all(predictor.is_factor for predictor in stage.plotted)

@@ -22,10 +22,11 @@ MOST_BENDS = 8
 READINGS = {
     CheckStatus.CLEAR: "no sign",
     CheckStatus.CHANCE: "could be chance",
-    CheckStatus.SLIGHT: "too small to act on",
+    CheckStatus.SLIGHT: "changes little",
     CheckStatus.ALLOWED: "allowed for",
     CheckStatus.SYMPTOM: "a symptom",
     CheckStatus.CAUSE: "fails: a cause",
+    CheckStatus.HIDDEN: "fails after a change",
     CheckStatus.UNRESOLVED: "fails",
 }
 
@@ -52,8 +53,6 @@ class CheckTable:
     uses_score_tests: bool
     searched: int | None
     has_logged_predictors: bool
-    has_later_steps: bool
-    has_error_model: bool
     outlier_family: str | None
 
     @property
@@ -91,9 +90,7 @@ def check_table(judgement: Judgement) -> CheckTable:
         Assumption.NORMAL_ERRORS not in judgement.checks.model.assumptions,
         pairs.searched if pairs and pairs.searched < pairs.predictors else None,
         any(step.remedy.alongside for step in judgement.steps),
-        len(judgement.steps) > 1,
-        bool(judgement.checks.error_model.faults),
-        outliers.evidence.quasi_family if (outliers := judgement.checks.plain.of(OUTLIERS)) else None,
+        outliers.evidence.quasi_family if (outliers := judgement.checks.results.of(OUTLIERS)) else None,
     )
 
 
@@ -101,10 +98,10 @@ def _rows(assessment: Assessment) -> Iterator[CheckRow]:
     check, result = assessment.check, assessment.result
     if isinstance(result, Omitted):
         return
-    test = assessment.test if assessment.has_failed and assessment.test else result.lead
+    test = result.lead
     reading, topic = READINGS[assessment.status], check.topic.removeprefix("the ")
-    if check is OUTLIERS and result.evidence.is_long_tail and assessment.status is CheckStatus.SLIGHT:
-        reading = "may be a long tail"
+    if check is OUTLIERS and assessment.status is CheckStatus.SLIGHT:
+        reading = "a long tail"
     row = CheckRow(topic, test, "statistic", test.p_value, assessment.adjusted_p, reading, assessment.has_failed)
     if check is MASKING:
         row = replace(row, shows="group") if result.cases else CheckRow(topic, test, "no_group", None, None, reading)

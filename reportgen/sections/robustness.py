@@ -54,7 +54,7 @@ class RobustnessSection:
     levers: tuple[Refit, ...]
     rows: tuple[RobustnessRow, ...]
     holds: tuple[str, ...]
-    has_varying_slope: bool
+    varying: tuple[str, ...]
     uses_wald_tests: bool
     heading_names_cases: bool
 
@@ -78,11 +78,15 @@ def robustness_section(analysis: Analysis) -> RobustnessSection | None:
         sum(row not in untold for row in holding),
         tuple(_levers(analysis.findings, found.cases))[:MOST_LEVERS],
         rows,
-        tuple("no" if not row.holds else "cannot tell" if row in untold else "yes" for row in rows),
-        any(row.remedied and row.remedied.sign == 0 for row in found.rows),
+        tuple("yes" if row.holds and row not in untold else _why_not(row) for row in rows),
+        tuple(row.term for row in found.rows if row.varies),
         Assumption.NORMAL_ERRORS not in analysis.model.assumptions,
         len(found.cases) <= MOST_IN_HEADING,
     )
+
+
+def _why_not(row: RobustnessRow) -> str:
+    return "cannot tell" if row.holds else "varies" if row.varies else "no"
 
 
 def _changes(trying: Trying, rows: tuple[RobustnessRow, ...], alpha: float) -> TrialChanges:

@@ -16,6 +16,7 @@ from reportgen.sections.headings import StageHeading, stage_headings
 from reportgen.sections.influence import InfluenceSection, influence_section
 from reportgen.sections.methods import MethodsSection, methods_section
 from reportgen.sections.refits import RefitsSection, refits_section
+from reportgen.sections.revised import HistoryRow, history
 from reportgen.sections.robustness import RobustnessSection, robustness_section
 from reportgen.sections.selection import SelectionSection, selection_section
 from reportgen.sections.thresholds import ThresholdsTable, thresholds_table
@@ -79,7 +80,11 @@ class Sections:
 
     @cached_property
     def verdict(self) -> VerdictSection:
-        return verdict_section(self.analysis.verdict)
+        return verdict_section(self.analysis)
+
+    @cached_property
+    def history(self) -> tuple[HistoryRow, ...]:
+        return history(self.analysis)
 
     @cached_property
     def assumptions(self) -> AssumptionsSection:

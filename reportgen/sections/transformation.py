@@ -68,18 +68,18 @@ def transformation_section(analysis: Analysis) -> TransformationSection:
     changed = {term for each in advice for term in each.trial.remedy.terms}
     skewed = () if judgement.suggestion else stage.skewed
     reshapes = any(each.motive in (Motive.CURVATURE, Motive.LEVERAGE) or each.trial.remedy.alongside for each in advice)
-    advised = tuple(position for position, each in enumerate(advice) if each.is_step)
+    advised = tuple(position for position, each in enumerate(advice) if each.is_step and judgement.suggestion)
     return TransformationSection(
         _profile_reading(scale, stage.box_cox, judgement.assessments[SCALE]) if scale else None,
         isinstance(scale, Omitted) and "negative" in scale.reason,
         _spread_reading(stage.spread_level) if stage.spread_level else None,
         max(stage.links, key=lambda link: link.gain) if stage.links else None,
         tuple(each for each in skewed if not each.fits_as_well and each.name not in changed),
-        not reshapes and CURVATURE in judgement.assessments and bool(judgement.assessments[CURVATURE].result),
+        not reshapes and CURVATURE in judgement.checks.made and CURVATURE not in judgement.checks.signalled,
         tuple(each for each in advice if each.motive in (Motive.COUNT, Motive.PROPORTION) and each.trial.remedy.family),
-        tuple(_advice_row(each.trial, analysis.model) for each in advice),
+        tuple(tried_row(each.trial, analysis.model) for each in advice),
         advised,
-        "some_advised" if advised else "none_yet" if judgement.checks.failed else "none_needed",
+        "some_advised" if advised else "none_yet" if judgement.checks.failed or judgement.steps else "none_needed",
     )
 
 
@@ -109,7 +109,7 @@ def _spread_reading(spread: SpreadLevel) -> SpreadReading:
     return SpreadReading("flat" if spread.is_flat else "too_slight" if spread.power == 1 else "points_to_power", name)
 
 
-def _advice_row(trial: Trial, own: Model) -> AdviceRow:
+def tried_row(trial: Trial, own: Model) -> AdviceRow:
     model, keys = trial.after.model, []
     if model.family.name != own.family.name:
         keys.append(("family", model.family.name))

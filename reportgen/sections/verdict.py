@@ -5,14 +5,16 @@ from typing import Literal
 
 from reportgen.findings.card import CardLine, Outcome
 from reportgen.findings.finding import Finding
-from reportgen.findings.verdict import Verdict
-from reportgen.stages.checks.dispersion import DISPERSION
+from reportgen.pipeline import Analysis
+from reportgen.sections.revised import RevisedEffects, revised_effects
 from reportgen.stages.checks.masking import MASKING
 from reportgen.stages.checks.outliers import OUTLIERS
 from reportgen.stages.judgement.assessments import Assessment, CheckStatus
+from reportgen.stages.remedy import Remedy
 
 # More cases than this are counted, to keep a remark to one line.
 MOST_NAMED = 2
+WHOLE_STAGES = ("assumptions", "influence")
 OUTCOMES = {
     Outcome.CLEAR: ("✓", "No sign of trouble"),
     Outcome.LOOK: ("△", "Worth a look"),
@@ -45,8 +47,8 @@ class Remark:
         "chance",
         "slight",
         "long_tail",
+        "hidden",
         "allowed",
-        "term",
         "terms",
         "aliased",
     ]
@@ -67,30 +69,75 @@ class CardRow:
 
 
 @dataclass(frozen=True)
-class VerdictSection:
-    """`unshown` counts the warnings that page one has no room for. `acted_on` are the findings that give next steps."""
+class AdvisedChange:
+    """The remedies for one fault, and the finding that gives their reason."""
 
-    rows: tuple[CardRow, ...]
+    remedies: tuple[Remedy, ...]
+    reason: Finding | None
+
+
+@dataclass(frozen=True)
+class VerdictSection:
+    """`leading` are the findings on page one that no change stands for, and `unshown` the warnings without room.
+
+    The card has `rows` for the checks that need a remark, and names the `clear` and `unchecked` ones in a line each.
+    `acted_on` are the findings that give next steps.
+    """
+
+    changes: tuple[AdvisedChange, ...]
+    leading: tuple[Finding, ...]
+    details_first: bool
     unshown: int
+    revised: RevisedEffects | None
     is_provisional: bool
+    rows: tuple[CardRow, ...]
+    clear: tuple[str, ...]
+    unchecked: tuple[str, ...]
     acted_on: tuple[Finding, ...]
 
 
-def verdict_section(verdict: Verdict) -> VerdictSection:
-    rows = (CardRow(line.title, line.outcome, *OUTCOMES[line.outcome], _remark(line)) for line in verdict.card)
-    failed = {line.name for line in verdict.card if line.outcome is Outcome.FAILED}
+def verdict_section(analysis: Analysis) -> VerdictSection:
+    verdict, changes = analysis.verdict, _changes(analysis)
+    card, advised = verdict.card, {each.reason for each in changes}
+    leading = tuple(finding for finding in verdict.leading if finding not in advised)
+    remarked = [
+        line
+        for line in card
+        if line.outcome in (Outcome.FAILED, Outcome.LOOK) or (line.name in WHOLE_STAGES and line.omitted is not None)
+    ]
+    failed = {line.name for line in card if line.outcome is Outcome.FAILED}
     return VerdictSection(
-        tuple(rows),
+        changes,
+        leading,
+        bool(verdict.concerns) and not changes,
         max(len(verdict.concerns) - len(verdict.leading), 0),
-        bool(failed - {OUTLIERS.name, DISPERSION.name}),
+        revised_effects(analysis),
+        bool(failed - {OUTLIERS.name}),
+        tuple(CardRow(line.title, line.outcome, *OUTCOMES[line.outcome], _remark(line)) for line in remarked),
+        tuple(line.topic for line in card if line.outcome is Outcome.CLEAR),
+        tuple(line.topic for line in card if line.outcome is Outcome.UNCHECKED and line not in remarked),
         verdict.concerns or tuple(finding for finding in verdict.leading if finding.code.startswith("case.")),
+    )
+
+
+def _changes(analysis: Analysis) -> tuple[AdvisedChange, ...]:
+    judgement = analysis.judgement
+    if judgement is None or judgement.suggestion is None:
+        return ()
+    made = list(zip(judgement.suggestion.faults, judgement.suggestion.remedies, strict=True))
+    reasons = {each.assessment.check: each for each in analysis.findings if each.assessment and each.is_concern}
+    return tuple(
+        AdvisedChange(tuple(remedy for fault, remedy in made if fault is check), reasons.get(check))
+        for check in dict.fromkeys(judgement.suggestion.faults)
     )
 
 
 def _remark(line: CardLine) -> Remark:
     if line.omitted is not None:
         return Remark("omitted", text=line.omitted.reason)
-    if (assessment := line.assessment) and assessment.result and assessment.status is not CheckStatus.CLEAR:
+    if (assessment := line.assessment) and assessment.status is CheckStatus.HIDDEN:
+        return Remark("hidden")
+    if assessment and assessment.result and assessment.status is not CheckStatus.CLEAR:
         return replace(_reading(assessment), about=FewNamed(assessment.result.cases))
     if cases := tuple(sorted({case for finding in line.findings for case in finding.cases})):
         return Remark("nothing", FewNamed(cases))
@@ -105,18 +152,18 @@ def _reading(assessment: Assessment) -> Remark:
     check, trial = assessment.check, assessment.trial
     match assessment.status:
         case CheckStatus.SYMPTOM:
-            is_partial = bool(trial and not check.is_about_cases and trial.after.is_suggestive(check))
-            if assessment.source is MASKING:
-                return Remark("by_group", is_partial=is_partial)
-            if trial and trial.remedy.cases:
+            if trial and trial.remedy.cases and len(trial.remedies) == 1:
+                is_partial = assessment.lingers and not check.is_about_cases
+                if assessment.source is MASKING and trial.remedy.cases == trial.before.made[MASKING].cases:
+                    return Remark("by_group", is_partial=is_partial)
                 return Remark("by_cases", by=FewNamed(trial.remedy.cases), is_partial=is_partial)
-            return Remark("by_fault", text=assessment.source.fault if assessment.source else "")
+            source = trial.faults[0] if trial and trial.remedy.cases else assessment.source
+            return Remark("by_fault", text=source.fault if source else "")
         case CheckStatus.CHANCE:
             return Remark("chance")
         case CheckStatus.SLIGHT:
-            is_long_tail = check is OUTLIERS and assessment.result and assessment.result.evidence.is_long_tail
-            return Remark("long_tail" if is_long_tail else "slight")
+            return Remark("long_tail" if check is OUTLIERS else "slight")
         case CheckStatus.ALLOWED:
             return Remark("allowed")
-    terms = assessment.test.terms if assessment.test else ()
-    return Remark("term" if terms else "nothing", terms=terms)
+    terms = assessment.result.terms if assessment.result else ()
+    return Remark("terms" if terms else "nothing", terms=terms)

@@ -10,7 +10,7 @@ from reportgen.data.table import Factor
 from reportgen.formula.evaluate import Evaluator, Value
 from reportgen.formula.functions import SPLINES
 from reportgen.formula.marginality import powers
-from reportgen.formula.syntax import Call, Node, column_names, is_call
+from reportgen.formula.syntax import Call, Name, Node, Number, column_names, is_call
 from reportgen.formula.terms import Formula, Term
 from reportgen.model.model import Model
 from reportgen.stats.added_columns import standardized
@@ -28,6 +28,19 @@ class Predictor:
     @property
     def name(self) -> str:
         return str(_underlying(self.variable))
+
+    @property
+    def is_spline(self) -> bool:
+        return is_call(self.variable, *SPLINES)
+
+    @property
+    def is_shaped(self) -> bool:
+        """Whether the model already gives it a form other than a straight line."""
+        return self.degree > 1 or not isinstance(_underlying(self.variable), Name)
+
+    def spline(self, df: int) -> Node:
+        """The natural spline in it."""
+        return Call("ns", (_underlying(self.variable), Number(df)))
 
     @property
     def is_factor(self) -> bool:

@@ -1,9 +1,11 @@
 """A change to a model that might cure a fault. It is only ever tried on a copy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
-from reportgen.formula.syntax import Node, column_names
+from reportgen.errors import InputError
+from reportgen.formula.marginality import powers
+from reportgen.formula.syntax import Node, column_names, is_call
 from reportgen.formula.terms import Formula, Term
 from reportgen.model.model import Model
 from reportgen.spec.analysis import RobustErrors
@@ -45,12 +47,11 @@ class Remedy:
 
     `new` takes the place of `old`: it is `power` on the ladder (None for the arcsine), and `reverses` says that it
     falls as the old one rises. For a response, `log_jacobian` is the mean log of its derivative by the old one.
-    `alongside` are changes to predictors that `formula` already holds.
+    `alongside` are changes to predictors that are made with it.
     """
 
     kind: RemedyKind
     terms: tuple[str, ...] = ()
-    formula: Formula | None = None
     family: Family | None = None
     errors: RobustErrors | None = None
     cases: tuple[int, ...] = ()
@@ -68,6 +69,15 @@ class Remedy:
         return column_names(self.new)[0] if self.new else ""
 
     @property
+    def changes_formula(self) -> bool:
+        return bool(self.new or self.added)
+
+    @property
+    def splits_slope(self) -> bool:
+        """Whether a predictor's one coefficient becomes several."""
+        return self.new is not None and is_call(self.new, "factor", "ns")
+
+    @property
     def has_many_cases(self) -> bool:
         return len(self.cases) > MOST_CASES_NAMED
 
@@ -77,10 +87,36 @@ class Remedy:
 
     def applied_to(self, model: Model) -> Model:
         """The changed model. Raises InputError when it cannot be fitted."""
-        if self.formula:
-            model = model.with_formula(self.formula)
+        if self.changes_formula:
+            model = model.with_formula(self._edited(model.formula))
         if self.family:
             model = model.with_family(self.family)
         if self.errors:
             model = model.with_errors(self.errors)
         return model.without(self.cases) if self.cases else model
+
+    def _edited(self, formula: Formula) -> Formula:
+        needed = {*filter(None, [self.old]), *(each for term in self.added for each in term.variables)}
+        brought = (term.variables[0] for term in self.added if len(term.variables) == 1)
+        if needed - {formula.response, *formula.variables, *formula.offsets, *brought}:
+            raise InputError("The remedy is for a term that the model does not have.")
+        for other in self.alongside:
+            formula = other._edited(formula)
+        if self.old is None or self.new is None:
+            return formula.with_terms([*formula.terms, *self.added])
+        if self.kind is RemedyKind.RESPONSE:
+            return replace(formula, response=self.new)
+        if self.splits_slope:
+            formula = _without_powers(formula, self.old)
+        if self.old not in formula.offsets:
+            return formula.with_variable(self.old, self.new)
+        if is_call(self.new, "offset"):
+            return replace(formula, offsets=(self.new,))
+        return replace(formula, offsets=()).with_terms([*formula.terms, Term((self.new,))])
+
+
+def _without_powers(formula: Formula, variable: Node) -> Formula:
+    """The formula less the terms that hold a higher power of the variable, whose place a spline takes."""
+    base = set(powers(variable))
+    higher = {each for each in formula.variables if each != variable and set(powers(each)) == base}
+    return formula.with_terms([term for term in formula.terms if not higher & set(term.variables)])

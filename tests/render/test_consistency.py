@@ -31,7 +31,7 @@ def test_counts_far_from_zero_get_no_absurd_statistic(warpbreaks):
 
 def test_the_rules_say_when_they_allow_for_overdispersion(warpbreaks):
     assert "the deviance falls by more than 4 times the dispersion" in warpbreaks
-    assert "The outlier test allows for overdispersion." in warpbreaks
+    assert "The outlier test is that of the model with family: quasipoisson" in warpbreaks
 
 
 def test_the_comparisons_of_each_level_are_kept_apart(warpbreaks):

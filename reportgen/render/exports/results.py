@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from reportgen.omitted import Omitted
-from reportgen.render.exports.records import fields_of
+from reportgen.render.exports.findings import finding_fields
 from reportgen.render.exports.strict_json import plain
 from reportgen.render.exports.verdict import export_verdict
 from reportgen.render.sentences import WordedFinding
@@ -31,10 +31,6 @@ def _data(analysis: "Analysis") -> dict[str, Any]:
     }
 
 
-def _finding(finding: WordedFinding) -> dict[str, Any]:
-    return fields_of(finding, "code", "severity", "cases", "terms", "text", "headline")
-
-
 def results_document(analysis: "Analysis", findings: Iterable[WordedFinding], verdict: str) -> dict[str, Any]:
     """The content of results.json.
 
@@ -50,4 +46,4 @@ def results_document(analysis: "Analysis", findings: Iterable[WordedFinding], ve
         elif result is not None:
             export = getattr(import_module(f"reportgen.render.exports.{stage}"), f"export_{stage}")
             document[stage] = export(analysis)
-    return dict(plain(document | {"omitted": omitted, "findings": [_finding(finding) for finding in findings]}))
+    return dict(plain(document | {"omitted": omitted, "findings": [finding_fields(finding) for finding in findings]}))

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from reportgen.omitted import Omitted
-from reportgen.stages.judgement.trial import Trial
+from reportgen.render.exports.models import tried_model
 from reportgen.stages.transformation.response import BoxCox
 
 if TYPE_CHECKING:
@@ -21,19 +21,3 @@ def _box_cox(found: BoxCox | Omitted) -> dict[str, Any] | None:
         return None
     low, high = found.interval
     return {"lambda": found.best, "conf_low": low, "conf_high": high, "rounded": found.rounded, "shift": found.shift}
-
-
-def tried_model(trial: Trial) -> dict[str, Any]:
-    model = trial.after.model
-    return {
-        "formula": str(model.formula),
-        "family": model.family.name,
-        "link": model.family.link_name,
-        "zeros": model.options.zeros,
-        "estimator": model.options.estimator,
-        "errors": model.options.errors,
-        "cluster": model.options.cluster,
-        "weights_are": model.options.weights_are,
-        "without_cases": [case for remedy in trial.remedies for case in remedy.cases],
-        "failed_checks": [check.name for check in trial.after.failed],
-    }

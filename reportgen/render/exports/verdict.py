@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from reportgen.render.exports.transformation import tried_model
+from reportgen.render.exports.models import tried_model
 
 if TYPE_CHECKING:
     from reportgen.pipeline import Analysis

@@ -1,6 +1,6 @@
 """A column of the data that the model does not use, and that its residuals follow."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,11 +24,14 @@ STRICTNESS = 5
 
 @dataclass(frozen=True, eq=False)
 class LeftOut:
+    """`share` is the part of the residual sum of squares, or deviance, that adding the column removes."""
+
     name: str
     value: Vector | Factor
     test: Test
     share: float
     formula: Formula
+    allows_for_dispersion: bool
 
 
 def find_left_out(checked: CheckedFit, spec: Spec) -> LeftOut | None:
@@ -49,10 +52,15 @@ def find_left_out(checked: CheckedFit, spec: Spec) -> LeftOut | None:
     if not found:
         return None
     addition, name, value = min(found, key=lambda entry: (entry[0].p_value, -entry[0].share))
-    if addition.p_value * len(found) * STRICTNESS >= spec.alpha or not addition_matters(addition, checked.fit):
+    if addition.p_value * len(found) * STRICTNESS >= spec.alpha or not addition_matters(addition, checked, (name,)):
         return None
     formula = model.formula.with_terms([*model.formula.terms, Term((Name(name),))])
-    return LeftOut(name, value, addition_test("left_out", "Added column", addition, (name,)), addition.share, formula)
+    fit, columns = checked.fit, Predictor(Name(name), value, 1, 0).columns()
+    larger = model.refit(replace(fit.problem, x=np.column_stack([fit.problem.x, columns])), fit.eta)
+    if larger is None:
+        return None
+    test = addition_test("left_out", "Added column", addition, (name,))
+    return LeftOut(name, value, test, 1 - larger.deviance / fit.deviance, formula, checked.fit is not model.fit)
 
 
 def _could_be_predictor(value: Vector | Factor, response: Vector) -> bool:

@@ -1,15 +1,21 @@
-"""Checks that offer the model more columns, and ask whether they help."""
+"""Checks that offer the model more columns: whether they help, and whether that would change what a reader quotes."""
 
 import math
 
-from reportgen.stages.checks.check import Test
-from reportgen.stats.added_columns import Addition
-from reportgen.stats.fitted import Fit
+import numpy as np
 
-# Choices, not from a source: a missing term matters when it would explain this share of the residual variation, or
-# move a GLM's linear predictor by this much on average (about a tenth, as a ratio).
-SHARE_THAT_MATTERS = 0.01
-SHIFT_THAT_MATTERS = 0.1
+from reportgen.stages.checks.check import Test
+from reportgen.stages.checks.checked_fit import CheckedFit
+from reportgen.stats.added_columns import Addition
+
+# A missing term matters in any of three ways. The figures are choices, made by reading reports on real data.
+# It holds so much of the residual variation that every interval is a tenth too wide.
+LARGE_SHARE = 0.2
+# It is visible beside the scatter, or moves a ratio by a tenth, and is a quarter the size of the effects that it
+# alters, or two fifths the size of the smaller.
+VISIBLE_SHARE, VISIBLE_SHIFT, PART_OF_EFFECT, PART_OF_SMALLER = 0.01, 0.1, 1 / 4, 2 / 5
+# It is a quarter of the scatter, and a twelfth the size of all the effects together.
+CLEAR_SHARE, PART_OF_MODEL = 0.06, 1 / 12
 # Only the strongest few terms are given a trial, since each costs a refit and a round of checks.
 TERMS_TRIED = 2
 
@@ -20,7 +26,38 @@ def addition_test(name: str, title: str, addition: Addition, terms: tuple[str, .
     return Test(name, title, "χ²" if known else "F", addition.statistic, addition.p_value, df, terms)
 
 
-def addition_matters(addition: Addition, fit: Fit) -> bool:
-    information = float(fit.root_weights @ fit.root_weights)
-    shifts = fit.family.distribution.is_discrete and addition.gain >= SHIFT_THAT_MATTERS**2 * information
-    return addition.share >= SHARE_THAT_MATTERS or shifts
+def addition_matters(
+    addition: Addition, checked: CheckedFit, columns: tuple[str, ...] = (), strictness: float = 1
+) -> bool:
+    """Whether the addition changes the effect of these data columns, or with none the whole fit, enough to act on.
+
+    Short of a large share of the residuals, it must be `strictness` times the usual size.
+    """
+    fit = checked.fit
+    total, is_discrete = fit.pearson_chi_squared, fit.family.distribution.is_discrete
+    scatter = (total - addition.gain) / max(fit.df_residual - addition.df, 1)
+    noise = 1.0 if checked.model.response.is_binary else max(scatter, float(is_discrete))
+    excess = addition.gain - addition.df * noise
+    if excess >= LARGE_SHARE * total:
+        return True
+    excess /= strictness
+    shifts = is_discrete and excess >= VISIBLE_SHIFT**2 * float(np.sum(fit.root_weights**2))
+    if excess < VISIBLE_SHARE * total and not shifts:
+        return False
+    if excess >= PART_OF_EFFECT**2 * _effect_size(checked, set(columns)):
+        return True
+    if any(excess >= PART_OF_SMALLER**2 * _effect_size(checked, {name}) for name in columns):
+        return True
+    return excess >= CLEAR_SHARE * total and excess >= PART_OF_MODEL**2 * _effect_size(checked, set())
+
+
+def _effect_size(checked: CheckedFit, names: set[str]) -> float:
+    """The weighted sum of squares of the part of the linear predictor that these columns give, or that all do."""
+    fit = checked.fit
+    estimates = fit.spread(fit.estimates, 0)
+    for term, columns in checked.model.design.term_columns.items():
+        if names and not names & set(term.columns):
+            estimates[columns] = 0
+    effects = fit.triangle.r @ estimates[fit.kept]
+    # The first coordinate is along the intercept, so leaving it out centres the part.
+    return float(np.sum(effects[int(checked.model.formula.intercept) :] ** 2))

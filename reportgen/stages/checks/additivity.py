@@ -13,7 +13,7 @@ from reportgen.kinds.kind import Assumption
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
 from reportgen.stages.checks.additions import TERMS_TRIED, addition_matters, addition_test
-from reportgen.stages.checks.check import Check, CheckResult, Offer, Situation, Test
+from reportgen.stages.checks.check import Check, CheckResult, Offer, Priority, Situation, Test
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stages.predictors import strongest
 from reportgen.stages.remedy import Remedy, RemedyKind
@@ -23,6 +23,8 @@ from reportgen.stats.multiplicity import bonferroni
 # Limits on the work. Choosing by the coefficients does not bias the tests: they are independent of the residuals.
 MOST_PREDICTORS = 12
 MOST_COLUMNS = 60
+# A choice: with evidence this strong a pair is named, though Tukey's test of no pair in particular be stronger.
+NAMES_A_PAIR = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +32,7 @@ class Interaction:
     term: Term
     addition: Addition
     p_value: float
+    matters: bool
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -49,6 +52,11 @@ class Additivity:
     searched: int
     predictors: int
 
+    def significant(self, alpha: float) -> list[Interaction]:
+        """The pairs that are significant by Bonferroni's rule, strongest first; only those that matter, if any does."""
+        found = [pair for pair in self.pairs if pair.p_value * len(self.pairs) < alpha]
+        return [pair for pair in found if pair.matters] or found
+
 
 def check_additivity(checked: CheckedFit, spec: Spec) -> CheckResult[Additivity] | Omitted:
     predictors = strongest(checked.predictors, MOST_PREDICTORS)
@@ -63,15 +71,18 @@ def check_additivity(checked: CheckedFit, spec: Spec) -> CheckResult[Additivity]
     if not pairs and not tukey:
         return Omitted("no further interaction of two predictors can be estimated")
 
-    tests = [pair.test for pair in pairs]
-    overall = [replace(addition_test("tukey_nonadditivity", "Tukey", tukey), is_customary=True)] if tukey else []
-    p_value = bonferroni([pair.p_value for pair in pairs], [tukey.p_value] if tukey else [])
-    by_pair = pairs and (not tukey or pairs[0].p_value * len(pairs) <= max(tukey.p_value, 1e-3))
-    lead, addition = (tests[0], pairs[0].addition) if by_pair or not tukey else (overall[0], tukey)
     evidence = Additivity(pairs, len(predictors), len(checked.predictors))
-    return CheckResult(
-        lead, (*overall, *tests), p_value, addition_matters(addition, checked.fit), evidence, terms=lead.terms
-    )
+    tests = tuple(pair.test for pair in pairs)
+    pair = next(iter(evidence.significant(spec.alpha) or pairs), None)
+    pair_p = pair.p_value * len(pairs) if pair else 1.0
+    if tukey:
+        tests = (replace(addition_test("tukey_nonadditivity", "Tukey", tukey), is_customary=True), *tests)
+    p_value = bonferroni([pair_p] if pair else [], [tukey.p_value] if tukey else [])
+    if tukey and (pair is None or pair_p > max(tukey.p_value, NAMES_A_PAIR)):
+        return CheckResult(tests[0], tests, p_value, addition_matters(tukey, checked), evidence)
+    assert pair
+    terms = tuple(each.term.label for each in evidence.significant(spec.alpha) or (pair,))
+    return CheckResult(pair.test, tests, p_value, pair.matters, evidence, terms=terms)
 
 
 def _wants_tukey(checked: CheckedFit) -> bool:
@@ -89,17 +100,17 @@ def _pair(checked: CheckedFit, first: Node, left: Matrix, second: Node, right: M
         return None
     products = (left[:, :, None] * right[:, None, :]).reshape(checked.fit.n, width)
     addition = checked.addition(products)
-    return Interaction(term, addition, checked.confirmed_p(products, addition)) if addition else None
+    if addition is None:
+        return None
+    matters = addition_matters(addition, checked, term.columns)
+    return Interaction(term, addition, checked.confirmed_p(products, addition), matters)
 
 
 def _add_interaction(result: CheckResult[Additivity], situation: Situation) -> Iterator[Offer]:
-    formula, pairs = situation.model.formula, result.evidence.pairs
-    for pair in pairs[:TERMS_TRIED] if result.is_suggestive(situation.alpha) else ():
-        if pair.p_value * len(pairs) < situation.alpha:
-            mains = (Term((variable,)) for variable in pair.term.variables)
-            added = tuple(term for term in (*mains, pair.term) if term not in formula.terms)
-            remedy = Remedy(RemedyKind.TERMS, pair.names, formula.with_terms([*formula.terms, *added]), added=added)
-            yield Offer(remedy, 2 * math.log(len(pairs)))
+    for pair in result.evidence.significant(situation.alpha)[:TERMS_TRIED]:
+        mains = (Term((variable,)) for variable in pair.term.variables)
+        added = tuple(term for term in (*mains, pair.term) if term not in situation.model.formula.terms)
+        yield Offer(Remedy(RemedyKind.TERMS, pair.names, added=added), 2 * math.log(len(result.evidence.pairs)))
 
 
 ADDITIVITY: Check[Additivity] = Check(
@@ -108,6 +119,7 @@ ADDITIVITY: Check[Additivity] = Check(
     title="Missing interactions",
     topic="missing interactions",
     fault="the missing interaction",
+    priority=Priority.MEAN,
     assumption=Assumption.LINEAR_PREDICTOR,
     run=check_additivity,
     remedies=_add_interaction,

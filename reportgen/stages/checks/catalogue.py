@@ -43,4 +43,9 @@ def suited_checks(model: Model, stages: tuple[Stage, ...]) -> tuple[AnyCheck, ..
 
 def run_checks(checks: tuple[AnyCheck, ...], checked: CheckedFit, spec: Spec) -> CheckResults:
     obstacle = why_unchecked(checked)
-    return CheckResults({check: check.run(checked, spec) if obstacle is None else obstacle for check in checks})
+    return CheckResults(
+        {
+            check: obstacle if obstacle is not None and check.needs_residuals else check.run(checked, spec)
+            for check in checks
+        }
+    )

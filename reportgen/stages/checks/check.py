@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from enum import IntEnum, auto
 from typing import Any, Generic, TypeVar
 
 from reportgen.kinds.kind import Assumption
@@ -16,6 +17,19 @@ Evidence = TypeVar("Evidence")
 
 # The customary level. Under it a check steers what is plotted or quoted, whatever alpha is.
 HINT = 0.05
+# A standard error that is out by this ratio makes a 95% interval cover 91% of the time.
+ERROR_RATIO_THAT_MATTERS = 1.15
+
+
+class Priority(IntEnum):
+    """The order in which faults are mended. A remedy for one never clears a fault above it."""
+
+    FAMILY = auto()
+    DESIGN = auto()
+    MEAN = auto()
+    SPREAD = auto()
+    SHAPE = auto()
+    CASES = auto()
 
 
 @dataclass(frozen=True)
@@ -45,7 +59,7 @@ class Test:
 class CheckResult(Generic[Evidence]):
     """What a check found. `p_value` allows for its several tests, and `lead` speaks for them.
 
-    `matters` says whether the departure is large enough to act on, however small its p-value.
+    `matters` says whether mending the departure would change what a reader quotes, however small its p-value.
     `customary_p` is that of a test that readers will run for themselves: it can earn a note, never a warning.
     `terms` and `cases` are those at fault.
     """
@@ -72,10 +86,12 @@ class Situation:
     """What a check may consult when it offers remedies. `influential` are the cases that the spec's rule flags."""
 
     model: Model
-    alpha: float
-    has_failed: bool
-    any_has_failed: bool
+    spec: Spec
     influential: tuple[int, ...]
+
+    @property
+    def alpha(self) -> float:
+        return self.spec.alpha
 
     @property
     def parameter_cost(self) -> float:
@@ -85,10 +101,14 @@ class Situation:
 
 @dataclass(frozen=True)
 class Offer:
-    """A remedy, and the cost of the search that found it on the scale of BIC: 2·log of the choices it had."""
+    """A remedy, and the cost of the search that found it on the scale of BIC: 2·log of the choices it had.
+
+    A last resort is made only when no other change to the mean is worth making.
+    """
 
     remedy: Remedy
     cost: float
+    is_last_resort: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -96,7 +116,10 @@ class Check(Generic[Evidence]):
     """One question about a model. templates/findings/<code>.txt words its answer.
 
     `title` heads its line on page one, `topic` completes "the check of …", and `fault` "the likely cause is …".
-    It runs when the spec asks for one of its `stages`, and the first of them reports it.
+    It runs when the spec asks for one of its `stages`, and the first of them reports it. `remedies` yields the
+    plainest first. A fault of the errors has `allow_for`, which refits with it modelled so that it cannot pass for
+    another fault, and `is_allowed_for` says whether the model's standard errors do. A check that `only_advises`
+    fails only when its remedy works. One that is without `needs_residuals` runs even on an exact or separated fit.
     """
 
     name: str
@@ -104,20 +127,23 @@ class Check(Generic[Evidence]):
     title: str
     topic: str
     fault: str = "another fault"
+    priority: Priority
     assumption: Assumption
     run: Callable[[CheckedFit, Spec], CheckResult[Evidence] | Omitted]
     remedies: Callable[[CheckResult[Evidence], Situation], Iterable[Offer]] = lambda result, situation: ()
     stages: tuple[Stage, ...] = ("assumptions",)
     needs: Callable[[Model], bool] = lambda model: True
     is_allowed_for: Callable[[Model], bool] = lambda model: False
-    needs_plain_fit: bool = False
+    allow_for: Callable[[CheckedFit, CheckResult[Evidence]], CheckedFit] | None = None
+    only_advises: bool = False
+    needs_residuals: bool = True
 
     def applies_to(self, model: Model) -> bool:
         return self.assumption in model.assumptions and self.needs(model)
 
     @property
     def is_about_cases(self) -> bool:
-        return self.stages[0] == "influence"
+        return self.priority is Priority.CASES
 
 
 AnyCheck = Check[Any]

@@ -23,11 +23,17 @@ MOST_CASES_CONFIRMED = 20_000
 
 @dataclass(frozen=True, eq=False)
 class CheckedFit:
-    """A model, and the fit whose residuals are checked. `whiten` is what was done to its rows to get that fit."""
+    """A model, and the fit whose residuals are checked.
+
+    A fit that models faults of the errors takes further `parameters`. `whiten` is what was done to its rows, and
+    `correction` brings its −2 log-likelihood back to the scale of the data.
+    """
 
     model: Model
     fit: Fit
     whiten: Callable[[Matrix], Matrix] | None = None
+    parameters: int = 0
+    correction: float = 0.0
 
     @classmethod
     def of(cls, model: Model) -> "CheckedFit":

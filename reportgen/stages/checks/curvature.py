@@ -2,20 +2,21 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from reportgen.arrays import Matrix
 from reportgen.data.table import Factor
+from reportgen.errors import InputError
+from reportgen.formula.syntax import column_names
 from reportgen.kinds.kind import Assumption
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
 from reportgen.stages.checks.additions import TERMS_TRIED, addition_matters, addition_test
-from reportgen.stages.checks.check import Check, CheckResult, Offer, Situation, Test
+from reportgen.stages.checks.check import Check, CheckResult, Offer, Priority, Situation, Test
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stages.predictors import Predictor
-from reportgen.stages.remedy import Remedy
 from reportgen.stages.transformation.predictors import curvature_remedies
 from reportgen.stats.added_columns import Addition
 
@@ -23,8 +24,8 @@ from reportgen.stats.added_columns import Addition
 SECOND_SHARE = 0.25
 # With fewer, the second test has too little power to earn its share.
 FEWEST_DF_FOR_TWO = 12
-# Strong evidence on the scale of BIC (Kass and Raftery 1995).
-CUBIC_COST = 6
+# A choice: it takes this many times the departure to change a log, a square or a spline that the model already has.
+TO_RESHAPE = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +37,7 @@ class Bend:
     two_powers: Test | None
     addition: Addition
     p_value: float
+    matters: bool = False
 
     @property
     def lead(self) -> Test:
@@ -54,27 +56,50 @@ class Curvature:
         return sorted(self.bends, key=lambda bend: (bend.p_value, -bend.addition.share))
 
     def significant(self, alpha: float) -> list[Bend]:
-        """The bends that are significant by Bonferroni's rule, strongest first."""
-        return [bend for bend in self.ranked if bend.p_value * len(self.bends) < alpha]
+        """The bends that are significant by Bonferroni's rule, strongest first; only those that matter, if any does."""
+        found = [bend for bend in self.ranked if bend.p_value * len(self.bends) < alpha]
+        return [bend for bend in found if bend.matters] or found
 
 
 def check_curvature(checked: CheckedFit, spec: Spec) -> CheckResult[Curvature] | Omitted:
-    bends = tuple(bend for predictor in checked.predictors if (bend := _bend(checked, predictor)))
+    bends = tuple(
+        replace(bend, matters=_matters(bend, checked))
+        for predictor in checked.predictors
+        if (bend := _bend(checked, predictor))
+    )
     if not bends:
         return Omitted("no numeric predictor takes enough values to show a curve")
     curvature = Curvature(bends)
-    worst = curvature.ranked[0]
+    significant = curvature.significant(spec.alpha)
+    worst, terms = (significant or curvature.ranked)[0], tuple(bend.predictor.name for bend in significant)
     tests = tuple(test for bend in bends for test in (bend.next_power, bend.two_powers) if test)
-    p_value = min(1.0, worst.p_value * len(bends))
-    terms = tuple(bend.predictor.name for bend in curvature.significant(spec.alpha))
-    return CheckResult(
-        worst.lead, tests, p_value, addition_matters(worst.addition, checked.fit), curvature, terms=terms
-    )
+    return CheckResult(worst.lead, tests, min(1.0, worst.p_value * len(bends)), worst.matters, curvature, terms=terms)
+
+
+def _matters(bend: Bend, checked: CheckedFit) -> bool:
+    predictor = bend.predictor
+    strictness = TO_RESHAPE if predictor.is_shaped else 1
+    return addition_matters(bend.addition, checked, column_names(predictor.variable), strictness)
+
+
+def _spline_bend(checked: CheckedFit, predictor: Predictor) -> Bend | None:
+    """Offers a spline twice as fine, since a high power would speak only of the ends of the range."""
+    df = min(2 * predictor.degree, predictor.distinct - 1)
+    try:
+        columns = np.asarray(checked.model.frame.evaluator().value(predictor.spline(df)))
+    except InputError:
+        return None
+    if (addition := checked.addition(columns)) is None:
+        return None
+    test = addition_test("curvature", "Finer spline", addition, (predictor.name,))
+    return Bend(predictor, test, None, addition, checked.confirmed_p(columns, addition))
 
 
 def _bend(checked: CheckedFit, predictor: Predictor) -> Bend | None:
     if isinstance(predictor.value, Factor) or predictor.distinct < predictor.degree + 2:
         return None
+    if predictor.is_spline:
+        return _spline_bend(checked, predictor)
     column = predictor.columns()
     power = _power(column, predictor.degree + 1)
     if (addition := checked.addition(power)) is None:
@@ -101,14 +126,7 @@ def _reshape(result: CheckResult[Curvature], situation: Situation) -> Iterator[O
     search_cost = 2 * math.log(len(result.evidence.bends))
     for bend in result.evidence.significant(situation.alpha)[:TERMS_TRIED]:
         for remedy in curvature_remedies(situation.model, bend.predictor):
-            yield Offer(remedy, search_cost + _form_cost(remedy, situation))
-
-
-def _form_cost(remedy: Remedy, situation: Situation) -> float:
-    """The charge for a form. A log or root keeps one readable coefficient, so it wins a near tie; a cubic is last."""
-    if remedy.power is None:
-        return CUBIC_COST if len(remedy.added) > 1 else 0
-    return situation.parameter_cost - 2 + (remedy.power not in (0, 1))
+            yield Offer(remedy, search_cost + (0 if remedy.added else situation.parameter_cost))
 
 
 CURVATURE: Check[Curvature] = Check(
@@ -117,6 +135,7 @@ CURVATURE: Check[Curvature] = Check(
     title="Curvature",
     topic="curvature",
     fault="the curvature",
+    priority=Priority.MEAN,
     assumption=Assumption.LINEAR_PREDICTOR,
     run=check_curvature,
     remedies=_reshape,

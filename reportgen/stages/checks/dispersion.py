@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 from reportgen.kinds.kind import Assumption
 from reportgen.spec.analysis import Spec
-from reportgen.stages.checks.check import Check, CheckResult, Offer, Situation, Test
+from reportgen.stages.checks.check import ERROR_RATIO_THAT_MATTERS, Check, CheckResult, Offer, Priority, Situation, Test
 from reportgen.stages.checks.checked_fit import CheckedFit
+from reportgen.stages.checks.error_models import with_dispersion
 from reportgen.stages.remedy import Remedy, RemedyKind
 from reportgen.stats.overdispersion import farrington_p_value, pearson_p_value
 
-# It leaves standard errors about a tenth too small.
-DISPERSION_THAT_MATTERS = 1.2
+DISPERSION_THAT_MATTERS = ERROR_RATIO_THAT_MATTERS**2
 # It leaves intervals about a fifth too wide.
 UNDERDISPERSION = 0.7
 
@@ -44,8 +44,7 @@ def check_dispersion(checked: CheckedFit, spec: Spec) -> CheckResult[Dispersion]
 
 
 def _estimate_dispersion(result: CheckResult[Dispersion], situation: Situation) -> Iterator[Offer]:
-    if result.p_value < situation.alpha:
-        yield Offer(Remedy(RemedyKind.FAMILY, family=situation.model.family.quasi), 0)
+    yield Offer(Remedy(RemedyKind.FAMILY, family=situation.model.family.quasi), 0)
 
 
 DISPERSION: Check[Dispersion] = Check(
@@ -54,8 +53,10 @@ DISPERSION: Check[Dispersion] = Check(
     title="Overdispersion",
     topic="overdispersion",
     fault="the overdispersion",
+    priority=Priority.SPREAD,
     assumption=Assumption.FIXED_DISPERSION,
     run=check_dispersion,
     remedies=_estimate_dispersion,
+    allow_for=lambda checked, result: with_dispersion(checked),
     is_allowed_for=lambda model: model.options.errors is not None,
 )

@@ -9,14 +9,15 @@ import numpy as np
 from reportgen.kinds.kind import Assumption
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
-from reportgen.stages.checks.check import Check, CheckResult, Offer, Situation, Test
+from reportgen.stages.checks.check import ERROR_RATIO_THAT_MATTERS, Check, CheckResult, Offer, Priority, Situation, Test
 from reportgen.stages.checks.checked_fit import CheckedFit
+from reportgen.stages.checks.error_models import decorrelated
 from reportgen.stages.checks.obstacles import FEWEST_DF
 from reportgen.stages.remedy import Remedy, RemedyKind
 from reportgen.stats.serial import durbin_watson, durbin_watson_p_value, lag_one_correlation
 
-# It leaves standard errors about a tenth too small.
-CORRELATION_THAT_MATTERS = 0.1
+# The standard error of a mean is out by the square root of (1 + ρ) / (1 − ρ).
+CORRELATION_THAT_MATTERS = (ERROR_RATIO_THAT_MATTERS**2 - 1) / (ERROR_RATIO_THAT_MATTERS**2 + 1)
 # Choices: past this correlation, or under this length, Newey–West errors are well known to fall short.
 STRONG = 0.6
 SHORT_SERIES = 100
@@ -67,9 +68,7 @@ def durbin_watson_in_file_order(checked: CheckedFit) -> Test:
 
 
 def _use_newey_west(result: CheckResult[Autocorrelation], situation: Situation) -> Iterator[Offer]:
-    # These errors allow for unequal variance and overdispersion as well, so a mere hint would take their credit.
-    if situation.has_failed:
-        yield Offer(Remedy(RemedyKind.ERRORS, errors="HAC"), 0)
+    yield Offer(Remedy(RemedyKind.ERRORS, errors="HAC"), 0)
 
 
 INDEPENDENCE: Check[Autocorrelation] = Check(
@@ -78,8 +77,10 @@ INDEPENDENCE: Check[Autocorrelation] = Check(
     title="Autocorrelation",
     topic="autocorrelation",
     fault="the autocorrelation",
+    priority=Priority.SPREAD,
     assumption=Assumption.INDEPENDENCE,
     run=check_independence,
     remedies=_use_newey_west,
+    allow_for=lambda checked, result: decorrelated(checked),
     is_allowed_for=lambda model: model.options.errors == "HAC",
 )

@@ -6,13 +6,15 @@ from reportgen.kinds.kind import Assumption
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
 from reportgen.stages.checks.additions import addition_matters, addition_test
-from reportgen.stages.checks.check import Check, CheckResult, Offer, Situation
+from reportgen.stages.checks.check import Check, CheckResult, Offer, Priority, Situation
 from reportgen.stages.checks.checked_fit import CheckedFit
-from reportgen.stages.transformation.links import link_remedies
+from reportgen.stages.transformation.links import usual_link_remedies
 from reportgen.stats.added_columns import Addition, standardized
 
 # Positive evidence on the scale of BIC (Kass and Raftery 1995), since the usual link is the easiest to read.
 NEW_LINK_COST = 4
+# A choice: ratios bear a link that is a little out, so without predictions it takes this many times the departure.
+FOR_A_USUAL_LINK = 4
 
 
 def check_link(checked: CheckedFit, spec: Spec) -> CheckResult[Addition] | Omitted:
@@ -22,14 +24,13 @@ def check_link(checked: CheckedFit, spec: Spec) -> CheckResult[Addition] | Omitt
     if addition is None:
         return Omitted("the linear predictor takes too few values to show a curve")
     test = addition_test("link", "Pregibon", addition)
-    return CheckResult(test, (test,), checked.confirmed_p(square, addition), addition_matters(addition, fit), addition)
+    strictness = 1 if spec.fit.predict or fit.family.link_name not in ("logit", "log") else FOR_A_USUAL_LINK
+    matters = addition_matters(addition, checked, strictness=strictness)
+    return CheckResult(test, (test,), checked.confirmed_p(square, addition), matters, addition)
 
 
 def _change_link(result: CheckResult[Addition], situation: Situation) -> Iterator[Offer]:
-    if result.is_suggestive(situation.alpha):
-        yield from (
-            Offer(remedy, situation.parameter_cost + NEW_LINK_COST) for remedy in link_remedies(situation.model)
-        )
+    return (Offer(remedy, situation.parameter_cost + NEW_LINK_COST) for remedy in usual_link_remedies(situation.model))
 
 
 LINK: Check[Addition] = Check(
@@ -38,6 +39,7 @@ LINK: Check[Addition] = Check(
     title="Link function",
     topic="the link",
     fault="the choice of link",
+    priority=Priority.MEAN,
     assumption=Assumption.LINK,
     run=check_link,
     remedies=_change_link,

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from reportgen.kinds.kind import Assumption
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
-from reportgen.stages.checks.check import Check, CheckResult, Offer, Situation, Test
+from reportgen.stages.checks.check import Check, CheckResult, Offer, Priority, Situation, Test
 from reportgen.stages.checks.checked_fit import CheckedFit
+from reportgen.stages.checks.remote_cases import remote_cluster
 from reportgen.stages.influence.flags import flag_cases
 from reportgen.stages.influence.masking import MaskedGroup, find_masked_group, group_search
 from reportgen.stages.remedy import Remedy, RemedyKind
@@ -29,10 +30,10 @@ def masking_result(group: MaskedGroup | None) -> CheckResult[None]:
 
 
 def _set_aside(result: CheckResult[None], situation: Situation) -> Iterator[Offer]:
-    n, size = situation.model.fit.n, len(result.cases)
-    if size and result.is_suggestive(situation.alpha):
+    n = situation.model.fit.n
+    for cases in filter(None, dict.fromkeys((result.cases, remote_cluster(situation.model)))):
         # Its members lie together, so they are cheaper to name than as many separate cases.
-        yield Offer(Remedy(RemedyKind.CASES, cases=result.cases), 2 * math.log(n) + size * math.log(n / size))
+        yield Offer(Remedy(RemedyKind.CASES, cases=cases), 2 * math.log(n) + len(cases) * math.log(n / len(cases)))
 
 
 MASKING: Check[None] = Check(
@@ -40,6 +41,7 @@ MASKING: Check[None] = Check(
     code="case.masked_group",
     title="Masked groups",
     topic="masked groups",
+    priority=Priority.CASES,
     assumption=Assumption.NORMAL_ERRORS,
     run=check_masking,
     remedies=_set_aside,

@@ -8,15 +8,15 @@ import numpy as np
 from reportgen.kinds.kind import Assumption
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
-from reportgen.stages.checks.check import Check, CheckResult, Test
+from reportgen.stages.checks.check import Check, CheckResult, Priority, Test
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stats.normality import SHAPIRO_WILK_LIMIT, jarque_bera, shapiro_wilk, skewness_and_kurtosis
 
 # The usual rules of thumb for a departure that can be seen in a plot.
 SKEWNESS_THAT_MATTERS = 0.5
 KURTOSIS_THAT_MATTERS = 1.0
-# With this many cases for each coefficient, estimates are near normal whatever the errors, unless those are extreme.
-CASES_THAT_AVERAGE_OUT = 200
+# Choices: among so few cases, a departure this many times that size can mislead the tests too.
+FEW_CASES = 50
 EXTREME = 3.0
 
 
@@ -46,8 +46,8 @@ def check_normality(checked: CheckedFit, spec: Spec) -> CheckResult[Shape] | Omi
         test = Test("jarque_bera", "Jarque–Bera", "χ²", statistic, p_value, (2,))
     shape = Shape(*skewness_and_kurtosis(residuals))
     size = max(abs(shape.skewness) / SKEWNESS_THAT_MATTERS, abs(shape.kurtosis) / KURTOSIS_THAT_MATTERS)
-    many = len(residuals) >= CASES_THAT_AVERAGE_OUT * checked.fit.rank
-    return CheckResult(test, (test,), p_value, size >= (EXTREME if many else 1) or len(residuals) < 100, shape)
+    matters = (size >= 1 and bool(spec.fit.predict)) or (size >= EXTREME and len(residuals) < FEW_CASES)
+    return CheckResult(test, (test,), p_value, matters, shape)
 
 
 NORMALITY: Check[Shape] = Check(
@@ -55,6 +55,7 @@ NORMALITY: Check[Shape] = Check(
     code="assumption.non_normal",
     title="Normal errors",
     topic="normality",
+    priority=Priority.SHAPE,
     assumption=Assumption.NORMAL_ERRORS,
     run=check_normality,
 )

@@ -28,6 +28,11 @@ def why_unchecked(checked: CheckedFit) -> Omitted | None:
     return Omitted("the residuals are no larger than the rounding of the response") if _is_rounding(model) else None
 
 
+def fits_exactly(model: Model) -> bool:
+    """Whether the residuals are only rounding, in the arithmetic or in the records."""
+    return model.fit.is_exact or _is_rounding(model)
+
+
 def _is_rounding(model: Model) -> bool:
     """Whether the data follow the model exactly, but for the number of places that they were recorded to."""
     fit = model.fit

@@ -1,16 +1,14 @@
 """Does the offset belong in the model with a coefficient of 1?"""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from reportgen.formula.ladder import as_variable
 from reportgen.formula.syntax import Call, children, unwrapped
-from reportgen.formula.terms import Term
 from reportgen.kinds.kind import Assumption
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
 from reportgen.stages.checks.additions import addition_matters, addition_test
-from reportgen.stages.checks.check import Check, CheckResult, Offer, Situation
+from reportgen.stages.checks.check import Check, CheckResult, Offer, Priority, Situation
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stages.remedy import Remedy, RemedyKind
 from reportgen.stats.added_columns import Addition
@@ -23,7 +21,7 @@ def check_offset(checked: CheckedFit, spec: Spec) -> CheckResult[Addition] | Omi
         return Omitted("the terms already hold all that the offset varies with")
     test = addition_test("offset", "Free coefficient", addition)
     return CheckResult(
-        test, (test,), checked.confirmed_p(column, addition), addition_matters(addition, checked.fit), addition
+        test, (test,), checked.confirmed_p(column, addition), addition_matters(addition, checked), addition
     )
 
 
@@ -37,9 +35,8 @@ def _mend_offset(result: CheckResult[Addition], situation: Situation) -> Iterato
     is_logged = isinstance(inner, Call) and inner.function.startswith("log")
     if model.family.link_name == "log" and not is_logged and model.design.offset.min() > 0:
         new = Call("offset", (Call("log", (inner,)),))
-        yield Offer(Remedy(RemedyKind.PREDICTOR, formula=replace(formula, offsets=(new,)), old=old, new=new), cost)
-    freed = replace(formula, offsets=()).with_terms([*formula.terms, Term((as_variable(inner),))])
-    yield Offer(Remedy(RemedyKind.PREDICTOR, formula=freed, old=old, new=as_variable(inner)), cost)
+        yield Offer(Remedy(RemedyKind.PREDICTOR, old=old, new=new), cost)
+    yield Offer(Remedy(RemedyKind.PREDICTOR, old=old, new=as_variable(inner)), cost)
 
 
 OFFSET: Check[Addition] = Check(
@@ -48,6 +45,7 @@ OFFSET: Check[Addition] = Check(
     title="Offset",
     topic="the offset",
     fault="the offset",
+    priority=Priority.MEAN,
     assumption=Assumption.LINEAR_PREDICTOR,
     run=check_offset,
     remedies=_mend_offset,

@@ -6,20 +6,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from reportgen.arrays import Mask, Vector
 from reportgen.kinds.kind import Assumption
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
-from reportgen.stages.checks.check import Check, CheckResult, Offer, Situation, Test
+from reportgen.stages.checks.check import HINT, Check, CheckResult, Offer, Priority, Situation, Test
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stages.checks.remote_cases import unpredicted_remote_cases
 from reportgen.stages.influence.outliers import judging_model, within_long_tail
 from reportgen.stages.remedy import Remedy, RemedyKind
 from reportgen.stats.deletion import bonferroni_p_values, studentized_residuals
 from reportgen.stats.distributions import t_critical
+from reportgen.stats.normality import skewness_and_kurtosis
+from reportgen.stats.tails import beyond_tail
 
-# Choices: among very many cases an outlier matters if it holds this share of the variation, or is this far out.
-SHARE_THAT_MATTERS = 0.005
-GROSS_ERROR = 10
+# Choices: the other residuals have a long tail if this many have a skewness or kurtosis of so many standard errors.
+FEWEST_FOR_A_TAIL = 40
+LONG_TAIL = 2.5
 # Setting aside more than this share of the cases explains nothing.
 MOST_SET_ASIDE = 0.3
 TABULATED = Omitted("each weighted row stands for several cases, and cannot be judged as one")
@@ -27,10 +30,13 @@ TABULATED = Omitted("each weighted row stands for several cases, and cannot be j
 
 @dataclass(frozen=True)
 class OutlierEvidence:
-    """`quasi_family` names the family of the test, when that is not the model's own."""
+    """`tail` are the cases past Bonferroni's limit that are only the far end of residuals with a long tail.
 
+    `quasi_family` names the family of the test, when that is not the model's own.
+    """
+
+    tail: tuple[int, ...]
     quasi_family: str | None
-    is_long_tail: bool  # There are outliers, and the long tail of overdispersed counts could hold each of them.
 
 
 def check_outliers(checked: CheckedFit, spec: Spec) -> CheckResult[OutlierEvidence] | Omitted:
@@ -48,20 +54,33 @@ def check_outliers(checked: CheckedFit, spec: Spec) -> CheckResult[OutlierEviden
     p_value = float(bonferroni_p_values(sizes[row], fit))
     test = Test("outlier", "Bonferroni", "z" if math.isinf(fit.df_tests) else "t", float(residuals[row]), p_value)
     cutoff = t_critical(spec.alpha / fit.n, fit.df_tests - 1)
-    outlying = sizes > cutoff
-    beyond_tail = outlying & ~within_long_tail(model, cutoff) if outlying.any() else outlying
-    evidence = OutlierEvidence(
-        None if model is own else model.family.name, bool(outlying.any() and not beyond_tail.any())
-    )
-    is_large = sizes[row] ** 2 >= min(SHARE_THAT_MATTERS * fit.n, GROSS_ERROR**2)
-    cases = model.frame.cases_at(outlying if evidence.is_long_tail else beyond_tail)
-    return CheckResult(test, (test,), p_value, bool(is_large) and not evidence.is_long_tail, evidence, cases=cases)
+    gross = flagged = sizes > cutoff
+    if flagged.any():
+        gross = flagged & _beyond_the_others(residuals, flagged) & ~within_long_tail(model, cutoff)
+    evidence = OutlierEvidence(model.frame.cases_at(flagged & ~gross), None if model is own else model.family.name)
+    cases = model.frame.cases_at(gross) or evidence.tail
+    return CheckResult(test, (test,), p_value, bool(gross.any()), evidence, cases=cases)
+
+
+def _beyond_the_others(residuals: Vector, flagged: Mask) -> Mask:
+    """Which residuals the skew and tails of the others do not explain: all, if the others look normal."""
+    others = residuals[~flagged]
+    if len(others) < FEWEST_FOR_A_TAIL:
+        return flagged
+    skewness, kurtosis = skewness_and_kurtosis(others)
+    error = math.sqrt(6 / len(others))  # That of the skewness. The kurtosis has twice as much.
+    if max(abs(skewness), kurtosis / 2) <= LONG_TAIL * error:
+        return flagged
+    beyond = np.zeros(len(residuals), dtype=bool)
+    for side in (residuals, -residuals):
+        if count := beyond_tail(side, HINT):
+            beyond[np.argpartition(-side, count)[:count]] = True
+    return beyond
 
 
 def _set_aside(result: CheckResult[OutlierEvidence], situation: Situation) -> Iterator[Offer]:
     """Sets aside the outliers, those with the influential cases, or remote cases that the others do not predict."""
-    stand_out = result.is_suggestive(situation.alpha) and not result.evidence.is_long_tail
-    n, outliers = situation.model.fit.n, result.cases if stand_out else ()
+    n, outliers = situation.model.fit.n, result.cases if result.matters else ()
     remote = unpredicted_remote_cases(situation.model, situation.alpha)
     for cases in dict.fromkeys((outliers, tuple(sorted({*outliers, *situation.influential})), remote)):
         if 0 < len(cases) <= max(1, MOST_SET_ASIDE * n):
@@ -73,6 +92,7 @@ OUTLIERS: Check[OutlierEvidence] = Check(
     code="case.outlier",
     title="Outliers",
     topic="outliers",
+    priority=Priority.CASES,
     assumption=Assumption.NO_OUTLIERS,
     run=check_outliers,
     remedies=_set_aside,

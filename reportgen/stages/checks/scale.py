@@ -1,21 +1,28 @@
 """Is the response on the scale that suits a linear model? (Box and Cox 1964)"""
 
+import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 from reportgen.kinds.kind import Assumption
 from reportgen.model.model import Model
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
-from reportgen.stages.checks.check import Check, CheckResult, Offer, Situation, Test
+from reportgen.stages.checks.check import HINT, Check, CheckResult, Offer, Priority, Situation, Test
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stages.transformation.power_law import power_law_remedy
-from reportgen.stages.transformation.response import BoxCox, arcsine_remedy, box_cox, could_be_proportion, power_remedy
+from reportgen.stages.transformation.response import BoxCox, box_cox, power_remedy
 from reportgen.stats.distributions import chi_squared_p_value
 
-# Choices: a better power matters when it is this far from the present one, and gains this much deviance for each case.
-STEP_THAT_MATTERS = 0.2
-GAIN_THAT_MATTERS = 0.02
+# The powers that a person would adopt, plainest first.
+PLAIN_POWERS = (1.0, 0.0, 0.5, -1.0)
+# Choices: a new scale matters when it gains this much deviance for each case, which narrows intervals by 4%.
+# It takes three times that to give up a scale that the analyst chose.
+GAIN_THAT_MATTERS = 0.08
+GAIN_TO_UNDO = 0.24
+# χ² on one degree of freedom at the 1% level.
+CLEARLY_BETTER = 6.63
+# Choices: over a narrower ratio of largest value to smallest, a power is nearly straight, and only costs the units.
+LEAST_SPAN = {0.0: 2, 0.5: 2, -1.0: 3}
 
 
 def check_scale(checked: CheckedFit, spec: Spec) -> CheckResult[BoxCox] | Omitted:
@@ -30,26 +37,31 @@ def scale_result(found: BoxCox | Omitted, model: Model) -> CheckResult[BoxCox] |
     test = Test("box_cox", "Box–Cox", "χ²", statistic, chi_squared_p_value(statistic, 1), (1,))
     # Bartlett's correction for one added column: the plain test alarms too often when df are few.
     corrected = chi_squared_p_value(statistic * (fit.df_residual - 1.5) / fit.n, 1)
-    matters = abs(found.best - present) >= STEP_THAT_MATTERS and statistic >= GAIN_THAT_MATTERS * fit.n
-    return CheckResult(test, (test,), corrected, matters and found.practical != present, found, test.p_value or 0.0)
+    matters = bool(_better_powers(found, fit.n)) if corrected < HINT else False
+    return CheckResult(test, (test,), corrected, matters, found, test.p_value or 0.0)
 
 
-def scale_result_with_logs(before: Model, after: Model, alpha: float) -> CheckResult[BoxCox] | Omitted:
-    """The evidence against the old response, once the predictors are on their new scales."""
-    model = after.with_formula(replace(after.formula, response=before.formula.response))
-    return scale_result(box_cox(model, alpha), model)
+def _better_powers(found: BoxCox, n: int) -> list[float]:
+    """The plain powers that fit enough better. A response with zeros gets a root before a log, and no reciprocal."""
+    present = found.rung.power
+    needed = n * (GAIN_THAT_MATTERS if present == 1 else GAIN_TO_UNDO)
+    powers = (1.0, 0.5, 0.0) if found.shift else PLAIN_POWERS
+    allowed = [power for power in powers if found.span >= LEAST_SPAN.get(power, 0)]
+    drops = {power: found.profile.drop(power) for power in allowed}
+    best = min((drop for power, drop in drops.items() if found.allows(power)), default=math.inf)
+    # A plainer power gives way to one that lies within the interval and is clearly better.
+    worst = min(found.profile.drop(present) - needed, best + max(CLEARLY_BETTER, n * GAIN_THAT_MATTERS))
+    return [power for power in allowed if drops[power] <= worst]
 
 
 def _rescale(result: CheckResult[BoxCox], situation: Situation) -> Iterator[Offer]:
     model, found, cost = situation.model, result.evidence, situation.parameter_cost
-    if result.is_suggestive(situation.alpha) and found.practical != found.rung.power:
-        rare = 0 if found.practical in (0, 0.5, 1) else 2
-        yield Offer(power_remedy(model, found, found.practical), cost - 2 + rare)
-    if situation.any_has_failed and (remedy := power_law_remedy(model, found)):
-        # It mimics a variance that grows with the mean, which is the plainer fault, so it must win clearly.
-        yield Offer(remedy, 2 * cost + 2 * len(remedy.alongside))
-    if situation.any_has_failed and could_be_proportion(model):
-        yield Offer(arcsine_remedy(model), cost)
+    better = _better_powers(found, model.fit.n) if result.is_suggestive(situation.alpha) else []
+    # For a power law either log alone can fit worse than none. It mimics a growing variance, so it must win clearly.
+    both = power_law_remedy(model, found) if found.span >= LEAST_SPAN[0] else None
+    offers = [Offer(power_remedy(model, found, power), cost - 2) for power in better]
+    offers += [Offer(both, 2 * cost + 2 * len(both.alongside))] if both else []
+    return iter(sorted(offers, key=lambda offer: offer.remedy.power not in (0, 1) and not found.shift))
 
 
 SCALE: Check[BoxCox] = Check(
@@ -58,9 +70,10 @@ SCALE: Check[BoxCox] = Check(
     title="Scale of the response",
     topic="the response’s scale",
     fault="the response’s scale",
+    priority=Priority.MEAN,
     assumption=Assumption.NORMAL_ERRORS,
     run=check_scale,
     remedies=_rescale,
     stages=("transformation",),
-    needs_plain_fit=True,
+    only_advises=True,
 )

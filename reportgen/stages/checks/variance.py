@@ -12,15 +12,32 @@ from reportgen.data.table import Factor
 from reportgen.kinds.kind import Assumption
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
-from reportgen.stages.checks.check import Check, CheckResult, Offer, Situation, Test
+from reportgen.stages.checks.check import (
+    ERROR_RATIO_THAT_MATTERS,
+    HINT,
+    Check,
+    CheckResult,
+    Offer,
+    Priority,
+    Situation,
+    Test,
+)
 from reportgen.stages.checks.checked_fit import CheckedFit
+from reportgen.stages.checks.error_models import reweighted
 from reportgen.stages.remedy import Remedy, RemedyKind
 from reportgen.stats.multiplicity import bonferroni
+from reportgen.stats.robust import robust_covariance
 from reportgen.stats.summaries import group_means
 from reportgen.stats.unequal_variance import SpreadTest, breusch_pagan, spread_by_group, spread_trend
 
-# A spread that varies this much is about 1.4 times as wide at one end of a uniform range as at the other.
-VARIATION_THAT_MATTERS = 0.1
+# Choices: a spread that doubles, so that the variance changes fourfold, always matters.
+# A smaller change does to a prediction interval.
+SEVERALFOLD = 2.0
+RATIO_FOR_PREDICTIONS = 1.5
+# A choice: nobody quotes the single coefficients of a term with more.
+MOST_QUOTED = 20
+# A limit on the work: each direction costs up to four refits.
+DIRECTIONS_MODELLED = 2
 # Two or three residuals about their own mean are so alike in size that groups would always seem to differ.
 SMALLEST_MEAN_GROUP = 4
 
@@ -35,6 +52,18 @@ class Direction:
 
 
 @dataclass(frozen=True)
+class ErrorRatio:
+    """A coefficient's HC3 standard error over its usual one."""
+
+    term: str
+    ratio: float
+
+    @property
+    def matters(self) -> bool:
+        return max(self.ratio, 1 / self.ratio) >= ERROR_RATIO_THAT_MATTERS
+
+
+@dataclass(frozen=True)
 class Spread:
     """How the spread changes. `ratio` compares the widest and narrowest groups, or the top and bottom thirds."""
 
@@ -43,6 +72,7 @@ class Spread:
     pattern: Literal["by_level", "grows", "shrinks"]
     widest: str
     narrowest: str
+    worst_error: ErrorRatio | None = None
 
     @property
     def along(self) -> str | None:
@@ -61,8 +91,11 @@ def check_variance(checked: CheckedFit, spec: Spec) -> CheckResult[Spread] | Omi
     )
     customary = (replace(_test("breusch_pagan", "Breusch–Pagan", koenker), is_customary=True),) if koenker else ()
     families = [[found.test.p_value for found in directions if bool(found.name) == named] for named in (False, True)]
-    matters = directions[0].test.variation >= VARIATION_THAT_MATTERS
     evidence = _spread(checked, directions)
+    if min(bonferroni(*families), koenker.p_value if koenker else 1) < max(spec.alpha, HINT):
+        evidence = replace(evidence, worst_error=_worst_error(checked))
+    is_wide = (evidence.ratio or math.inf) >= (RATIO_FOR_PREDICTIONS if spec.fit.predict else SEVERALFOLD)
+    matters = is_wide or bool(evidence.worst_error and evidence.worst_error.matters)
     return CheckResult(
         tests[0],
         customary + tests,
@@ -72,6 +105,18 @@ def check_variance(checked: CheckedFit, spec: Spec) -> CheckResult[Spread] | Omi
         koenker.p_value if koenker else 1,
         tests[0].terms,
     )
+
+
+def _worst_error(checked: CheckedFit) -> ErrorRatio | None:
+    """The slope whose standard error is furthest out. A factor of very many levels is passed over."""
+    fit, design = checked.fit, checked.model.design
+    quoted = [k for columns in design.term_columns.values() if len(columns) <= MOST_QUOTED for k in columns.tolist()]
+    positions = np.flatnonzero(np.isin(fit.kept, quoted))
+    if not len(positions):
+        return None
+    ratios = np.sqrt(np.diag(robust_covariance(fit)) / np.diag(fit.covariance))[positions].clip(min=1e-6)
+    worst = int(np.argmax(np.abs(np.log(ratios))))
+    return ErrorRatio(design.names[fit.kept[positions[worst]]], float(ratios[worst]))
 
 
 def _test(name: str, title: str, found: SpreadTest, terms: tuple[str, ...] = ()) -> Test:
@@ -123,8 +168,11 @@ def _ratio(larger: float, smaller: float) -> float | None:
 
 
 def _use_sandwich(result: CheckResult[Spread], situation: Situation) -> Iterator[Offer]:
-    if result.p_value < situation.alpha:
-        yield Offer(Remedy(RemedyKind.ERRORS, errors="HC3"), 2 * math.log(len(result.evidence.directions)))
+    yield Offer(Remedy(RemedyKind.ERRORS, errors="HC3"), 0)
+
+
+def _model_spread(checked: CheckedFit, result: CheckResult[Spread]) -> CheckedFit:
+    return reweighted(checked, (each.value for each in result.evidence.directions[:DIRECTIONS_MODELLED]))
 
 
 VARIANCE: Check[Spread] = Check(
@@ -133,8 +181,10 @@ VARIANCE: Check[Spread] = Check(
     title="Constant variance",
     topic="constant variance",
     fault="the unequal variance",
+    priority=Priority.SPREAD,
     assumption=Assumption.CONSTANT_DISPERSION,
     run=check_variance,
     remedies=_use_sandwich,
+    allow_for=_model_spread,
     is_allowed_for=lambda model: model.options.errors is not None,
 )

@@ -7,7 +7,7 @@ import numpy as np
 from reportgen.kinds.kind import Assumption
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
-from reportgen.stages.checks.check import Check, CheckResult, Test
+from reportgen.stages.checks.check import Check, CheckResult, Priority, Test
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stats.families import Support
 from reportgen.stats.overdispersion import excess_zeros, zero_probabilities
@@ -41,6 +41,7 @@ ZEROS: Check[Zeros] = Check(
     code="assumption.excess_zeros",
     title="Excess zeros",
     topic="excess zeros",
+    priority=Priority.SHAPE,
     assumption=Assumption.COUNT_DISTRIBUTION,
     run=check_zeros,
 )

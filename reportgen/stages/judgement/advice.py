@@ -11,8 +11,8 @@ from reportgen.stages.checks.link import LINK
 from reportgen.stages.checks.scale import SCALE
 from reportgen.stages.checks.variance import VARIANCE
 from reportgen.stages.judgement.candidates import candidates
-from reportgen.stages.judgement.diagnosis import finalists, scored_trials
 from reportgen.stages.judgement.model_checks import ModelChecks
+from reportgen.stages.judgement.steps import StepSearch
 from reportgen.stages.judgement.trial import Trial, try_remedy
 from reportgen.stages.remedy import Remedy, RemedyKind
 from reportgen.stages.transformation.response import arcsine_remedy, power_remedy
@@ -48,10 +48,11 @@ def tried_advice(checks: ModelChecks, steps: tuple[Trial, ...], found: Transform
     asked: tuple[AnyCheck, ...] = (SCALE,) if _curve_is_accounted_for(steps) else (SCALE, CURVATURE)
     for check in asked:
         if checks.is_worth_a_trial(check) and all(given.motive is not MOTIVES[check] for given in advice):
-            best = finalists(scored_trials(checks, candidates(checks, (check,))))[:1]
-            advice += [Advice(MOTIVES[check], trial) for _, trial in best]
+            best = StepSearch(checks, None).best_of(candidates(checks, (check,)))
+            advice += [Advice(MOTIVES[check], best)] if best else []
+    made = {each for given in advice for each in (given.trial.remedy, *given.trial.remedy.alongside)}
     for motive, check, remedy in _further_remedies(checks, found):
-        if all(given.trial.remedies != (remedy,) for given in advice) and (trial := _settled(checks, check, remedy)):
+        if remedy not in made and (trial := _settled(checks, check, remedy)):
             advice.append(Advice(motive, trial))
     return tuple(advice)
 

@@ -1,33 +1,33 @@
-"""Where each check stands once the causes are known."""
+"""How each check of the user's model comes out, once the causes are known."""
 
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
 
 from reportgen.omitted import Omitted
-from reportgen.stages.checks.check import HINT, AnyCheck, CheckResult, Test
-from reportgen.stages.checks.scale import scale_result_with_logs
+from reportgen.stages.checks.check import AnyCheck, CheckResult
 from reportgen.stages.judgement.model_checks import ModelChecks
 from reportgen.stages.judgement.trial import Trial
-from reportgen.stages.remedy import RemedyKind
 
 
 class CheckStatus(StrEnum):
     CLEAR = "clear"
     CHANCE = "chance"  # significant only before the adjustment
-    SLIGHT = "slight"  # significant, and too small to matter
+    SLIGHT = "slight"  # significant, and mending it would change little
     ALLOWED = "allowed"  # the spec's robust errors allow for it
-    SYMPTOM = "symptom"
-    CAUSE = "cause"
-    UNRESOLVED = "unresolved"  # it fails, and no remedy that was tried clears it
+    SYMPTOM = "symptom"  # it passes once another fault is mended or modelled
+    CAUSE = "cause"  # it has a remedy of its own
+    HIDDEN = "hidden"  # its remedy is for a fault that shows once another is mended
+    UNRESOLVED = "unresolved"  # it fails, and no step of the diagnosis clears it
     UNCHECKED = "unchecked"
 
 
 @dataclass(frozen=True, eq=False)
 class Assessment:
-    """How one check came out.
+    """How one check came out: the one record that the card, the tables, the captions and the finding all read.
 
-    `trial` is the remedy of a cause, or the one that clears a symptom; `source` is the fault behind a symptom.
+    `result` is always from the user's model. `trial` is the remedy of a cause, or the step that clears a symptom;
+    `source` is the fault behind a symptom.
     """
 
     check: AnyCheck
@@ -42,87 +42,89 @@ class Assessment:
         return self.status in (CheckStatus.CAUSE, CheckStatus.UNRESOLVED)
 
     @property
-    def test(self) -> Test | None:
-        """The test to quote: for a cause, that of the terms which its remedy changes."""
-        if isinstance(self.result, Omitted):
-            return None
-        named = ":".join(self.trial.remedy.terms) if self.trial and self.status is CheckStatus.CAUSE else ""
-        own = [test for test in self.result.tests if test.terms == (named,)]
-        if own and self.result.lead not in own:
-            return min(own, key=lambda test: test.p_value or 0.0)
-        only_customary = self.result.p_value > max(self.result.customary_p, HINT)
-        return self.result.tests[0] if only_customary else self.result.lead
+    def is_warning(self) -> bool:
+        return self.has_failed or self.status is CheckStatus.HIDDEN
 
-
-def cause_assessment(step: Trial) -> Assessment:
-    check, before = step.check, step.before
-    if step.remedy.alongside:
-        return Assessment(
-            check,
-            CheckStatus.CAUSE,
-            scale_result_with_logs(before.model, step.after.model, before.spec.alpha),
-            None,
-            step,
-        )
-    result = before.counted.get(check) or before.plain[check]
-    return Assessment(check, CheckStatus.CAUSE, result, before.adjusted.get(check), step)
+    @property
+    def lingers(self) -> bool:
+        """Whether a symptom still has a p-value below alpha after the step that clears it."""
+        return bool(self.trial and self.trial.after.is_suggestive(self.check))
 
 
 def assess_checks(checks: ModelChecks, steps: tuple[Trial, ...], set_aside: Trial | None) -> dict[AnyCheck, Assessment]:
-    return {check: _assessment(check, checks, steps, set_aside) for check in checks.plain}
+    return {check: _assessment(check, checks, steps, set_aside) for check in checks.suited}
 
 
 def _assessment(check: AnyCheck, checks: ModelChecks, steps: tuple[Trial, ...], set_aside: Trial | None) -> Assessment:
-    alpha, plain = checks.spec.alpha, checks.plain[check]
-    if isinstance(plain, Omitted):
-        return Assessment(check, CheckStatus.UNCHECKED, plain)
-    assessment = Assessment(check, CheckStatus.CLEAR, plain, checks.adjusted.get(check))
-    shown = plain.is_suggestive(alpha)
-    own = [step for step in steps if step.check is check]
-    # Cases that stand out only under a remedy do not fail the user's own model; case.revealed names them.
-    if own and (shown or not check.is_about_cases):
-        return cause_assessment(own[0])
-    if not shown and check not in checks.failed:
+    result = checks.results[check]
+    assessment = Assessment(check, CheckStatus.CLEAR, result, checks.adjusted.get(check))
+    if own := next((step for step in steps if step.check is check and _answers(step, checks)), None):
+        return replace(assessment, status=CheckStatus.CAUSE, trial=own)
+    if not check.is_about_cases and (own := next((step for step in steps if step.check is check), None)):
+        return replace(assessment, status=CheckStatus.HIDDEN, trial=own)
+    if isinstance(result, Omitted):
+        return replace(assessment, status=CheckStatus.UNCHECKED)
+    if not checks.is_suggestive(check):
         return assessment
-    if check in checks.allowed:
+    if check.is_allowed_for(checks.model):
         return replace(assessment, status=CheckStatus.ALLOWED)
-    if checks.error_model.faults and not checks.is_suggestive(check):
-        return replace(assessment, status=CheckStatus.SYMPTOM, source=checks.error_model.faults[0], adjusted_p=None)
-    assessment = replace(assessment, result=checks.counted.get(check, plain))
+    if check.is_about_cases and not result.cases:
+        return replace(assessment, status=CheckStatus.CHANCE)
     if step := _clearing_step(check, checks, steps):
-        if check in step.after.error_model.faults and check in checks.failed:
-            return replace(
-                assessment, status=CheckStatus.CAUSE, trial=step
-            )  # One kind of robust error serves two faults.
+        if check in checks.failed and check.is_allowed_for(step.after.model):
+            return replace(assessment, status=CheckStatus.CAUSE, trial=step)  # One kind of error serves two faults.
         return replace(assessment, status=CheckStatus.SYMPTOM, trial=step, source=step.check)
     if check in checks.failed:
         return replace(assessment, status=CheckStatus.UNRESOLVED)
     if set_aside and check in explained_checks(set_aside):
         return replace(assessment, status=CheckStatus.SYMPTOM, trial=set_aside, source=set_aside.check)
-    return replace(
-        assessment, status=CheckStatus.SLIGHT if checks.adjusted.get(check, 1) < alpha else CheckStatus.CHANCE
-    )
+    if check in checks.signalled and checks.error_faults:
+        return replace(assessment, status=CheckStatus.SYMPTOM, source=checks.error_faults[0])
+    is_significant = checks.adjusted[check] < checks.spec.alpha
+    return replace(assessment, status=CheckStatus.SLIGHT if is_significant else CheckStatus.CHANCE)
+
+
+def _answers(step: Trial, checks: ModelChecks) -> bool:
+    """Whether the step mends what the user's own model shows, and not something that an earlier step uncovered."""
+    if step.before is checks:
+        return not step.remedy.cases or checks.is_suggestive(step.check)
+    if step.check not in checks.signalled:
+        return False
+    result, remedy = checks.made[step.check], step.remedy
+    if remedy.cases:
+        return bool(set(remedy.cases) & set(result.cases))
+    return not (remedy.terms and result.terms) or ":".join(remedy.terms) in result.terms
 
 
 def _clearing_step(check: AnyCheck, checks: ModelChecks, steps: tuple[Trial, ...]) -> Trial | None:
-    """The first step after which the check stays clear. One that had not failed must lose even its hint."""
+    """The first step after which the check stays clear. One that was not signalled must lose even its hint."""
 
     def is_clear(after: ModelChecks) -> bool:
-        return check not in after.failed if check in checks.failed else not after.is_suggestive(check)
+        if check.is_about_cases and check in after.made:
+            return not set(after.made[check].cases) & set(checks.made[check].cases) or (
+                check in checks.signalled and check not in after.signalled
+            )
+        return check not in after.signalled if check in checks.signalled else not after.is_suggestive(check)
 
-    return next((step for k, step in enumerate(steps) if all(is_clear(later.after) for later in steps[k:])), None)
+    def is_settled(after: ModelChecks) -> bool:
+        return is_clear(after) or (check in checks.failed and check not in after.failed)
+
+    if not steps or not is_settled(steps[-1].after):
+        return None
+    cleared = (step for k, step in enumerate(steps) if all(is_settled(later.after) for later in steps[k:]))
+    return next(cleared)
 
 
 def explained_checks(trial: Trial) -> tuple[AnyCheck, ...]:
-    """The checks with p below alpha that pass outright once some cases are set aside."""
-    if trial.remedy.kind is not RemedyKind.CASES:
+    """The checks with p below alpha that pass outright once some cases are set aside, and nothing else is changed."""
+    if len(trial.remedies) > 1 or not trial.remedy.cases:
         return ()
     before, after = trial.before, trial.after
     return tuple(
         check
-        for check in before.counted
+        for check in before.made
         if not check.is_about_cases
         and before.is_suggestive(check)
-        and (check in after.counted or not after.counted)
+        and (check in after.made or trial.outcome == "exact")
         and not after.is_suggestive(check)
     )

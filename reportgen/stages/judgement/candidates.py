@@ -15,17 +15,15 @@ class Candidate:
     check: AnyCheck
     remedy: Remedy
     cost: float
+    is_last_resort: bool
 
 
 def candidates(checks: ModelChecks, asked: Iterable[AnyCheck], influential: tuple[int, ...] = ()) -> list[Candidate]:
     """What the `asked` checks offer. Of two that offer the same remedy, the later has the more exact reason."""
-    found: dict[Remedy, Candidate] = {}
-    for check in asked:
-        if result := checks.plain.of(check) if check.needs_plain_fit else checks.counted.get(check):
-            situation = Situation(
-                checks.model, checks.spec.alpha, check in checks.failed, bool(checks.failed), influential
-            )
-            found |= {
-                offer.remedy: Candidate(check, offer.remedy, offer.cost) for offer in check.remedies(result, situation)
-            }
-    return list(found.values())
+    situation = Situation(checks.model, checks.spec, influential)
+    offers = ((check, offer) for check in asked for offer in check.remedies(checks.made[check], situation))
+    return list(
+        {
+            offer.remedy: Candidate(check, offer.remedy, offer.cost, offer.is_last_resort) for check, offer in offers
+        }.values()
+    )

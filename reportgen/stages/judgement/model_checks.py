@@ -1,6 +1,7 @@
 """Every check on one model, weighed as a family. The user's model and each remedy go through the same one."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -8,74 +9,95 @@ from typing import Any
 from reportgen.model.model import Model
 from reportgen.spec.analysis import Spec
 from reportgen.stages.checks.catalogue import run_checks, suited_checks
-from reportgen.stages.checks.check import AnyCheck, CheckResult, CheckResults
+from reportgen.stages.checks.check import AnyCheck, CheckResult, CheckResults, Priority
 from reportgen.stages.checks.checked_fit import CheckedFit
-from reportgen.stages.judgement.error_model import ErrorModel, model_errors
+from reportgen.stages.checks.independence import INDEPENDENCE
+from reportgen.stages.checks.variance import VARIANCE
+from reportgen.stages.remedy import Remedy
 from reportgen.stats.multiplicity import holm
 
 
 @dataclass(frozen=True, eq=False)
 class ModelChecks:
-    """The checks of one model, each made when first asked for. `known` holds results that were made already."""
+    """The checks of one model, each made when first asked for. `known` holds results that were made already.
+
+    `tried` collects the remedies that were fitted to it. No result depends on the model's standard errors, so
+    choosing robust ones changes no other check.
+    """
 
     model: Model
     spec: Spec
     known: CheckResults = field(default_factory=CheckResults)
+    tried: dict[Remedy, AnyCheck] = field(default_factory=dict)
 
     @cached_property
     def suited(self) -> tuple[AnyCheck, ...]:
         return suited_checks(self.model, self.spec.stages)
 
     @cached_property
-    def plain(self) -> CheckResults:
-        """The results on the fit as it stands, whatever its standard errors allow for."""
-        return self._plain_results(self.suited)
+    def results(self) -> CheckResults:
+        return self._results_of(self.suited)
 
     @cached_property
-    def allowed(self) -> tuple[AnyCheck, ...]:
-        """The checks whose faults the model's standard errors allow for."""
-        return tuple(check for check in self.suited if check.is_allowed_for(self.model))
-
-    @cached_property
-    def error_model(self) -> ErrorModel:
-        return model_errors(self.model, self._plain_results(self.allowed), self.spec)
-
-    @cached_property
-    def counted(self) -> dict[AnyCheck, CheckResult[Any]]:
-        """The results that are weighed: each that could be made, and that robust errors leave to the point."""
-        results = self.plain
-        if self.error_model.faults:
-            again = tuple(check for check in self.suited if not check.needs_plain_fit and check not in self.allowed)
-            results = run_checks(again, self.error_model.checked, self.spec)
-        return {check: result for check, result in results.made.items() if check not in self.allowed}
+    def made(self) -> dict[AnyCheck, CheckResult[Any]]:
+        return self.results.made
 
     @cached_property
     def adjusted(self) -> dict[AnyCheck, float]:
         """Holm's adjusted p-values. A check not made keeps its share of alpha, as a margin for approximate tests."""
-        p_values = [result.p_value for result in self.counted.values()]
-        return dict(zip(self.counted, holm(p_values + [1.0] * (len(self.suited) - len(p_values))), strict=False))
+        p_values = [result.p_value for result in self.made.values()]
+        return dict(zip(self.made, holm(p_values + [1.0] * (len(self.suited) - len(p_values))), strict=False))
+
+    @cached_property
+    def signalled(self) -> tuple[AnyCheck, ...]:
+        """The checks that are significant after the adjustment, matter, and are not allowed for by robust errors."""
+        return tuple(
+            check
+            for check, result in self.made.items()
+            if self.adjusted[check] < self.spec.alpha and result.matters and not check.is_allowed_for(self.model)
+        )
 
     @cached_property
     def failed(self) -> tuple[AnyCheck, ...]:
-        alpha = self.spec.alpha
-        return tuple(check for check, result in self.counted.items() if self.adjusted[check] < alpha and result.matters)
+        """The signalled checks that no fault of the errors accounts for."""
+        return tuple(check for check in self.signalled if not check.only_advises and not self.is_due_to_errors(check))
+
+    @cached_property
+    def error_faults(self) -> tuple[AnyCheck, ...]:
+        """The faults of the errors that show. A changing spread must outlast autocorrelation, which mimics it."""
+        results = self._results_of(tuple(check for check in self.suited if check.allow_for)).made
+        shown = [check for check, result in results.items() if result.p_value < self.spec.alpha and result.matters]
+        if VARIANCE in shown and INDEPENDENCE in shown and not self._shows(VARIANCE, self._allowing([INDEPENDENCE])):
+            shown.remove(VARIANCE)
+        return tuple(shown)
+
+    @cached_property
+    def error_model(self) -> CheckedFit:
+        return self._allowing(self.error_faults)
+
+    def is_due_to_errors(self, check: AnyCheck) -> bool:
+        """Whether the check passes in a fit that models the faults of the errors."""
+        if not self.error_faults or check in self.error_faults or check.only_advises or check.priority < Priority.MEAN:
+            return False
+        if check not in self._excused:
+            self._excused[check] = not self._shows(check, self.error_model)
+        return self._excused[check]
 
     def is_suggestive(self, check: AnyCheck) -> bool:
-        return check in self.counted and self.counted[check].is_suggestive(self.spec.alpha)
+        return check in self.made and self.made[check].is_suggestive(self.spec.alpha)
 
     def is_worth_a_trial(self, check: AnyCheck) -> bool:
-        return self.is_suggestive(check) and self.counted[check].matters
+        return self.is_suggestive(check) and self.made[check].matters
 
     @cached_property
     def misfit(self) -> float:
-        """−2 × the full log-likelihood for each case, so that remedies of any kind or family can be compared."""
-        model = self.error_model.checked.as_model
+        """−2 × the full log-likelihood for each case, with the errors modelled: the one scale for all remedies."""
+        model = self.error_model.as_model
         if model.family.has_likelihood:
             return (self.error_model.correction - 2 * model.log_likelihood) / model.fit.n
-        # The extended quasi-likelihood of Nelder and Pregibon (1987), which is the likelihood at a dispersion of 1.
-        dispersion = max(model.fit.dispersion, 1e-12)
-        scaled = (self.error_model.correction + model.fit.common_deviance / dispersion) / model.fit.n
-        return scaled + math.log(dispersion) + self.least_misfit
+        # The extended quasi-likelihood of Nelder and Pregibon (1987), at its best dispersion.
+        mean_deviance = max(model.fit.deviance / model.fit.n, 1e-12)
+        return self.error_model.correction / model.fit.n + 1 + math.log(mean_deviance) + self.least_misfit
 
     @cached_property
     def least_misfit(self) -> float:
@@ -88,10 +110,27 @@ class ModelChecks:
         return self.model.parameter_count + self.error_model.parameters
 
     @cached_property
-    def _made(self) -> CheckResults:
+    def _results(self) -> CheckResults:
         return CheckResults(self.known)
 
-    def _plain_results(self, checks: tuple[AnyCheck, ...]) -> CheckResults:
-        if missing := tuple(check for check in checks if check not in self._made):
-            self._made.update(run_checks(missing, CheckedFit.of(self.model), self.spec))
-        return CheckResults({check: self._made[check] for check in checks})
+    @cached_property
+    def _excused(self) -> dict[AnyCheck, bool]:
+        return {}
+
+    def _allowing(self, faults: Iterable[AnyCheck]) -> CheckedFit:
+        checked = CheckedFit.of(self.model)
+        for check in faults:
+            result = self._results[check]
+            assert check.allow_for and result
+            checked = check.allow_for(checked, result)
+        return checked
+
+    def _shows(self, check: AnyCheck, checked: CheckedFit) -> bool:
+        """Whether the check still shows in this fit. One that cannot be made there is not excused."""
+        result = run_checks((check,), checked, self.spec).of(check)
+        return result is None or (result.p_value < self.spec.alpha and result.matters)
+
+    def _results_of(self, checks: tuple[AnyCheck, ...]) -> CheckResults:
+        if missing := tuple(check for check in checks if check not in self._results):
+            self._results.update(run_checks(missing, CheckedFit.of(self.model), self.spec))
+        return CheckResults({check: self._results[check] for check in checks})

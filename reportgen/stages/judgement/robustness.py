@@ -57,8 +57,14 @@ class RobustnessRow:
         return bool(self.fewer or (self.without_cases and self.without_cases.change))
 
     @property
+    def varies(self) -> bool:
+        """Whether the remedy gives the term a curve or an interaction, so that no one slope is left to compare."""
+        return self.remedied is not None and not self.remedied.sign
+
+    @property
     def holds(self) -> bool:
-        return not self.rests_on_cases and not any(other and other.change for other in (self.robust, self.remedied))
+        changes = any(other and other.change for other in (self.robust, self.remedied))
+        return not (self.rests_on_cases or self.varies or changes)
 
 
 @dataclass(frozen=True)
@@ -147,7 +153,9 @@ def _after_refit(shift: Shift) -> Conclusion | None:
 def _compared(fitted: Conclusion, other: Conclusion | None, alpha: float) -> Conclusion | None:
     if other is None:
         return None
-    change = conclusion_change((fitted.sign, fitted.p_value), (other.sign or fitted.sign, other.p_value), alpha)
+    if not other.sign:
+        return other
+    change = conclusion_change((fitted.sign, fitted.p_value), (other.sign, other.p_value), alpha)
     return Conclusion(other.sign, other.p_value, change)
 
 
@@ -175,6 +183,9 @@ def _under_remedy(column: DesignColumn, trial: Trial) -> Conclusion | None:
     added = [new for remedy in trial.remedies for new in remedy.added if rests_on(new, term)]
     parts = [(variable, part.index) for variable, part in zip(variables, column.parts, strict=True)]
     own = [k for k, each in enumerate(model.design.columns) if [(p.variable, p.index) for p in each.parts] == parts]
+    reshaped = {remedy.new for remedy in trial.remedies if remedy.splits_slope} & set(variables)
+    if reshaped:
+        own = model.design.term_columns.get(term, np.empty(0, dtype=int)).tolist()
     if added:
         # Only this level's own share of a new interaction: the other levels have their own rows.
         levels = dict(parts)
@@ -186,7 +197,9 @@ def _under_remedy(column: DesignColumn, trial: Trial) -> Conclusion | None:
     positions = np.flatnonzero(np.isin(model.fit.kept, own))
     if not len(positions) or (p_value := _wald_p_value(model, positions)) is None:
         return None
-    return Conclusion(0 if added else sign * int(math.copysign(1, model.fit.estimates[positions[0]])), p_value)
+    return Conclusion(
+        0 if added or reshaped else sign * int(math.copysign(1, model.fit.estimates[positions[0]])), p_value
+    )
 
 
 def _wald_p_value(model: Model, positions: Indices) -> float | None:

@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from reportgen.errors import InputError
 from reportgen.model.model import Model
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
@@ -15,7 +14,8 @@ from reportgen.stages.checks.scale import SCALE, scale_result
 from reportgen.stages.influence.stage import InfluenceResult
 from reportgen.stages.judgement.advice import Advice, tried_advice
 from reportgen.stages.judgement.assessments import Assessment, assess_checks, explained_checks
-from reportgen.stages.judgement.diagnosis import FEW_CASES, diagnose
+from reportgen.stages.judgement.comparisons import Revision
+from reportgen.stages.judgement.diagnosis import diagnose
 from reportgen.stages.judgement.model_checks import ModelChecks
 from reportgen.stages.judgement.robustness import Robustness, try_conclusions
 from reportgen.stages.judgement.trial import Trial, try_remedy
@@ -33,17 +33,26 @@ class Judgement:
     """The checks of the user's model, and what was made of them.
 
     `steps` are the causes found, each with its remedy. `suggestion` is those remedies that change the model, with
-    every case kept. `set_aside` is the model without the flagged cases, when that explains some check.
+    every case kept, unless faults are left that are `beyond` them. `set_aside` is the model without the flagged
+    cases, when that explains some check.
     """
 
     checks: ModelChecks
     assessments: dict[AnyCheck, Assessment]
     steps: tuple[Trial, ...]
     suggestion: Trial | None
+    beyond: tuple[AnyCheck, ...]
     set_aside: Trial | None
     advice: tuple[Advice, ...]
     robustness: Robustness | None
     flagged: tuple[int, ...]
+
+    @cached_property
+    def revision(self) -> Revision | None:
+        """The suggested model beside the user's."""
+        if self.suggestion is None:
+            return None
+        return Revision(self.checks.model, self.suggestion.after.model, self.checks.spec.alpha)
 
     @cached_property
     def rarer_outcomes(self) -> int | None:
@@ -57,13 +66,13 @@ class Judgement:
     @property
     def has_few_cases(self) -> bool:
         rarer, df = self.rarer_outcomes, self.checks.model.fit.df_residual
-        return bool(self.checks.counted) and (df < FEW_DF if rarer is None else rarer < FEW_OUTCOMES)
+        return bool(self.checks.made) and (df < FEW_DF if rarer is None else rarer < FEW_OUTCOMES)
 
     @property
     def has_too_few_outcomes(self) -> bool:
         model, rarer = self.checks.model, self.rarer_outcomes
         slopes = model.fit.rank - model.formula.intercept
-        return bool(self.checks.counted) and rarer is not None and rarer < OUTCOMES_FOR_EACH_SLOPE * slopes
+        return bool(self.checks.made) and rarer is not None and rarer < OUTCOMES_FOR_EACH_SLOPE * slopes
 
 
 def run_judgement(
@@ -84,9 +93,10 @@ def run_judgement(
         known[MASKING] = masking_result(cases.masked_group)
 
     checks = ModelChecks(model, spec, known)
-    steps = diagnose(checks, cases.influential if cases else ())
+    diagnosis = diagnose(checks, cases.influential if cases else ())
+    steps, suggestion = diagnosis.steps, diagnosis.suggestion
     flagged = _flagged(cases)
-    set_aside, suggestion = _set_aside(checks, steps, flagged), _suggestion(checks, steps)
+    set_aside = _set_aside(checks, steps, flagged)
     flagged = tuple(sorted({*flagged, *(case for step in steps for case in step.remedy.cases)}))
     sensitive = cases.deletions.sensitive if cases else ()
     return Judgement(
@@ -94,9 +104,10 @@ def run_judgement(
         assess_checks(checks, steps, set_aside),
         steps,
         suggestion,
+        diagnosis.beyond,
         set_aside,
         tried_advice(checks, steps, scales) if scales else (),
-        try_conclusions(checks, flagged, sensitive, suggestion) if checks.counted else None,
+        try_conclusions(checks, flagged, sensitive, suggestion) if checks.made else None,
         flagged,
     )
 
@@ -112,29 +123,8 @@ def _flagged(influence: InfluenceResult | None) -> tuple[int, ...]:
 def _set_aside(checks: ModelChecks, steps: tuple[Trial, ...], flagged: tuple[int, ...]) -> Trial | None:
     if steps and steps[0].remedy.kind is RemedyKind.CASES:
         return steps[0] if explained_checks(steps[0]) else None
-    hinted = [check for check in checks.counted if not check.is_about_cases and checks.is_worth_a_trial(check)]
-    if not hinted or not 0 < len(flagged) <= (FEW_CASES if steps else MOST_SET_ASIDE * checks.model.fit.n):
+    hinted = [check for check in checks.made if not check.is_about_cases and checks.is_suggestive(check)]
+    if steps or not hinted or not 0 < len(flagged) <= MOST_SET_ASIDE * checks.model.fit.n:
         return None
     trial = try_remedy(checks, OUTLIERS, Remedy(RemedyKind.CASES, cases=flagged))
-    explained = explained_checks(trial) if trial else ()
-    # Where the cause stands without these cases, they are its symptoms and explain nothing.
-    return trial if explained and (not steps or steps[0].check in explained) else None
-
-
-def _suggestion(checks: ModelChecks, steps: tuple[Trial, ...]) -> Trial | None:
-    changes = [step for step in steps if step.remedy.kind is not RemedyKind.CASES]
-    if not changes:
-        return None
-    remedies, faults = tuple(step.remedy for step in changes), tuple(step.check for step in changes)
-    if changes[-1].remedies == remedies:
-        return Trial(remedies, faults, checks, changes[-1].after)
-    model = checks.model
-    try:
-        for remedy in remedies:
-            model = remedy.applied_to(model)
-    except InputError:
-        return None
-    after = ModelChecks(model, checks.spec)
-    # A change that works only once some cases are corrected must wait for that.
-    works = model.is_regular and not any(check in after.failed for check in faults)
-    return Trial(remedies, faults, checks, after) if works else None
+    return trial if trial and explained_checks(trial) else None

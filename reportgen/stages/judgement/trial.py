@@ -5,9 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
+import numpy as np
+
 from reportgen.errors import InputError
+from reportgen.model.model import Model
 from reportgen.stages.checks.check import AnyCheck, CheckResults
-from reportgen.stages.checks.obstacles import FEWEST_DF
+from reportgen.stages.checks.obstacles import FEWEST_DF, fits_exactly
 from reportgen.stages.judgement.model_checks import ModelChecks
 from reportgen.stages.remedy import Remedy, RemedyKind
 
@@ -16,13 +19,15 @@ from reportgen.stages.remedy import Remedy, RemedyKind
 class Trial:
     """`remedies` lead from the user's model to `after`, and `faults` has the check that each answers.
 
-    `before` is the model that the last of them changed.
+    `before` is the model that the last of them changed. `settled` are the checks that fail in the report on `after`,
+    when it has been diagnosed in its turn.
     """
 
     remedies: tuple[Remedy, ...]
     faults: tuple[AnyCheck, ...]
     before: ModelChecks
     after: ModelChecks
+    settled: tuple[AnyCheck, ...] | None = None
 
     @property
     def remedy(self) -> Remedy:
@@ -46,29 +51,40 @@ class Trial:
         return n * fall - math.log(n) * (after.parameters - before.parameters)
 
     @property
-    def outcome(self) -> Literal["exact", "passes", "fails"]:
-        return "exact" if not self.after.counted else "fails" if self.after.failed else "passes"
+    def aic_fall(self) -> float:
+        """How far the last remedy lowers R's AIC, once a new response is taken back to the old scale."""
+        before, after = self.before.model, self.after.model
+        jacobian = 2 * after.fit.n * self.remedy.log_jacobian
+        return before.information_criterion(2) - after.information_criterion(2) + jacobian
 
     @property
-    def cleared(self) -> tuple[AnyCheck, ...]:
-        """The checks that failed before, were made again, and no longer fail."""
-        return tuple(
-            each for each in self.before.failed if each in self.after.counted and each not in self.after.failed
-        )
+    def set_aside(self) -> tuple[int, ...]:
+        return tuple(sorted(case for remedy in self.remedies for case in remedy.cases))
 
     @property
-    def remaining(self) -> tuple[AnyCheck, ...]:
-        return tuple(check for check in self.after.failed if check in self.before.failed)
+    def outcome(self) -> Literal["exact", "unchecked", "passes", "fails"]:
+        if not self.after.made:
+            return "exact" if fits_exactly(self.after.model) else "unchecked"
+        return "fails" if self.failed else "passes"
 
     @property
-    def revealed(self) -> tuple[AnyCheck, ...]:
-        return tuple(check for check in self.after.failed if check not in self.before.failed)
+    def failed(self) -> tuple[AnyCheck, ...]:
+        return self.after.failed if self.settled is None else self.settled
 
     @property
     def cases_left(self) -> tuple[int, ...]:
         """The cases that fail a check even after the remedies: a masked group, or else the outliers."""
-        named = [cases for check in self.after.failed if (cases := self.after.counted[check].cases)]
+        named = [cases for check in self.failed if (cases := self.after.made[check].cases)]
         return named[-1] if named else ()
+
+    @property
+    def clears_its_check(self) -> bool:
+        """Whether the check that the remedy answers is no longer signalled, in the terms that the remedy changed."""
+        if self.check not in self.after.signalled:
+            return True
+        if not (terms := self.after.made[self.check].terms) or not self.remedy.terms:
+            return False
+        return not {":".join(self.remedy.terms), str(self.remedy.new), self.remedy.column} & set(terms)
 
 
 def try_remedy(before: ModelChecks, check: AnyCheck, remedy: Remedy, earlier: Trial | None = None) -> Trial | None:
@@ -78,8 +94,18 @@ def try_remedy(before: ModelChecks, check: AnyCheck, remedy: Remedy, earlier: Tr
     except InputError:
         return None
     exact_is_fine = model.fit.is_exact and remedy.kind is not RemedyKind.ERRORS
-    if not (model.is_regular or exact_is_fine) or model.fit.df_residual < FEWEST_DF:
+    fewest_df = FEWEST_DF if model.family.estimates_dispersion or remedy.cases else 0
+    if not (model.is_regular or exact_is_fine) or model.fit.df_residual < fewest_df:
         return None
-    after = ModelChecks(model, before.spec, before.plain if model.fit is before.model.fit else CheckResults())
+    if remedy.cases and _frees_a_level(before.model, model):
+        return None
+    before.tried[remedy] = check
+    after = ModelChecks(model, before.spec, before.results if model.fit is before.model.fit else CheckResults())
     remedies, faults = (earlier.remedies, earlier.faults) if earlier else ((), ())
     return Trial((*remedies, remedy), (*faults, check), before, after)
+
+
+def _frees_a_level(before: Model, after: Model) -> bool:
+    """Whether setting cases aside leaves a coefficient with one case or none. That only hides the level."""
+    lone, lone_before = (int(np.sum(model.fit.leverage == 1)) for model in (after, before))
+    return after.fit.rank < before.fit.rank or lone > lone_before

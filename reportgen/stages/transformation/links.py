@@ -36,6 +36,11 @@ def link_remedies(model: Model) -> Iterator[Remedy]:
             yield Remedy(RemedyKind.LINK, family=Family(family.name, link))
 
 
+def usual_link_remedies(model: Model) -> Iterator[Remedy]:
+    """The links whose coefficients read as ratios, which are the only ones that are advised."""
+    return (remedy for remedy in link_remedies(model) if remedy.family and remedy.family.link_name in ("logit", "log"))
+
+
 def compare_links(model: Model) -> tuple[LinkFit, ...] | Omitted:
     """The same terms under each link, the model's own first."""
     fit = model.fit

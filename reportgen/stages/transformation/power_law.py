@@ -30,4 +30,4 @@ def power_law_remedy(model: Model, found: BoxCox) -> Remedy | None:
             if best.fit.common_deviance - logged.fit.common_deviance > WORTHWHILE * logged.fit.dispersion:
                 best = logged
                 swaps.append(swap)
-    return replace(remedy, formula=best.formula, alongside=tuple(swaps)) if swaps else None
+    return replace(remedy, alongside=tuple(swaps)) if swaps else None

@@ -1,29 +1,30 @@
 """Other ways for a numeric predictor to enter the model."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from reportgen.data.table import Factor
 from reportgen.errors import InputError
-from reportgen.formula.functions import bound_arguments
+from reportgen.formula.functions import SPLINES
 from reportgen.formula.ladder import as_variable, expression_at, rung_of
 from reportgen.formula.marginality import power_of, powers
 from reportgen.formula.restating import base_for_power
-from reportgen.formula.syntax import Call, Name, Node, Number, column_names, is_call
-from reportgen.formula.terms import Formula, Term
+from reportgen.formula.syntax import Name, column_names, is_call
+from reportgen.formula.terms import Term
 from reportgen.model.model import Model
 from reportgen.spec.thresholds import Thresholds
 from reportgen.stages.predictors import Predictor, predictors_of
 from reportgen.stages.remedy import Remedy, RemedyKind
 from reportgen.stats.normality import skewness_and_kurtosis
 
-POWERS = (0.0, 0.5, -1.0, 1.0)
-# Choices: a cubic should leave a few values to judge it by, and this skewness is a plainly long tail.
-FEWEST_VALUES_FOR_CUBIC = 7
+# A choice: this skewness is a plainly long tail.
 SKEWED = 1.5
 MOST_SKEWED = 2
+# Choices: the usual sizes of a spline, and the residual degrees of freedom that each of its own needs.
+SPLINE_DF = (3, 4, 5, 7, 10)
+CASES_FOR_EACH_DF = 5
 # A log is worth naming when it halves the largest leverage, and costs less than this in deviance.
 TOLERATED_LOSS = 2.0
 
@@ -42,32 +43,40 @@ class SkewedPredictor:
 
 
 def curvature_remedies(model: Model, predictor: Predictor) -> Iterator[Remedy]:
-    yield from _added_powers(model, predictor)
-    yield from re_expressions(model, predictor, POWERS)
+    """The forms that a person would adopt for a curved predictor, plainest first."""
+    yield from re_expressions(model, predictor, (1.0, 0.0))
+    yield from _added_square(model, predictor)
+    yield from re_expressions(model, predictor, (0.5, -1.0))
+    yield from _splines(model, predictor)
 
 
-def _added_powers(model: Model, predictor: Predictor) -> Iterator[Remedy]:
-    formula, variable, terms = model.formula, predictor.variable, (predictor.name,)
-    if is_call(variable, "poly"):
-        options = tuple((key, value) for key, value in bound_arguments(variable).items() if key == "raw")
-        higher = Call("poly", (variable.arguments[0], Number(predictor.degree + 1)), options)
-        yield Remedy(RemedyKind.PREDICTOR, terms, _swapped(formula, variable, higher), old=variable, new=higher)
+def _splines(model: Model, predictor: Predictor) -> Iterator[Remedy]:
+    """Natural splines with more freedom than the predictor has, as far as the data can bear them."""
+    if powers(predictor.variable).total() > 1 and predictor.degree == 1:
         return
-    own = powers(variable)
+    most = min(predictor.distinct // 2, predictor.degree + model.fit.df_residual // CASES_FOR_EACH_DF)
+    for df in SPLINE_DF:
+        if predictor.degree < df <= most:
+            yield Remedy(RemedyKind.PREDICTOR, (predictor.name,), old=predictor.variable, new=predictor.spline(df))
+
+
+def _added_square(model: Model, predictor: Predictor) -> Iterator[Remedy]:
+    """The square of a plain or logged predictor, or the lower powers that the model holds a power without."""
+    formula, own = model.formula, powers(predictor.variable)
     if own.total() > 1 and len(own) == 1:
-        # The model holds a power without the lower ones, and those come first.
         ((base, degree),) = own.items()
-        choices = [[power_of(base, lower) for lower in range(1, degree)]]
+        nodes = [power_of(base, lower) for lower in range(1, degree)]
+    elif (
+        predictor.degree == 1
+        and rung_of(predictor.variable).power in (0, 1)
+        and not is_call(predictor.variable, "poly", *SPLINES)
+    ):
+        variable = predictor.variable
+        nodes = [power_of(base_for_power(variable, 2, model.frame.evaluator()) if formula.intercept else variable, 2)]
     else:
-        reach = 2 if predictor.degree == 1 and predictor.distinct >= FEWEST_VALUES_FOR_CUBIC else 1
-        choices = []
-        for top in range(predictor.degree + 1, predictor.degree + reach + 1):
-            base = base_for_power(variable, top, model.frame.evaluator()) if formula.intercept else variable
-            choices.append([power_of(base, degree) for degree in range(predictor.degree + 1, top + 1)])
-    for nodes in choices:
-        added = tuple(term for node in nodes if (term := Term((node,))) not in formula.terms)
-        if added:
-            yield Remedy(RemedyKind.TERMS, terms, formula.with_terms([*formula.terms, *added]), added=added)
+        return
+    if added := tuple(term for node in nodes if (term := Term((node,))) not in formula.terms):
+        yield Remedy(RemedyKind.TERMS, (predictor.name,), added=added)
 
 
 def re_expressions(model: Model, predictor: Predictor, wanted: tuple[float, ...]) -> Iterator[Remedy]:
@@ -84,15 +93,8 @@ def re_expressions(model: Model, predictor: Predictor, wanted: tuple[float, ...]
     for power in wanted:
         if power != rung.power and (least > 0 or power == 1 or (least == 0 and power > 0)):
             new = as_variable(expression_at(rung.base, power))
-            changed = _swapped(formula, variable, new)
             reverses = (power or 1) * rung.factor < 0
-            terms = (predictor.name,)
-            yield Remedy(RemedyKind.PREDICTOR, terms, changed, old=variable, new=new, power=power, reverses=reverses)
-
-
-def _swapped(formula: Formula, old: Node, new: Node) -> Formula:
-    terms = (Term(tuple(new if each == old else each for each in term.variables)) for term in formula.terms)
-    return replace(formula, terms=tuple(terms))
+            yield Remedy(RemedyKind.PREDICTOR, (predictor.name,), old=variable, new=new, power=power, reverses=reverses)
 
 
 def skewed_predictors(model: Model, thresholds: Thresholds) -> tuple[SkewedPredictor, ...]:

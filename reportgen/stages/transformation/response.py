@@ -1,7 +1,7 @@
 """Is the response on the scale that suits a linear model?"""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -23,12 +23,16 @@ CURVE_POINTS = 21
 
 @dataclass(frozen=True, eq=False)
 class BoxCox:
-    """The profile over powers of `rung.base` + `shift`. The model's response is at `rung.power`."""
+    """The profile over powers of `rung.base` + `shift`. The model's response is at `rung.power`.
+
+    `span` is the largest value over the smallest.
+    """
 
     rung: Rung
     shift: float
     profile: PowerProfile
     alpha: float
+    span: float
 
     @property
     def best(self) -> float:
@@ -94,7 +98,13 @@ def box_cox(model: Model, alpha: float, rung: Rung | None = None) -> BoxCox | Om
     if abs(rung.power) > LIMIT:
         return Omitted("the response is already a power beyond the usual range")
     shift = 0.0 if values.min() > 0 else _shift_for_zeros(values)
-    return BoxCox(rung, shift, power_profile(model.fit, values + shift), alpha)
+    return BoxCox(
+        rung,
+        shift,
+        power_profile(model.fit, values + shift),
+        alpha,
+        float((values.max() + shift) / (values.min() + shift)),
+    )
 
 
 def _holds_constant(model: Model) -> bool:
@@ -124,18 +134,8 @@ def power_remedy(model: Model, found: BoxCox, power: float) -> Remedy:
 
 
 def _response_remedy(model: Model, new: Node, power: float | None, reverses: bool, log_jacobian: float) -> Remedy:
-    formula = replace(model.formula, response=new)
     old = model.formula.response
-    return Remedy(
-        RemedyKind.RESPONSE,
-        (),
-        formula,
-        old=old,
-        new=new,
-        power=power,
-        reverses=reverses,
-        log_jacobian=log_jacobian,
-    )
+    return Remedy(RemedyKind.RESPONSE, old=old, new=new, power=power, reverses=reverses, log_jacobian=log_jacobian)
 
 
 def could_be_count(model: Model) -> bool:

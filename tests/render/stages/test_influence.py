@@ -46,16 +46,15 @@ def test_fuel_keeps_the_three_verdicts_apart():
         "Check the record; if it is right, keep it."
     )
     texas = about(rendering, 37)
-    assert texas.headline == "Case 37 (TX) has very high leverage but is not an outlier and not influential."
+    assert texas.headline.endswith("have high leverage, but none is flagged as an outlier or as influential.")
+    assert texas.detail.endswith("for case 37 (TX).")
     assert (about(rendering, 40).severity, texas.severity) == ("warning", "note")
     assert "The strict profile would count cases 19 (SD), 40 (WY) and 45 (NV) as influential" in section(rendering)
 
 
 def test_harmless_cases_of_high_leverage_share_a_note():
     rendering = report("fuel", FUEL)
-    assert [finding.cases for finding in coded(rendering, "case.high")] == [(37,), (7,), (45,), (12,), (6,)]
-    text = section(rendering)
-    assert "Cases 6, 7, 12 and 45 also have high leverage, but are not outliers and not influential." in text
+    assert [finding.cases for finding in coded(rendering, "case.high")] == [(6, 7, 12, 37, 45)]
     assert "Case 7 has high" not in " ".join(visible_text(rendering.html()).split())
 
 
@@ -211,8 +210,8 @@ def test_many_sound_rows_give_few_findings():
     x = random.lognormal(size=20_000)
     rendering = report({"x": x, "y": x + random.normal(size=20_000)}, "y ~ x")
     findings = coded(rendering, "case.high_leverage")
-    assert [len(finding.cases) > 1 for finding in findings] == [False, False, False, True]
-    assert re.fullmatch(r"Another [\d,]+ cases have high leverage\.", findings[-1].headline)
+    assert [len(finding.cases) > 1 for finding in findings] == [True]
+    assert re.match(r"[\d,]+ cases have high leverage, but", findings[0].headline)
     assert "A search in a sample of 2,000 cases" in section(rendering)
 
 

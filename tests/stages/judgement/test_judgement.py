@@ -45,7 +45,8 @@ def test_on_the_fuel_data_case_40_explains_the_normality_test():
 def test_one_wrong_scale_is_one_warning_with_its_remedy_proved(right):
     report = rendered("poisons", f"Survival ~ {right}")
     assert warnings(report) == ["transform.response"]
-    assert "With 1/Survival as the response, no check fails." in report.findings[0].text
+    assert "The advice is to refit with 1/Survival as the response." in report.findings[0].text
+    assert report.results()["verdict"]["suggestion"]["failed_checks"] == []
     assert finding(report, "assumption.heteroscedastic").cause is report.findings[0]
 
 
@@ -109,16 +110,16 @@ def test_rounding_is_not_mistaken_for_a_fault():
     x = np.arange(4.0, 25)
     report = rendered({"x": x, "y": np.round(2.781 * x - 0.1267 * x**2, 2)}, "y ~ x")
     assert warnings(report) == ["assumption.nonlinear"]
-    assert report.verdict.endswith("With I(x^2) added, the fit is exact but for rounding.")
+    assert "The fit is exact but for rounding" in visible_text(report.section("history"))
 
 
-def test_a_step_earns_one_polynomial_and_an_honest_outcome():
+def test_a_step_earns_a_spline_and_no_cubic():
     rng = np.random.default_rng(7)
     x = rng.uniform(-3, 3, 300)
     report = rendered({"x": x, "y": 5 * np.sign(x) + rng.normal(size=300)}, "y ~ scale(x)")
     assert warnings(report).count("assumption.nonlinear") == 1
     assert report.findings[0].headline == "The relation with x is curved in a way that the model misses."
-    assert "curvature" in report.verdict.partition(", but the check")[2]
+    assert report.results()["verdict"]["suggestion"]["formula"].startswith("y ~ ns(x, ")
 
 
 def counts(seed, n=120):
@@ -132,7 +133,7 @@ def test_an_offset_without_its_log_is_the_cause_and_not_overdispersion():
     model = {"formula": "y ~ x + offset(t)", "family": "poisson"}
     report = rendered({"x": x, "t": t, "y": rng.poisson(t * np.exp(x / 2))}, model)
     assert warnings(report)[0] == "assumption.offset"
-    assert "With offset(log(t)) in place of offset(t), no check fails." in report.findings[0].text
+    assert "refit with offset(log(t)) in place of offset(t)." in report.findings[0].text
 
 
 def test_a_remote_cluster_of_counts_earns_no_polynomial():
@@ -184,14 +185,16 @@ def test_a_record_with_two_fields_swapped_leads_though_the_variance_is_uneven_to
 def test_skewed_errors_are_not_blamed_on_the_cases_in_their_tail():
     rng = np.random.default_rng(4)
     x = rng.normal(size=200)
-    assert warnings(rendered({"x": x, "y": 3 * x + rng.exponential(size=200)}, "y ~ x"))[0] == "assumption.non_normal"
+    columns = {"x": x, "y": 3 * x + rng.exponential(size=200)}
+    assert warnings(rendered(columns, "y ~ x")) == []
+    assert warnings(rendered(columns, "y ~ x", fit={"predict": [{"x": 0}]})) == ["assumption.non_normal"]
 
 
 def test_among_very_many_cases_a_trivial_curve_is_a_note():
     x, errors = np.random.default_rng(5).normal(size=(2, 40_000))
     report = rendered({"x": x, "y": x + 0.03 * x**2 + errors}, "y ~ x", stages=["assumptions"])
     assert warnings(report) == []
-    assert "too small to act on" in finding(report, "assumption.nonlinear").text
+    assert "too small, beside the effects" in finding(report, "assumption.nonlinear").text
 
 
 def test_with_few_cases_the_verdict_says_that_little_could_be_seen():
@@ -224,4 +227,4 @@ def test_under_a_new_interaction_each_level_is_tested_with_its_own_slope_only():
     by_term = {row.term: row for row in report.analysis.judgement.robustness.rows}
     # car::linearHypothesis(lm(y ~ x * g), c("gc = 0", "x:gc = 0"))
     assert by_term["gc"].remedied.p_value == pytest.approx(0.43788358)
-    assert (by_term["gb"].remedied.change, by_term["gc"].remedied.change) == ("gains", None)
+    assert not any(row.holds for row in by_term.values())

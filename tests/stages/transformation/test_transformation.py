@@ -26,7 +26,7 @@ def test_a_transformed_response_is_profiled_on_its_original_scale(response):
 
 def test_the_jacobian_makes_every_starting_scale_agree_on_the_gain():
     def gain(response):
-        return analysed("poisons", f"{response} ~ Poison + Treatment").judgement.advice[0].trial.gain
+        return analysed("poisons", f"{response} ~ Poison + Treatment").judgement.advice[0].trial.aic_fall
 
     profile = analysed("poisons", POISONS).transformation.scale.profile
     assert gain("Survival") == pytest.approx(profile.drop(1) - profile.drop(-1))
@@ -86,7 +86,7 @@ def test_a_power_law_gets_both_logs_in_one_step():
     # This profile has a second, lower peak near 1.2. Brute force on a fine grid finds the higher.
     profile = analysed(columns, "y ~ x").transformation.scale.profile
     assert profile.best == pytest.approx(max(np.arange(-3, 3, 0.002), key=profile.height), abs=0.002)
-    assert "The data follow a power law" in text
+    assert "The model fits better with the logs of y and x." in text
     assert "log(y) ~ log(x)" in text
     assert "not advised" not in text
 

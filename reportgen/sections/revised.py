@@ -1,0 +1,78 @@
+"""The main effects as fitted and as revised, and the history of what was tried."""
+
+from dataclasses import dataclass
+
+from reportgen.formula.syntax import column_names
+from reportgen.pipeline import Analysis
+from reportgen.stages.checks.check import AnyCheck
+from reportgen.stages.fit.scale import EffectScale
+from reportgen.stages.judgement.comparisons import SideBySide
+from reportgen.stages.judgement.trial import Trial
+from reportgen.stages.predictors import predictors_of
+from reportgen.stages.remedy import Remedy
+
+# As many rows as leave room on page one for the rest, and as many predictors as are weighed for them.
+MOST_ROWS = 6
+MOST_WEIGHED = 12
+
+
+@dataclass(frozen=True)
+class RevisedEffects:
+    """`has_others` says that some predictors are held at typical values, and `is_selection` that some have no row."""
+
+    rows: tuple[SideBySide, ...]
+    as_given: EffectScale
+    revised: EffectScale
+    has_others: bool
+    is_selection: bool
+
+    @property
+    def quantities_differ(self) -> bool:
+        return (self.as_given.natural == "median") != (self.revised.natural == "median")
+
+
+@dataclass(frozen=True)
+class HistoryRow:
+    """A step of the diagnosis and the `rivals` that it beat. The last row may have only the remedies that failed."""
+
+    number: str
+    check: AnyCheck
+    trial: Trial | None
+    rivals: tuple[Remedy, ...]
+
+
+def revised_effects(analysis: Analysis) -> RevisedEffects | None:
+    judgement = analysis.judgement
+    if judgement is None or judgement.suggestion is None or (revision := judgement.revision) is None:
+        return None
+    suggestion, own = judgement.suggestion, analysis.model.formula.predictor_columns
+    predictors = sorted(predictors_of(suggestion.after.model), key=lambda each: -each.strength)
+    curved = {name for each in predictors if each.degree > 1 for name in column_names(each.variable)}
+    ranked = dict.fromkeys(name for each in predictors for name in column_names(each.variable) if name in own)
+    groups = [rows for name in list(ranked)[:MOST_WEIGHED] if (rows := revision.of(name, name in curved))]
+    groups.sort(
+        key=lambda rows: (not any(row.is_clear for row in rows), -max(abs(row.revised.estimate) for row in rows))
+    )
+    shown: list[tuple[SideBySide, ...]] = []
+    for rows in groups:
+        if sum(map(len, shown)) + len(rows) <= MOST_ROWS:
+            shown.append(rows)
+    chosen = tuple(row for rows in shown for row in rows)
+    return RevisedEffects(chosen, *revision.scales, len(own) > 1, len(shown) < len(own)) if chosen else None
+
+
+def history(analysis: Analysis) -> tuple[HistoryRow, ...]:
+    judgement = analysis.judgement
+    if judgement is None or not (judgement.steps or judgement.beyond):
+        return ()
+    rows = []
+    for number, step in enumerate(judgement.steps, 1):
+        rivals = (
+            remedy for remedy, check in step.before.tried.items() if check is step.check and remedy != step.remedy
+        )
+        rows.append(HistoryRow(str(number), step.check, step, tuple(rivals)))
+    last = judgement.steps[-1].after if judgement.steps else judgement.checks
+    for check in judgement.beyond:
+        if failed := tuple(remedy for remedy, asked in last.tried.items() if asked is check):
+            rows.append(HistoryRow("–", check, None, failed))
+    return tuple(rows)
