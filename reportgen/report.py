@@ -57,10 +57,9 @@ class Report:
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
         """Most important first."""
-        records = (finding_fields(finding) for finding in self._rendering.findings)
-        return tuple(
-            Finding(**{key: tuple(v) if isinstance(v, list) else v for key, v in each.items()}) for each in records
-        )
+        records = map(finding_fields, self._rendering.findings)
+        listed = ("cases", "terms", "tests")
+        return tuple(Finding(**each | {key: tuple(each[key]) for key in listed}) for each in records)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of results.json."""
