@@ -43,6 +43,11 @@ class Finding:
         return self.text
 
 
+def _public(fields: dict[str, Any]) -> Finding:
+    fields.update({key: tuple(fields[key]) for key in ("cases", "terms", "tests")})
+    return Finding(**fields)
+
+
 class Report:
     """What `analyze` found. Nothing is worded or drawn until it is asked for."""
 
@@ -57,9 +62,7 @@ class Report:
     @cached_property
     def findings(self) -> tuple[Finding, ...]:
         """Most important first."""
-        records = map(finding_fields, self._rendering.findings)
-        listed = ("cases", "terms", "tests")
-        return tuple(Finding(**each | {key: tuple(each[key]) for key in listed}) for each in records)
+        return tuple(_public(finding_fields(finding)) for finding in self._rendering.findings)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of results.json."""
