@@ -1,15 +1,17 @@
 """Findings on the fit itself. They come from the model, so they are made whichever stages the spec asks for."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 from reportgen.findings.few_groups import few_groups
 from reportgen.findings.finding import Finding, Severity
-from reportgen.findings.random_effects import simpler_offer
+from reportgen.findings.random_effects import SimplerOffer, simpler_offer
+from reportgen.formula.marginality import missing_lower_terms
 from reportgen.formula.terms import Formula
 from reportgen.model.model import Model
-from reportgen.stages.fit.anova import response_is_constant
+from reportgen.stages.fit.anova import response_varies
 from reportgen.stages.fit.degeneracy import Alias, PureCell, find_aliases, pure_cells, separating_terms
 from reportgen.stages.fit.structure import Centre, Completion, centring, intercept_gap, marginality_gap
 from reportgen.stages.fit.weighted_sum import Addend, weighted_sum
@@ -49,11 +51,27 @@ class ExactEvidence:
 
 
 @dataclass(frozen=True)
+class LinkEvidence:
+    """`safe_link` keeps the means in range, and is None if the model's does. `edge` is the limit nearest the fit."""
+
+    safe_link: str | None
+    edge: int
+
+
+@dataclass(frozen=True)
+class UnconvergedEvidence:
+    """What to try: a mixed model's simpler `offer`, or else a link that keeps the means in range."""
+
+    offer: SimplerOffer | None
+    safe_link: str | None
+
+
+@dataclass(frozen=True)
 class AliasAccount:
     """Why one column is aliased. `addends` write it in terms of the others."""
 
     alias: Alias
-    case: Literal["empty_cell", "constant", "long_combination", "combination"]
+    case: Literal["empty_cell", "constant", "confounded", "long_combination", "combination"]
     addends: tuple[Addend, ...]
 
 
@@ -64,7 +82,7 @@ class AliasEvidence:
     names: tuple[str, ...]
     accounts: tuple[AliasAccount, ...]
     are_absorbed: bool
-    advice: Literal["fill_cells", "add_main_effects", "drop_terms"]
+    advice: Literal["fill_cells", "add_main_effects", "drop_terms", "partly_redundant"]
 
 
 @dataclass(frozen=True)
@@ -95,13 +113,22 @@ def _failed_fit(model: Model, alpha: float) -> Iterator[Finding]:
         yield _separation(model, model.separation)
     elif not model.fit.converged:
         offer = simpler_offer(model, alpha) if model.formula.random else None
-        yield Finding("fit.not_converged", Severity.PROBLEM, evidence=offer)
+        evidence = UnconvergedEvidence(offer, _link_evidence(model).safe_link)
+        yield Finding("fit.not_converged", Severity.PROBLEM, evidence=evidence)
     elif model.fit.is_exact:
-        yield Finding("fit.exact", Severity.PROBLEM, evidence=ExactEvidence(response_is_constant(model)))
+        yield Finding("fit.exact", Severity.PROBLEM, evidence=ExactEvidence(not response_varies(model)))
     elif is_on_boundary(model.fit):
-        yield Finding("fit.boundary", Severity.WARNING)
+        yield Finding("fit.boundary", Severity.WARNING, evidence=_link_evidence(model))
     elif model.fit.df_residual <= 1:
         yield Finding("fit.residual_df", Severity.WARNING if model.family.estimates_dispersion else Severity.NOTE)
+
+
+def _link_evidence(model: Model) -> LinkEvidence:
+    is_share = model.response.event is not None
+    is_bounded = math.isfinite(model.family.distribution.mean_range[0])
+    is_safe = model.family.link_name in (("logit", "probit", "cloglog") if is_share else ("log",))
+    safe_link = None if is_safe or not is_bounded else "logit" if is_share else "log"
+    return LinkEvidence(safe_link, edge=int(is_share and 1 - model.fit.mu.max() < model.fit.mu.min()))
 
 
 def _separation(model: Model, separation: Separation) -> Finding:
@@ -116,27 +143,33 @@ def _separation(model: Model, separation: Separation) -> Finding:
 def _aliased_terms(model: Model) -> Iterator[Finding]:
     if aliases := find_aliases(model):
         terms = tuple(dict.fromkeys(name for alias in aliases for name in (alias.term, alias.name)))
-        yield Finding("fit.aliased", Severity.WARNING, terms=terms, evidence=_alias_evidence(aliases))
+        yield Finding("fit.aliased", Severity.WARNING, terms=terms, evidence=_alias_evidence(model, aliases))
 
 
-def _alias_evidence(aliases: tuple[Alias, ...]) -> AliasEvidence:
+def _alias_evidence(model: Model, aliases: tuple[Alias, ...]) -> AliasEvidence:
     accounts: list[AliasAccount] = []
     for alias in aliases[:MOST_EXPLAINED]:
-        if not alias.empty_cell or alias.empty_cell not in [account.alias.empty_cell for account in accounts]:
+        if not any(alias.has_cause_of(account.alias) for account in accounts):
             accounts.append(_account(alias))
-    has_empty, crosses = any(alias.empty_cell for alias in aliases), any(alias.crosses_factors for alias in aliases)
-    return AliasEvidence(
-        tuple(alias.name for alias in aliases),
-        tuple(accounts),
-        any(alias.constant is None for alias in aliases),
-        "fill_cells" if has_empty else "add_main_effects" if crosses else "drop_terms",
-    )
+    columns, kept = model.design.term_columns, set(model.fit.kept.tolist())
+    terms = [term for term in columns if str(term) in {alias.term for alias in aliases}]
+    advice: Literal["fill_cells", "add_main_effects", "drop_terms", "partly_redundant"] = "partly_redundant"
+    if any(alias.empty_cell for alias in aliases):
+        advice = "fill_cells"
+    elif not any(kept.intersection(columns[term].tolist()) for term in terms):
+        advice = "drop_terms"
+    elif any(len(term.variables) > 1 and missing_lower_terms(model.formula, term) for term in terms):
+        advice = "add_main_effects"
+    names = tuple(alias.name for alias in aliases)
+    return AliasEvidence(names, tuple(accounts), any(alias.constant is None for alias in aliases), advice)
 
 
 def _account(alias: Alias) -> AliasAccount:
     addends = weighted_sum(alias.combination, figures=4)
     if alias.empty_cell or alias.constant is not None:
         return AliasAccount(alias, "empty_cell" if alias.empty_cell else "constant", addends)
+    if alias.confounded_with:
+        return AliasAccount(alias, "confounded", addends)
     return AliasAccount(alias, "long_combination" if len(addends) > MOST_ADDENDS else "combination", addends)
 
 

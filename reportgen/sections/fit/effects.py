@@ -9,7 +9,6 @@ from reportgen.sections.fit.statement import Statement, dissenting_term, has_unt
 from reportgen.sections.remarks import applying
 from reportgen.stages.fit.anova import TermTest
 from reportgen.stages.fit.comparable import MOST_PLOTTED
-from reportgen.stages.fit.curves import MOST_PANELS
 from reportgen.stages.fit.effects import Effect
 from reportgen.stages.fit.interpretation import Interpretation
 from reportgen.stages.fit.predictors import Setting
@@ -17,9 +16,20 @@ from reportgen.stages.fit.stage import FitResult
 
 # A choice: a caption that lists more held values than this is not read.
 MOST_HELD_NAMED = 5
+# A choice: the rows of the table of coefficients that fit on a page.
+MOST_COEFFICIENTS = 32
 
 Preamble = Literal[
-    "clearest_only", "others_fixed", "causes", "associations", "medians", "rates", "hazards", "by_deviance", "typically"
+    "clearest_only",
+    "others_fixed",
+    "causes",
+    "associations",
+    "medians",
+    "translated",
+    "rates",
+    "hazards",
+    "by_deviance",
+    "typically",
 ]
 EffectRemark = Literal[
     "matters_as_a_whole",
@@ -33,6 +43,7 @@ EffectRemark = Literal[
     "confounded",
     "mixed",
     "unclear",
+    "unclear_as_a_whole",
     "depends",
     "steady",
 ]
@@ -75,8 +86,9 @@ class ContrastTable:
 class CurvesCaption:
     """`against` says which predictors have a panel, and `first` names the first of them."""
 
-    against: Literal["one_predictor", "each_predictor", "clearest_predictors"]
+    against: Literal["one_predictor", "each_predictor", "some_predictors"]
     first: str
+    count: int
     held: tuple[Setting, ...]
     remarks: tuple[CurveRemark, ...]
 
@@ -130,14 +142,15 @@ def _preamble(result: FitResult, is_causal: bool) -> tuple[Preamble, ...]:
     )
     conditions: dict[Preamble, object] = {
         "clearest_only": len(read.effects) > len(read.worded),
-        "others_fixed": len(read.effects) > 1,
+        "others_fixed": len(read.effects) > 1 and not read.scale.is_translated,
         "causes": is_causal,
         "associations": not is_causal,
-        "medians": read.scale.quantity == "median",
+        "medians": read.scale.quantity == "median" and read.scale.is_ratio,
+        "translated": read.scale.is_translated,
         "rates": read.scale.quantity == "rate",
         "hazards": read.scale.quantity == "hazard",
         "by_deviance": differs_from_wald and any(effect.is_unclear for effect in read.worded),
-        "typically": read.scale.needs_translation and len(read.typical) > 1,
+        "typically": read.scale.is_translated and len(read.typical) > 1,
     }
     return applying(conditions)
 
@@ -150,18 +163,24 @@ def _item(result: FitResult, effect: Effect, earlier: Sequence[Effect], is_causa
     conditions: dict[EffectRemark, object] = {
         "matters_as_a_whole": said and effect.is_clear and not said.shows_a_difference,
         "more_in_contrasts": effect.needs_table,
-        "more_in_coefficients": not effect.fits_a_sentence and not effect.needs_table,
+        "more_in_coefficients": not effect.fits_a_sentence and not effect.needs_table and _is_tabled(result, effect),
         "turns": effect.turning_point,
         "others_infinite": said and effect.has_infinite,
         "infinite": not said and effect.has_infinite,
-        "others_undetermined": said and effect.has_undetermined and not effect.has_infinite,
+        "others_undetermined": said and effect.has_undetermined and not effect.has_infinite and not said.over,
         "confounded": not said and not effect.has_infinite,
         "mixed": dissent,
-        "unclear": effect.is_unclear and not dissent,
+        "unclear": effect.is_unclear and not dissent and not (said and said.shows_a_difference),
+        "unclear_as_a_whole": effect.is_unclear and not dissent and said and said.shows_a_difference,
         "depends": interacts and not effect.is_steady,
         "steady": interacts and effect.is_steady,
     }
     return EffectItem(effect, said, applying(conditions), dissent)
+
+
+def _is_tabled(result: FitResult, effect: Effect) -> bool:
+    """Whether the table of coefficients has room for all of this predictor's."""
+    return all(result.model.design.term_columns[term].max() < MOST_COEFFICIENTS for term in effect.terms)
 
 
 def _closing(result: FitResult) -> tuple[Closing, ...]:
@@ -172,7 +191,7 @@ def _closing(result: FitResult) -> tuple[Closing, ...]:
         "conditional": is_crossed,
         "modifier": is_crossed and read.modifiers,
         "extrapolations": any(contrast.is_extrapolation for effect in read.worded for contrast in effect.contrasts),
-        "curves": read.has_curves,
+        "curves": read.has_curves and not read.scale.is_translated,
         "read_at_turns": any(effect.turns for effect in read.worded),
         "intercept": has_intercept and not result.inference.aliased.size and read.intercept_is_a_case,
     }
@@ -212,10 +231,12 @@ def _curves_caption(result: FitResult) -> CurvesCaption | None:
         "infinite_undrawn": result.model.separation,
         "first_levels": any(panel.is_cut_short for panel in panels),
     }
-    is_whole = len(result.interpretation.effects) <= MOST_PANELS
+    shown = set().union(*(panel.columns for panel in panels))
+    is_whole = all(effect.predictor and effect.predictor.column in shown for effect in result.interpretation.effects)
     return CurvesCaption(
-        "one_predictor" if len(panels) == 1 else "each_predictor" if is_whole else "clearest_predictors",
+        "one_predictor" if len(panels) == 1 else "each_predictor" if is_whole else "some_predictors",
         panels[0].predictor.name,
+        len(panels),
         held,
         applying(conditions),
     )

@@ -8,6 +8,7 @@ from reportgen.pipeline import Analysis
 from reportgen.sections.fit.caveats import trusted_fit
 from reportgen.sections.fit.statement import Statement, dissenting_term, has_untold_interaction, statement
 from reportgen.sections.remarks import applying
+from reportgen.stages.fit.anova import response_varies
 from reportgen.stages.fit.effects import Effect
 from reportgen.stages.fit.stage import FitResult
 
@@ -15,8 +16,8 @@ from reportgen.stages.fit.stage import FitResult
 MOST_TOLD = 3
 MOST_TOLD_OF_A_PART = 2
 
-Tail = Literal["no_sign_it_depends", "among_others", "others_between"]
-PointRemark = Literal["matters_as_a_whole", "depends"]
+Tail = Literal["among_others", "others_between"]
+PointRemark = Literal["matters_as_a_whole", "depends", "no_sign_it_depends"]
 Obstacle = Literal["unconverged", "all_zero", "separated", "no_predictors", "constant", "exact"]
 LearnedRemark = Literal[
     "others_fixed",
@@ -104,15 +105,15 @@ def learned_section(analysis: Analysis, own: FitResult) -> LearnedSection:
 
 
 def _obstacle(result: FitResult) -> Obstacle | None:
-    model = result.model
+    model, varies = result.model, response_varies(result.model)
     if not model.has_estimates:
         return "unconverged"
     if result.is_wholly_separated:
-        return "all_zero" if model.response.event is None else "separated"
+        return "all_zero" if model.response.event is None else "separated" if varies else "constant"
     if not result.interpretation.effects:
         return "no_predictors"
     if model.fit.is_exact:
-        return "constant" if result.has_nothing_to_explain else "exact"
+        return "exact" if varies else "constant"
     return None
 
 
@@ -163,20 +164,24 @@ def _point(effect: Effect, earlier: Sequence[Effect], is_causal: bool) -> Learne
     said = statement(effect, effect.highlights, is_causal=is_causal)
     conditions: dict[PointRemark, object] = {
         "matters_as_a_whole": not said.shows_a_difference,
-        "depends": not effect.is_steady and has_untold_interaction(effect, earlier),
+        "depends": not effect.is_steady and (said.shared_at or has_untold_interaction(effect, earlier)),
+        "no_sign_it_depends": effect.is_steady and has_untold_interaction(effect, earlier),
     }
     return LearnedPoint(said, _tail(effect), applying(conditions))
 
 
 def _tail(effect: Effect) -> Tail | None:
-    contrasts, moderators = effect.contrasts, effect.moderators
-    if effect.is_steady:
-        return "no_sign_it_depends"
+    contrasts, moderators = effect.summarizing, effect.moderators
     if len(effect.highlights) == len(contrasts):
         return None
-    if effect.is_cut_short or len(moderators) > 1 or (moderators and contrasts[0].move is not contrasts[-1].move):
+    estimates = sorted(contrast.estimate for contrast in effect.highlights)
+    are_between = all(estimates[0] <= contrast.estimate <= estimates[-1] for contrast in contrasts)
+    is_whole = not (effect.is_cut_short or effect.has_undetermined or effect.has_infinite)
+    varies_both_ways = contrasts[0].at != contrasts[-1].at and contrasts[0].move is not contrasts[-1].move
+    if not are_between or not is_whole or len(contrasts[0].at) > 1 or varies_both_ways:
         return "among_others"
-    return "others_between" if not moderators or moderators[0].has_levels else None
+    by_level = contrasts[0].at == contrasts[-1].at or moderators[0].has_levels
+    return "others_between" if by_level else None
 
 
 def _share(result: FitResult) -> ShareExplained | None:
@@ -185,7 +190,7 @@ def _share(result: FitResult) -> ShareExplained | None:
     if share is None or not decomposition or not model.formula.intercept or not model.fit.df_residual:
         return None
     return ShareExplained(
-        share,
+        min(max(share, 0.001), 0.999),
         0 if 0.01 < share < 0.99 else 1,
         "under" if share < 0.001 else "over" if share >= 0.999 else None,
         decomposition.measure,

@@ -7,7 +7,7 @@ from typing import Literal
 from reportgen.pipeline import Analysis
 from reportgen.sections.fit.anova import AnovaPart, anova_part
 from reportgen.sections.fit.caveats import fails_a_check, understates_errors
-from reportgen.sections.fit.effects import EffectsPart, effects_part
+from reportgen.sections.fit.effects import MOST_COEFFICIENTS, EffectsPart, effects_part
 from reportgen.sections.fit.predictions import PredictionsPart, predictions_part
 from reportgen.sections.fit.questions import LinesPart, QuestionsPart, lines_part, questions_part
 from reportgen.sections.fit.random import RandomPart, random_part
@@ -39,6 +39,7 @@ class Equation:
 class CoefficientsPart:
     basis: Literal["last_iteration", "robust_errors", "usual_errors"]
     notes: tuple[CoefficientNote, ...]
+    limit: int = MOST_COEFFICIENTS
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from reportgen.sections.remarks import applying
 from reportgen.stages.fit.anova import TermTest
 from reportgen.stages.fit.effects import Contrast, Effect
 from reportgen.stages.fit.moves import Move
+from reportgen.stages.fit.predictors import Setting
 from reportgen.stages.fit.scale import EffectScale
 
 # Ratios in this range read best as percentages, and others as multiples (a choice).
@@ -16,9 +17,9 @@ PERCENTAGE_RANGE = (0.01, 2)
 # A ratio whose limits are within each distance of 1 takes that many figures, so that two of them differ from 1.000.
 RATIO_FIGURES = ((0.001, 6), (0.01, 5), (0.1, 4))
 
-Size = Literal["unchanged", "multiple", "percentage", "link_difference", "difference"]
+Size = Literal["unchanged", "multiple", "percentage", "bare_difference", "difference"]
 Limits = Literal["difference_limits", "multiple_limits", "percentage_limits", "ratio_limits"]
-Aside = Limits | Literal["translation", "extrapolation"]
+Aside = Limits | Literal["fitted_values", "extrapolation"]
 MoveForm = Literal["step", "doubling", "tenfold", "rise", "between", "level"]
 
 
@@ -34,7 +35,7 @@ class Ends:
 class Quote:
     """One contrast as it is quoted: `amount` in the form `size`, then its `asides` in brackets.
 
-    `span` is the stretch of the predictor that a translation is for. `joint` leads to the next quote of a cause.
+    `joint` leads to the next quote of a cause.
     """
 
     contrast: Contrast
@@ -48,7 +49,6 @@ class Quote:
     asides: tuple[Aside, ...]
     ends: Ends | None
     ratio_figures: int
-    span: tuple[float, float] | None
     joint: Literal["", ", ", " and ", "; "]
 
 
@@ -63,6 +63,17 @@ class Statement:
     has_one_move: bool
     quotes: tuple[Quote, ...]
     shape: CurveShape | None
+
+    @property
+    def shared_at(self) -> tuple[Setting, ...]:
+        """The moderators' settings, if all its figures have the same."""
+        first = self.quotes[0].contrast.at
+        return first if all(quote.contrast.at == first for quote in self.quotes) else ()
+
+    @property
+    def over(self) -> tuple[str, ...]:
+        """The moderators that its figures are averaged over."""
+        return self.quotes[0].contrast.over
 
     @property
     def shows_a_difference(self) -> bool:
@@ -89,11 +100,10 @@ def _quote(effect: Effect, contrasts: Sequence[Contrast], position: int) -> Quot
     size, limits = _forms(scale, contrast.estimate)
     change = 100 * (contrast.estimate - 1) if scale.is_ratio else contrast.estimate
     asides: dict[Aside, object] = {
-        limits: contrast.p_value is not None,
-        "translation": scale.needs_translation and contrast.has_fitted_values,
+        limits: contrast.conf_low is not None,
+        "fitted_values": scale.is_translated,
         "extrapolation": contrast.is_extrapolation,
     }
-    start = effect.predictor.typical if effect.predictor and contrast.move.kind == "step" else None
     return Quote(
         contrast,
         scale,
@@ -106,14 +116,13 @@ def _quote(effect: Effect, contrasts: Sequence[Contrast], position: int) -> Quot
         asides=applying(asides),
         ends=_ends(contrast, scale),
         ratio_figures=_ratio_figures(contrast),
-        span=(start.value, start.value + contrast.move.step) if start and start.text is None else None,
         joint=_joint(contrast, contrasts[position + 1 :]),
     )
 
 
 def _forms(scale: EffectScale, estimate: float) -> tuple[Size, Limits]:
     if not scale.is_ratio:
-        size: Size = "link_difference" if scale.quantity == "link" else "difference"
+        size: Size = "bare_difference" if scale.quantity == "probability" else "difference"
         return size if estimate else "unchanged", "difference_limits"
     if not PERCENTAGE_RANGE[0] <= estimate < PERCENTAGE_RANGE[1]:
         return "multiple", "multiple_limits"
@@ -139,7 +148,8 @@ def _ratio_figures(contrast: Contrast) -> int:
 
 def _joint(contrast: Contrast, later: Sequence[Contrast]) -> Literal["", ", ", " and ", "; "]:
     """The punctuation after a quote. Under an interaction each move is a list of its own."""
-    in_list = [other for other in later if not contrast.at or other.move is contrast.move]
+    is_one_place = all(other.at == contrast.at for other in later)
+    in_list = [other for other in later if is_one_place or other.move is contrast.move]
     if not in_list:
         return "; " if later else ""
     return " and " if len(in_list) == 1 else ", "

@@ -83,6 +83,11 @@ def summarize(inference: Inference) -> FitSummary:
     return FitSummary(test, fit.deviance, null_deviance, explained, adjusted, aic, bic)
 
 
+def response_varies(model: Model) -> bool:
+    values = model.response.values
+    return bool(np.ptp(values) > 1e-14 * np.abs(values).max())
+
+
 def response_is_constant(model: Model) -> bool:
     """Whether the intercept and offset alone reproduce the response."""
     is_additive = bool(model.normal_errors)

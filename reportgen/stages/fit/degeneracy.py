@@ -22,14 +22,23 @@ MOST_CELLS_NAMED = 50
 
 @dataclass(frozen=True)
 class Alias:
-    """A design column that is the sum of weight × column over `combination`. `constant` is its only value, if so."""
+    """A design column that is the sum of weight × column over `combination`. `constant` is its only value, if so.
+
+    A term of factors alone is `confounded_with` the other terms in that sum, but for those beneath it.
+    """
 
     name: str
     term: str
     combination: tuple[tuple[str, float], ...]
     constant: float | None
-    crosses_factors: bool
+    confounded_with: tuple[str, ...]
     empty_cell: tuple[tuple[str, str], ...]
+
+    def has_cause_of(self, other: "Alias") -> bool:
+        """Whether one sentence explains both."""
+        if self.empty_cell or other.empty_cell:
+            return self.empty_cell == other.empty_cell
+        return bool(self.confounded_with) and (self.term, self.confounded_with) == (other.term, other.confounded_with)
 
 
 @dataclass(frozen=True)
@@ -50,8 +59,18 @@ def find_aliases(model: Model) -> tuple[Alias, ...]:
         constant = float(values[0]) if np.ptp(values) == 0 else None
         crosses = sum(isinstance(design.values[part.variable], Factor) for part in coded.parts) > 1
         empty = _empty_cell(model, coded.term) if crosses and coded.term and len(aliases) < MOST_CELLS_NAMED else ()
-        aliases.append(Alias(coded.name, str(coded.term), combination, constant, crosses, empty))
+        partners = [design.columns[model.fit.kept[k]].term for k in np.flatnonzero(weights)]
+        confounded = _confounders(model, coded.term, partners) if coded.term else ()
+        aliases.append(Alias(coded.name, str(coded.term), combination, constant, confounded, empty))
     return tuple(aliases)
+
+
+def _confounders(model: Model, term: Term, partners: Iterable[Term | None]) -> tuple[str, ...]:
+    if len(_factors(model, term)) < len(term.variables):
+        return ()
+    return tuple(
+        dict.fromkeys(str(other) for other in partners if other and other != term and not term.contains(other))
+    )
 
 
 def _factors(model: Model, term: Term) -> dict[str, Factor]:

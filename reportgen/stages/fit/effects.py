@@ -10,7 +10,7 @@ from itertools import islice, pairwise, product
 
 import numpy as np
 
-from reportgen.arrays import Vector
+from reportgen.arrays import Matrix, Vector
 from reportgen.errors import InputError
 from reportgen.formula.marginality import missing_lower_terms
 from reportgen.formula.syntax import Node, column_names
@@ -21,20 +21,25 @@ from reportgen.stages.fit.moves import DesignRow, Move, moves_of, turning_point,
 from reportgen.stages.fit.predictors import ExplanatoryVariable, Grid, Setting
 from reportgen.stages.fit.scale import EffectScale
 from reportgen.stages.fit.splines import is_splined, turning_settings
+from reportgen.stats.curved_difference import curved_difference_limits
+from reportgen.stats.distributions import t_critical
 from reportgen.stats.multiplicity import bonferroni
 
 # Choices: as many comparisons as one table, and one sentence, can hold and still be read.
 MOST_CONTRASTS = 24
 MOST_IN_A_SENTENCE = 6
 MOST_CROSSED_IN_A_SENTENCE = 4
+# The most cells that an effect is averaged over: a choice, to bound memory.
+MOST_AVERAGED = 500
 
 
 @dataclass(frozen=True)
 class Contrast:
     """The effect of one `move` when the moderators are `at` these settings: a ratio or a difference, as the scale says.
 
-    `before` and `after` are the fitted response on its natural scale, with all else typical. It `is_extrapolation`
-    when it compares a level at a value of a covariate that the level's cases do not reach.
+    It is averaged, with equal weights, over the levels of the moderators in `over`. `before` and `after` are the fitted
+    response on its natural scale, with all else typical. It `is_extrapolation` when it compares a level at a value of
+    a covariate that the level's cases do not reach.
     """
 
     move: Move
@@ -47,10 +52,7 @@ class Contrast:
     before: float
     after: float
     is_extrapolation: bool
-
-    @property
-    def has_fitted_values(self) -> bool:
-        return math.isfinite(self.before) and math.isfinite(self.after)
+    over: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,9 +69,10 @@ class Effect:
 
     @cached_property
     def test(self) -> RestrictionTest:
-        """Tests dropping every term that holds the predictor."""
+        """Tests dropping every term that holds the predictor, or if it is steady, its own terms by Type II."""
         rows = rows_without(self.inference, self.terms)
-        test = self.inference.test(rows)
+        is_alone = self.is_steady and len(self._crossed) < len(self.terms)
+        test = self.inference.test(rows, rows_without(self.inference, self._crossed) if is_alone else None)
         if test.df and test.change is None and self.inference.decomposition:
             # Without the terms some links have no valid fit to compare with.
             test = self.inference.wald_test(rows, np.zeros(len(rows)))
@@ -90,6 +93,7 @@ class Effect:
 
     @property
     def is_curved(self) -> bool:
+        """Whether it is read between values, having no single slope on the scale that it is told on."""
         return bool(self.contrasts) and self.contrasts[0].move.kind == "between"
 
     @property
@@ -107,14 +111,35 @@ class Effect:
     @cached_property
     def interaction_test(self) -> RestrictionTest:
         """Tests its interactions together. With a lower term missing there is no test: they may carry main effects."""
-        crossed = [term for term in self.terms if len(term.columns) > 1]
+        crossed = self._crossed
         if any(missing_lower_terms(self.grid.model.formula, term) for term in crossed):
             return RestrictionTest(0)
         return self.inference.test(rows_without(self.inference, crossed))
 
     @property
+    def _crossed(self) -> list[Term]:
+        return [term for term in self.terms if len(term.columns) > 1]
+
+    @cached_property
     def contrasts(self) -> tuple[Contrast, ...]:
-        return tuple(found for found in self._attempts if isinstance(found, Contrast))
+        """Each move at each setting of the moderators, or averaged over them if the data supply only that."""
+        found = tuple(found for found in self._attempts if isinstance(found, Contrast))
+        return found if found or not self.moderators else self.averaged
+
+    @cached_property
+    def averaged(self) -> tuple[Contrast, ...]:
+        """Each move, averaged over the levels of the moderators. A numeric one is at its median."""
+        attempts = (self.overall(move) for move in self._moves[:MOST_CONTRASTS])
+        return tuple(found for found in attempts if found)
+
+    def overall(self, move: Move) -> Contrast | None:
+        """One move, averaged over the levels of the moderators. None if the data cannot supply it."""
+        at = tuple(other.typical for other in self.moderators if not other.has_levels)
+        try:
+            found = self._contrast(move, at, tuple(other for other in self.moderators if other.has_levels))
+        except InputError:
+            return None
+        return found if isinstance(found, Contrast) else None
 
     @property
     def has_infinite(self) -> bool:
@@ -136,7 +161,8 @@ class Effect:
     @property
     def needs_table(self) -> bool:
         """Whether it has many contrasts, and they are not simply its coefficients."""
-        return not self.fits_a_sentence and bool(self.moderators or self.scale.is_ratio)
+        is_restated = self.moderators or self.scale.is_ratio or self.scale.is_translated
+        return not self.fits_a_sentence and bool(is_restated)
 
     @property
     def is_steady(self) -> bool:
@@ -145,17 +171,20 @@ class Effect:
         return p_value is not None and p_value >= self.alpha
 
     @property
+    def summarizing(self) -> tuple[Contrast, ...]:
+        """The contrasts for a summary: the averaged ones, unless the effect clearly depends on a moderator."""
+        is_whole = self.is_steady and len(self.averaged) == len(self._moves[:MOST_CONTRASTS])
+        return self.averaged if is_whole and not any(c.is_extrapolation for c in self.averaged) else self.contrasts
+
+    @property
     def highlights(self) -> tuple[Contrast, ...]:
         """Those that stand for all: a spline's legs, or the two extremes (of the largest move, if moderated)."""
-        chosen = tuple(contrast for contrast in self.contrasts if not contrast.is_extrapolation) or self.contrasts
-        typical = tuple(moderator.typical for moderator in self.moderators)
-        if self.is_steady:
-            chosen = tuple(contrast for contrast in chosen if contrast.at == typical) or chosen
+        chosen = tuple(contrast for contrast in self.summarizing if not contrast.is_extrapolation) or self.summarizing
         if len(chosen) <= 2 or self.turns:
             return chosen
         largest = max(chosen, key=lambda contrast: abs(contrast.distance))
         one_place = chosen[0].at == chosen[-1].at
-        alike = sorted((c for c in chosen if one_place or c.move is largest.move), key=lambda c: c.distance)
+        alike = sorted((c for c in chosen if one_place or c.move is largest.move), key=lambda c: c.estimate)
         return tuple(contrast for contrast in chosen if contrast is alike[0] or contrast is alike[-1])
 
     @cached_property
@@ -178,7 +207,7 @@ class Effect:
         if self.turns:
             return tuple(Move("between", start=start, end=end) for start, end in pairwise(self.turns))
         if self.predictor:
-            return moves_of(self.grid.model, self.predictor)
+            return moves_of(self.grid.model, self.predictor, is_translated=self.scale.is_translated)
         return (Move("step", step=unit_step(self.grid.model.design.matrix[:, self._own_column])),)
 
     @property
@@ -202,22 +231,38 @@ class Effect:
         except InputError:
             return ["undetermined"]
 
-    def _contrast(self, move: Move, at: tuple[Setting, ...]) -> Contrast | str:
+    def _contrast(
+        self, move: Move, at: tuple[Setting, ...], over: tuple[ExplanatoryVariable, ...] = ()
+    ) -> Contrast | str:
         inference, kept = self.inference, self.inference.fit.kept
-        start, step = self._start_and_step(move, at)
-        if not step.row.any() or not inference.is_determined(step.row):
+        if math.prod(len(other.settings) for other in over) > MOST_AVERAGED:
             return "undetermined"
-        if not inference.is_finite(step.row[kept]):
+        start, step = self._start_and_step(move, at, over)
+        needed = [step.row, start.row] if self.scale.is_translated else [step.row]
+        if not step.row.any() or not all(map(inference.is_determined, needed)):
+            return "undetermined"
+        if not all(inference.is_finite(row[kept]) for row in needed):
             return "infinite"
         found = inference.estimate(step.row[kept], self.alpha, step.offset)
         eta = start.row[kept] @ inference.fit.estimates + start.offset + np.array([0, found.estimate])
         known = inference.is_estimable(start.row)
         before, after = self.scale.natural_values(eta).tolist() if known else (math.nan, math.nan)
-        low, high = (
-            None if found.p_value is None else self.scale.effect(end) for end in (found.conf_low, found.conf_high)
-        )
-        estimate, beyond = self.scale.effect(found.estimate), self._reaches_beyond(move, at)
-        return Contrast(move, at, estimate, low, high, found.p_value, found.estimate, before, after, beyond)
+        estimate, *limits = map(self.scale.effect, (found.estimate, found.conf_low, found.conf_high))
+        if self.scale.is_translated:
+            if not math.isfinite(estimate := after - before):
+                return "undetermined"
+            rows = np.array([start.row[kept], step.row[kept]])
+            limits = self._translated_limits(rows, float(eta[0]), found.estimate) if found.std_error else [math.nan]
+        is_bounded = found.p_value is not None and not np.isnan(limits).any()
+        low, high = limits if is_bounded else (None, None)
+        beyond, names = self._reaches_beyond(move, at), tuple(other.name for other in over)
+        return Contrast(move, at, estimate, low, high, found.p_value, found.estimate, before, after, beyond, names)
+
+    def _translated_limits(self, rows: Matrix, start: float, step: float) -> list[float]:
+        critical = t_critical(self.alpha, self.inference.model.covariance.df(rows[1:]))
+        covariance = self.inference.covariance_of(rows)
+        limits = curved_difference_limits(self.scale.natural_values, start, step, covariance, critical)
+        return list(limits) if np.isfinite(limits).all() else [math.nan]
 
     def _reaches_beyond(self, move: Move, at: tuple[Setting, ...]) -> bool:
         if self.is_spline and move.start and move.end:
@@ -227,9 +272,13 @@ class Effect:
         levels = (move.start, move.end) if move.start and move.end else self.predictor.settings
         return not all(self.grid.covers(level, setting) for level in levels for setting in at)
 
-    def _start_and_step(self, move: Move, at: tuple[Setting, ...]) -> tuple[DesignRow, DesignRow]:
+    def _start_and_step(
+        self, move: Move, at: tuple[Setting, ...], over: tuple[ExplanatoryVariable, ...]
+    ) -> tuple[DesignRow, DesignRow]:
         if self.predictor:
-            return move.start_and_step(self.grid, self.predictor, {setting.column: setting.value for setting in at})
+            cells = product(*(other.settings for other in over))
+            points = [{setting.column: setting.value for setting in (*at, *cell)} for cell in cells]
+            return move.start_and_step(self.grid, self.predictor, points)
         rows, offsets = self.grid.rows([{}])
         step: Vector = np.zeros(rows.shape[1])
         step[self._own_column] = move.step

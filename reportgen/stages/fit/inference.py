@@ -183,6 +183,11 @@ class Inference:
             return self.fit.log_means(rows, offsets)
         return np.array([self.value(row) for row in rows]) + offsets, self.std_errors(rows)
 
+    def covariance_of(self, rows: Matrix) -> Matrix:
+        """The covariance of these combinations of the coefficients."""
+        directions = rows @ self.fit.triangle.r_inverse
+        return np.asarray(directions @ self._effects_covariance @ directions.T)
+
     def value(self, row: Vector) -> float:
         """row·β, or zero if it is only rounding. In an exact fit the standard error is itself the size of that."""
         value = float(row @ self.fit.estimates)

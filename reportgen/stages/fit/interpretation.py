@@ -164,6 +164,7 @@ class Interpretation:
 
     @property
     def intercept_is_a_case(self) -> bool:
-        """Whether the intercept is a fitted value. It is not beside an orthogonal polynomial or a spline."""
-        learned = self.inference.model.design.learned
-        return not (learned.polynomials or learned.splines)
+        """Whether the intercept is a fitted value. A basis, such as poly(), need never be zero in all its columns."""
+        values = self.inference.model.design.values.values()
+        is_basis = any(not isinstance(value, Factor) and value.ndim > 1 for value in values)
+        return not is_basis and not self.inference.model.design.learned.polynomials

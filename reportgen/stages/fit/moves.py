@@ -1,6 +1,7 @@
 """The changes in a predictor that its effect is quoted for."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Literal
@@ -57,14 +58,17 @@ class Move:
             return f"{'+' if self.kind == 'step' else '×'} {self.step:g}"
         return f"{self.end.spelled} against {self.start.spelled if self.start else 'the average'}"
 
-    def start_and_step(self, grid: Grid, predictor: ExplanatoryVariable, at: Point) -> tuple[DesignRow, DesignRow]:
-        """The design row where the move starts, and what the move adds to it."""
+    def start_and_step(
+        self, grid: Grid, predictor: ExplanatoryVariable, points: Sequence[Point]
+    ) -> tuple[DesignRow, DesignRow]:
+        """The design row where the move starts, and what the move adds to it, both averaged over these points."""
         low, high = predictor.settings[0], predictor.settings[-1]
         if self.end is None:
             settings = [predictor.typical, low, high]
         else:
             settings = [self.end, *([self.start] if self.start else predictor.settings)]
-        rows = np.column_stack(grid.rows([{**at, predictor.column: setting.value} for setting in settings]))
+        places = [{**point, predictor.column: setting.value} for setting in settings for point in points]
+        rows = np.column_stack(grid.rows(places)).reshape(len(settings), len(points), -1).mean(axis=1)
         if self.end is not None:
             # Averaging differences keeps the columns that do not move at exactly zero.
             change = (rows[0] - rows[1:]).mean(axis=0)
@@ -76,7 +80,8 @@ class Move:
         return DesignRow(start[:-1], float(start[-1])), DesignRow(change[:-1], float(change[-1]))
 
 
-def moves_of(model: Model, predictor: ExplanatoryVariable) -> tuple[Move, ...]:
+def moves_of(model: Model, predictor: ExplanatoryVariable, *, is_translated: bool = False) -> tuple[Move, ...]:
+    """The moves that describe a predictor. On a translated scale no step is the same everywhere, so none is used."""
     settings, column = predictor.settings, model.frame.columns[predictor.column]
     if len(settings) < 2:
         return ()
@@ -91,12 +96,20 @@ def moves_of(model: Model, predictor: ExplanatoryVariable) -> tuple[Move, ...]:
         reference = _reference(model, predictor)
         return tuple(Move("level", start=reference, end=level) for level in settings if level is not reference)
     base = _sole_base(model, predictor)
+    if is_translated and is_monotone(model, predictor):
+        return (Move("between", start=settings[0], end=settings[-1]),)
     if base == Name(predictor.column):
         widest = WIDEST_FOR_ONE_UNIT if model.family.link_name == "identity" else WIDEST_FOR_ONE_UNIT_OF_A_RATIO
         return (Move("step", unit_step(values_of(column), widest)),)
     if base is not None and (log := logarithm(base)) and log[0] == Name(predictor.column):
         return (Move("times", _multiple(values_of(column), log[1])),)
     return tuple(Move("between", start=start, end=end) for start, end in pairwise(settings))
+
+
+def is_monotone(model: Model, predictor: ExplanatoryVariable) -> bool:
+    """Whether the predictor enters only as itself or as its logarithm, so that the fit cannot turn along it."""
+    base, name = _sole_base(model, predictor), Name(predictor.column)
+    return base is not None and (base == name or ((log := logarithm(base)) is not None and log[0] == name))
 
 
 def _reference(model: Model, predictor: ExplanatoryVariable) -> Setting:

@@ -1,6 +1,7 @@
 """The model's predictors as its reader thinks of them, and design rows at chosen values of them."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -39,7 +40,7 @@ class Setting:
 
     @property
     def is_numeral(self) -> bool:
-        return self.spelled[:1].isdigit()
+        return bool(re.fullmatch(r"-?[\d.]+", self.spelled))
 
     def __str__(self) -> str:
         return f"{self.name} = {self.spelled}"

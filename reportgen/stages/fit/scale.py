@@ -1,7 +1,7 @@
 """The scale on which a model's effects are easiest to read."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -15,14 +15,15 @@ from reportgen.stages.fit.original_scale import OriginalScale, original_scale
 from reportgen.stages.fit.predictions import mean_or_nan
 from reportgen.stats.families import Support
 
-Quantity = Literal["mean", "median", "probability", "odds", "hazard", "rate", "count", "link"]
+Quantity = Literal["mean", "median", "probability", "odds", "hazard", "rate", "count"]
 
 
 @dataclass(frozen=True, eq=False)
 class EffectScale:
     """How effects are quoted: on the `quantity` of `subject`, as ratios if there is a `log_base`, else differences.
 
-    Where that is no scale to think in (1/y, a probit), `natural` is the quantity of `natural_subject` that is.
+    Where the fitted scale is none to think in (1/y, a probit), the effect `is_translated`: it is a difference between
+    two fitted values on the response's own scale. That is the `natural` quantity of `natural_subject`.
     """
 
     model: Model
@@ -30,6 +31,7 @@ class EffectScale:
     subject: str
     log_base: float | None
     original: OriginalScale | None
+    is_translated: bool = False
 
     @property
     def part(self) -> PartName | None:
@@ -44,12 +46,6 @@ class EffectScale:
         return _RATIO_NAMES.get(self.quantity, "ratio")
 
     @property
-    def link_title(self) -> str:
-        """The link as the name of a function, to stand before "of"."""
-        link = self.model.family.link_name
-        return _LINK_TITLES.get(link, link)
-
-    @property
     def natural_subject(self) -> str:
         return str(self.original.inner) if self.original else self.subject
 
@@ -59,9 +55,9 @@ class EffectScale:
             return "median"
         return _MEANS.get(self.model.family.support, "mean")
 
-    @property
-    def needs_translation(self) -> bool:
-        return self.quantity == "link" or (self.natural == "median" and not self.is_ratio)
+    def translated(self) -> "EffectScale":
+        """Differences on the response's own scale, whatever the model's."""
+        return replace(self, quantity=self.natural, subject=self.natural_subject, log_base=None, is_translated=True)
 
     def effect(self, difference: float) -> float:
         """A difference in the linear predictor, as it is reported."""
@@ -81,7 +77,6 @@ _RATIO_NAMES: dict[Quantity, str] = {
     "hazard": "hazard ratio",
     "probability": "risk ratio",
 }
-_LINK_TITLES = {"sqrt": "square root", "inverse": "reciprocal"}
 _MEANS: dict[Support, Quantity] = {Support.PROPORTION: "probability", Support.COUNT: "count"}
 
 
@@ -89,16 +84,17 @@ def effect_scale(model: Model) -> EffectScale:
     family, response = model.family, unwrapped(model.formula.response)
     if model.normal_errors:
         log, original = logarithm(response), original_scale(model)
-        if log and log[1] > 1:
+        if log and log[1] > 1 and (original is None or original.inner == unwrapped(log[0])):
             return EffectScale(model, "median", str(log[0]), log[1], original)
-        return EffectScale(model, "mean", str(response), None, original)
+        scale = EffectScale(model, "mean", str(response), None, original)
+        return scale.translated() if original and original.is_median else scale
     quantity = _MEANS.get(family.support, "mean")
     if family.link_name == "log" and quantity == "count" and is_rate(model):
         quantity = "rate"
     ratios: dict[str, Quantity] = {"log": quantity, "logit": "odds", "cloglog": "hazard"}
     if family.link_name in ratios:
         return EffectScale(model, ratios[family.link_name], str(response), math.e, None)
-    return EffectScale(model, quantity if family.link_name == "identity" else "link", str(response), None, None)
+    return EffectScale(model, quantity, str(response), None, None, is_translated=family.link_name != "identity")
 
 
 def is_rate(model: Model) -> bool:

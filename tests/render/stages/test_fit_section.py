@@ -76,12 +76,11 @@ def test_interpretations(source, model, says):
     assert says in words(source, model)
 
 
-@pytest.mark.parametrize("section", ["fit", "_learned"])
-def test_a_main_effect_under_an_interaction_is_never_read_alone(section):
-    readings = re.findall(
-        r"mean months is [\d.]+ (?:lower|higher) \(.*?\) (\S+)", words("innovation", "months ~ size * type", section)
-    )
-    assert set(readings) == {"when"}
+def test_a_main_effect_under_an_interaction_is_never_read_alone():
+    model = ("innovation", "months ~ size * type")
+    assert set(re.findall(r"mean months is [\d.]+ (?:lower|higher) \(.*?\) (\S+)", words(*model))) == {"when"}
+    assert "size: averaged over type, for each extra unit" in words(*model, "_learned")
+    assert "type: when size is " in words(*model, "_learned")
 
 
 def test_a_bare_interaction_is_not_taken_as_evidence_of_dependence():
@@ -173,9 +172,10 @@ def test_groups_that_do_not_overlap_are_not_compared_on_page_one():
 def test_a_significant_type_two_test_is_not_contradicted():
     cells = [(a, b, e) for a in "pq" for b in "rstu" for e in (-1, 0, 1)]
     data = {"a": [c[0] for c in cells], "b": [c[1] for c in cells], "y": [(a == "q") + e for a, _, e in cells]}
-    # pf(6, 1, 16, lower.tail = FALSE); pf(1.5, 4, 16, lower.tail = FALSE)
-    assert "mixed: p = 0.026 for the term a, but p = 0.249 for all its terms together" in words(data, "y ~ a * b")
-    assert "no clear association of y with b once" in words(data, "y ~ a * b", "_learned")
+    # pf(6, 1, 16, lower.tail = FALSE) is 0.026, though a with its interaction has p = 0.249.
+    page_one = words(data, "y ~ a * b", "_learned")
+    assert "a: averaged over b, for q compared with p, mean y is 1.00 higher (95% CI 0.135 to 1.87)" in page_one
+    assert "no clear association of y with b once" in page_one
 
 
 def test_page_one_gives_no_r_squared_about_zero():
@@ -194,7 +194,9 @@ def test_robust_term_tests_do_not_follow_from_the_sums_of_squares():
 
 def test_a_link_is_translated_between_stated_values():
     text = words("vaso", glm("Response ~ Rate + Volume", "binomial", link="probit"), "_learned")
-    assert re.search(r"goes from [\d.]+ to [\d.]+ as Volume goes from 1.1 to 2.1\)", text)
+    # predict(m, data.frame(Volume = c(0.6, 2.7), Rate = median(Rate)), type = "response")
+    assert "the probability of Response = 1 is 0.935 higher at 2.7 than at 0.6" in text
+    assert "probit" not in text
 
 
 RNG = np.random.default_rng(2)
