@@ -1,8 +1,6 @@
 """The functions that make or rearrange categories: cut(), relevel() and ifelse()."""
 
-from dataclasses import replace
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,22 +10,20 @@ from reportgen.errors import InputError, excerpt, listed, suggestion
 from reportgen.formula.functions import bound_arguments, option, whole_number
 from reportgen.formula.limits import MOST_COLUMNS
 from reportgen.formula.literals import is_logical, listed_numbers
+from reportgen.formula.scope import Scope
 from reportgen.formula.syntax import Call, Logical, Node, Quoted, constant, is_call, unwrapped
-
-if TYPE_CHECKING:
-    from reportgen.formula.evaluate import Evaluator
 
 # As R's cut: the digits of a band's name, and the share of the range by which equal bands reach past the data.
 FEWEST_DIGITS, MOST_DIGITS, OVERHANG = 3, 17, 0.001
 
 
-def cut(evaluator: "Evaluator", call: Call) -> Factor:
+def cut(scope: Scope, call: Call) -> Factor:
     """Bands of a number. R drops a case that is in no band, and here it is refused."""
     subject = call.arguments[0]
-    x = evaluator.numbers(subject)
-    if call not in evaluator.learned.breaks:
-        evaluator.learned.breaks[call] = _breaks(call, x)
-    breaks = evaluator.learned.breaks[call]
+    x = scope.numbers(subject)
+    if call not in scope.learned.breaks:
+        scope.learned.breaks[call] = _breaks(call, x)
+    breaks = scope.learned.breaks[call]
     right, closed = option(call, "right", default=True), option(call, "include.lowest", default=False)
     codes = np.searchsorted(breaks, x, side="left" if right else "right") - 1
     if closed:
@@ -36,10 +32,10 @@ def cut(evaluator: "Evaluator", call: Call) -> Factor:
         row = strays[0]
         advice = "Add include.lowest = TRUE." if x[row] in breaks else "Widen the breaks; -Inf and Inf may end them."
         raise InputError(
-            f"{excerpt(call)} has no band for {evaluator.noun} {evaluator.cases[row]}, "
+            f"{excerpt(call)} has no band for {scope.noun} {scope.cases[row]}, "
             f"where {excerpt(subject)} is {x[row]:g}. {advice}"
         )
-    return _with_fitted_levels(evaluator, call, Factor(codes, _band_names(call, breaks, right, closed)))
+    return _with_fitted_levels(scope, call, Factor(codes, _band_names(call, breaks, right, closed)))
 
 
 def _breaks(call: Call, x: Vector) -> Vector:
@@ -70,10 +66,10 @@ def _band_names(call: Call, breaks: Vector, right: bool, closed: bool) -> tuple[
     return tuple(bands)
 
 
-def relevel(evaluator: "Evaluator", call: Call) -> Factor:
+def relevel(scope: Scope, call: Call) -> Factor:
     """Makes `ref` the first level. As in R, text is a level's name and a number is its position."""
     subject, reference = call.arguments[0], unwrapped(bound_arguments(call)["ref"])
-    factor = evaluator.value(subject)
+    factor = scope.value(subject)
     if not isinstance(factor, Factor):
         raise InputError(f"{excerpt(subject)} holds numbers. Write relevel(factor({excerpt(subject.source)}), …).")
     if isinstance(reference, Quoted):
@@ -88,10 +84,10 @@ def relevel(evaluator: "Evaluator", call: Call) -> Factor:
     return _recoded(factor, tuple(dict.fromkeys((first, *factor.levels))))
 
 
-def ifelse(evaluator: "Evaluator", call: Call) -> Vector | Factor:
+def ifelse(scope: Scope, call: Call) -> Vector | Factor:
     """`yes` where the test holds and `no` where it fails. A side need have a value only where it is chosen."""
     arguments = bound_arguments(call)
-    test, lenient = evaluator.truth(arguments["test"]), replace(evaluator, keeps_missing=True)
+    test, lenient = scope.truth(arguments["test"]), scope.keeping_missing()
     nodes = [unwrapped(arguments[side]) for side in ("yes", "no")]
     sides = [_side(lenient, node) for node in nodes]
     factors = [side for side in sides if isinstance(side, Factor)]
@@ -107,13 +103,13 @@ def ifelse(evaluator: "Evaluator", call: Call) -> Vector | Factor:
     )
     yes, no = (_recoded(factor, levels).codes for factor in factors)
     chosen = Factor(np.where(np.isnan(test), -1, np.where(test == 1, yes, no)), levels)
-    return chosen if evaluator.keeps_missing else _with_fitted_levels(evaluator, call, chosen)
+    return chosen if scope.keeps_missing else _with_fitted_levels(scope, call, chosen)
 
 
-def _side(evaluator: "Evaluator", node: Node) -> Vector | Factor:
+def _side(scope: Scope, node: Node) -> Vector | Factor:
     if isinstance(node, Quoted | Logical):
-        return Factor(np.zeros(len(evaluator.cases), np.intp), (node.value if isinstance(node, Quoted) else str(node),))
-    return evaluator.value(node)
+        return Factor(np.zeros(len(scope.cases), np.intp), (node.value if isinstance(node, Quoted) else str(node),))
+    return scope.value(node)
 
 
 def _recoded(factor: Factor, levels: tuple[str, ...]) -> Factor:
@@ -122,14 +118,14 @@ def _recoded(factor: Factor, levels: tuple[str, ...]) -> Factor:
     return Factor(np.array([*(positions.get(level, -1) for level in factor.levels), -1])[factor.codes], levels)
 
 
-def _with_fitted_levels(evaluator: "Evaluator", call: Call, factor: Factor) -> Factor:
+def _with_fitted_levels(scope: Scope, call: Call, factor: Factor) -> Factor:
     """Keeps the levels that the fitted cases have, as R's lm does. A new case cannot bring another."""
-    levels = evaluator.learned.levels.setdefault(call, factor.without_unused_levels().levels)
+    levels = scope.learned.levels.setdefault(call, factor.without_unused_levels().levels)
     kept = _recoded(factor, levels)
     if (strangers := np.flatnonzero(kept.missing)).size:
         row = strangers[0]
         raise InputError(
             f"No case used has the level {factor.levels[factor.codes[row]]} of {excerpt(call)} "
-            f"({evaluator.noun} {evaluator.cases[row]}). Its levels are {listed(levels)}."
+            f"({scope.noun} {scope.cases[row]}). Its levels are {listed(levels)}."
         )
     return kept

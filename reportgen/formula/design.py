@@ -12,8 +12,9 @@ import numpy as np
 from reportgen.arrays import Indices, Matrix, Vector
 from reportgen.data.table import Column, Factor
 from reportgen.errors import InputError, excerpt
-from reportgen.formula.evaluate import LARGEST, Evaluator, Learned, Value
+from reportgen.formula.evaluate import LARGEST, Evaluator
 from reportgen.formula.limits import MOST_CELLS, MOST_COLUMNS
+from reportgen.formula.scope import Learned, Value
 from reportgen.formula.syntax import Name, Node, column_names
 from reportgen.formula.terms import INTERCEPT, Formula, Term
 from reportgen.spec.analysis import Coding

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from reportgen.formula.literals import (
     level_values,
     members,
 )
+from reportgen.formula.scope import Learned, Value
 from reportgen.formula.splines import learn_spline
 from reportgen.formula.syntax import (
     Binary,
@@ -39,10 +40,7 @@ from reportgen.formula.syntax import (
     number_text,
     unwrapped,
 )
-from reportgen.stats.polynomials import OrthogonalPolynomials, orthogonal_polynomials
-from reportgen.stats.splines import SplineBasis
-
-Value = Vector | Matrix | Factor
+from reportgen.stats.polynomials import orthogonal_polynomials
 
 LOGICAL = ("FALSE", "TRUE")
 LARGEST = 1e150  # Beyond this a sum of squares overflows.
@@ -59,25 +57,6 @@ REGROUPING = {"cut": cut, "relevel": relevel, "ifelse": ifelse}
 
 
 @dataclass(frozen=True)
-class Learned:
-    """What poly(), ns(), cut() and the like took from the fitted data, so that new cases are coded the same way."""
-
-    polynomials: dict[Node, OrthogonalPolynomials] = field(default_factory=dict)
-    splines: dict[Node, SplineBasis] = field(default_factory=dict)
-    breaks: dict[Node, Vector] = field(default_factory=dict)
-    levels: dict[Node, tuple[str, ...]] = field(default_factory=dict)
-    scales: dict[Node, tuple[float, float]] = field(default_factory=dict)
-    factor_values: dict[Node, Vector] = field(default_factory=dict)
-    dates: set[Node] = field(default_factory=set)
-
-    @property
-    def moves_with_cases(self) -> bool:
-        """Whether a refit to other cases would code the same case differently."""
-        equal_bands = any(constant(bound_arguments(call)["breaks"]) for call in self.breaks if is_call(call, "cut"))
-        return bool(self.polynomials or self.splines or self.scales or equal_bands)
-
-
-@dataclass(frozen=True)
 class Evaluator:
     """Computes expressions on columns. `cases` numbers the rows for error messages; `noun` says what they are.
 
@@ -90,6 +69,12 @@ class Evaluator:
     noun: str = "case"
     keeps_missing: bool = False
     levels_must_exist: bool = True
+
+    def of_first_case(self) -> Self:
+        return replace(self, cases=self.cases[:1])
+
+    def keeping_missing(self) -> Self:
+        return replace(self, keeps_missing=True)
 
     def value(self, node: Node) -> Value:
         with np.errstate(all="ignore"):

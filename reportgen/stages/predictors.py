@@ -7,9 +7,10 @@ import numpy as np
 
 from reportgen.arrays import Matrix, Vector
 from reportgen.data.table import Factor
-from reportgen.formula.evaluate import Evaluator, Value
+from reportgen.formula.evaluate import Evaluator
 from reportgen.formula.functions import SPLINES
 from reportgen.formula.marginality import powers
+from reportgen.formula.scope import Value
 from reportgen.formula.syntax import Call, Name, Node, Number, column_names, is_call
 from reportgen.formula.terms import Formula, Term
 from reportgen.model.model import Model
