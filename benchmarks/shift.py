@@ -13,7 +13,7 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
-from reportgen.batch.history import Shift
+from reportgen.batch.history import NewRowsShift
 from reportgen.batch.shift import ErrorBudget, shift_in_new_rows
 from reportgen.model.build import build_model
 from reportgen.model.loading import load_table
@@ -56,7 +56,7 @@ SETTINGS = {
 
 def shifts(
     setting: Setting, count: int, groups: int, earlier: int, new: int, slope: float = SLOPE
-) -> Iterator[Shift | None]:
+) -> Iterator[NewRowsShift | None]:
     """The test in each of `count` simulated groups whose new rows have this slope."""
     random, size = np.random.default_rng([earlier, new, -int(slope)]), earlier + new
     is_new = np.arange(size) >= earlier

@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Finding:
+class ReportedFinding:
     """`severity` is "note", "warning" or "problem". `headline` is the first sentence of `text`."""
 
     code: str
@@ -43,9 +43,9 @@ class Finding:
         return self.text
 
 
-def _public(fields: dict[str, Any]) -> Finding:
+def _public(fields: dict[str, Any]) -> ReportedFinding:
     fields.update({key: tuple(fields[key]) for key in ("cases", "terms", "tests")})
-    return Finding(**fields)
+    return ReportedFinding(**fields)
 
 
 class Report:
@@ -60,7 +60,7 @@ class Report:
         return self._rendering.verdict
 
     @cached_property
-    def findings(self) -> tuple[Finding, ...]:
+    def findings(self) -> tuple[ReportedFinding, ...]:
         """Most important first."""
         return tuple(_public(finding_fields(finding)) for finding in self._rendering.findings)
 

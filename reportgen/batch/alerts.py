@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from math import inf
 
-from reportgen.batch.change_note import Remark, first_few, remark, shift_remarks, unusable_rows
+from reportgen.batch.change_note import ChangeRemark, first_few, remark, shift_remarks, unusable_rows
 from reportgen.batch.deliveries import Delivery
 from reportgen.batch.entry import Cohort, Entry, by_cohort, verdict_name, verdict_rank
 from reportgen.batch.history import Changes
@@ -35,7 +35,7 @@ class Alert:
 
     kind: AlertKind
     reports: tuple[Entry, ...]
-    remarks: tuple[Remark, ...]
+    remarks: tuple[ChangeRemark, ...]
     time: str | None = None
 
     @property

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
-from reportgen.batch.history import CaseList, Changes, Headline, RowChanges, Shift, changes_to_keep
+from reportgen.batch.history import CaseList, Changes, Headline, NewRowsShift, RowChanges, changes_to_keep
 
 # These are choices, so that the note stays a paragraph and a short list. history.json has the rest.
 MOST_CASES_NAMED = 8
@@ -24,15 +24,15 @@ CAUSE_NAMES = {
 
 
 @dataclass(frozen=True)
-class Remark:
+class ChangeRemark:
     """One sentence: the macro that words it, and what that is given."""
 
     macro: str
     arguments: tuple[object, ...]
 
 
-def remark(macro: str, *arguments: object) -> Remark:
-    return Remark(macro, arguments)
+def remark(macro: str, *arguments: object) -> ChangeRemark:
+    return ChangeRemark(macro, arguments)
 
 
 @dataclass(frozen=True)
@@ -48,18 +48,18 @@ class ChangeNote:
         return cls(changes, cls(kept) if kept and kept is not changes else None)
 
     @property
-    def cause(self) -> Remark:
+    def cause(self) -> ChangeRemark:
         names = [CAUSE_NAMES.get(cause, cause) for cause in self.changes.causes]
         return remark("inputs_changed", names) if names else remark("same_inputs")
 
     @property
-    def alarms(self) -> list[Remark]:
+    def alarms(self) -> list[ChangeRemark]:
         """What the reader must not miss: new rows that went unused, or that do not follow the model."""
         shift = self.changes.shift
         return [*unusable_rows(self.changes.rows), *(shift_remarks(shift) if shift and shift.found else ())]
 
     @property
-    def rows(self) -> list[Remark]:
+    def rows(self) -> list[ChangeRemark]:
         remarks = list(_row_remarks(self.changes)) or [remark("same_rows")]
         rows, shift = self.changes.rows, self.changes.shift
         if shift and not shift.found:
@@ -71,7 +71,7 @@ class ChangeNote:
         return remarks
 
     @property
-    def findings(self) -> list[Remark]:
+    def findings(self) -> list[ChangeRemark]:
         """The warnings and problems that came, went or changed their severity. Notes are only counted."""
         changes, renumbered = self.changes, self.changes.rows.renumbered
         was_renumbered = bool(renumbered and renumbered.count)
@@ -86,7 +86,7 @@ class ChangeNote:
         return remarks
 
     @property
-    def results(self) -> list[Remark]:
+    def results(self) -> list[ChangeRemark]:
         changes = self.changes
         remarks = [] if self.findings else [remark("same_concerns")]
         for macro, findings in (("new_notes", changes.new_findings), ("gone_notes", changes.gone_findings)):
@@ -107,7 +107,7 @@ def _concerns(findings: tuple[Headline, ...]) -> list[Headline]:
     return [finding for finding in findings if finding.is_concern]
 
 
-def unusable_rows(rows: RowChanges) -> list[Remark]:
+def unusable_rows(rows: RowChanges) -> list[ChangeRemark]:
     """The remarks on new rows that the model could not use, if at least half of them were lost."""
     count = rows.unusable.count if rows.unusable else 0
     if not count or count < rows.usable:
@@ -116,7 +116,7 @@ def unusable_rows(rows: RowChanges) -> list[Remark]:
     return [lost, remark("blank_columns", rows.blank_columns) if rows.blank_columns else remark("no_weight")]
 
 
-def shift_remarks(shift: Shift) -> list[Remark]:
+def shift_remarks(shift: NewRowsShift) -> list[ChangeRemark]:
     evidence = remark("adjusted_p" if shift.reports > 1 else "plain_p", shift)
     if not shift.found:
         return [remark("no_shift", shift, evidence)]
@@ -125,13 +125,13 @@ def shift_remarks(shift: Shift) -> list[Remark]:
     return [remark("shift", shift, evidence), *(moved or [remark("shift_unplaced")])]
 
 
-def first_few(moved: list[Remark]) -> list[Remark]:
+def first_few(moved: list[ChangeRemark]) -> list[ChangeRemark]:
     """The first remarks on coefficients that moved, and a count of the others."""
     rest = len(moved[MOST_TERMS_NAMED:])
     return [*moved[:MOST_TERMS_NAMED], remark("more_shifted", rest)] if rest else moved
 
 
-def _row_remarks(changes: Changes) -> Iterator[Remark]:
+def _row_remarks(changes: Changes) -> Iterator[ChangeRemark]:
     rows = changes.rows
     if rows.before != rows.now:
         yield remark("row_count", rows)
@@ -152,7 +152,7 @@ def _row_remarks(changes: Changes) -> Iterator[Remark]:
         yield remark("some_unusable", rows.unusable.count, _case_numbers(rows.unusable))
 
 
-def _case_numbers(cases: CaseList) -> Remark:
+def _case_numbers(cases: CaseList) -> ChangeRemark:
     return (
         remark("these_cases", cases.cases) if cases.count <= MOST_CASES_NAMED else remark("first_case", cases.cases[0])
     )

@@ -16,9 +16,9 @@ from reportgen.batch.history import (
     Changes,
     Headline,
     Moved,
+    NewRowsShift,
     Regraded,
     RowChanges,
-    Shift,
     StoredEstimate,
 )
 from reportgen.batch.rows import RowDigests, match_rows
@@ -108,7 +108,7 @@ def compare(
     )
 
 
-def _shift(before: Build, now: Build, match: _RowMatch, model: Model, budget: ErrorBudget) -> Shift | None:
+def _shift(before: Build, now: Build, match: _RowMatch, model: Model, budget: ErrorBudget) -> NewRowsShift | None:
     if not match.were_replaced:
         is_new = np.isin(model.frame.cases, match.new.cases[match.added | match.mended])
         return shift_in_new_rows(model, is_new, budget)

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from reportgen.arrays import Mask, Matrix
-from reportgen.batch.change_note import Remark, remark
+from reportgen.batch.change_note import ChangeRemark, remark
 from reportgen.batch.entry import Cohort, Entry, by_cohort
 from reportgen.render.drawing import Axis, Cases, Figure, Intervals, Mark, Panel, Points, Rule, Style
 from reportgen.render.names import shortened
@@ -49,7 +49,7 @@ class GroupComparison:
         return len(self.groups) <= MOST_NAMED_GROUPS
 
     @property
-    def caption(self) -> list[Remark]:
+    def caption(self) -> list[ChangeRemark]:
         remarks = [remark("intervals_by_group", self.groups[0].level, len(self.groups))]
         if not self.names_groups:
             remarks.append(remark("groups_ranked"))
@@ -58,7 +58,7 @@ class GroupComparison:
         return [*remarks, remark("overlap_is_no_test")]
 
     @property
-    def cautions(self) -> Iterator[Remark]:
+    def cautions(self) -> Iterator[ChangeRemark]:
         """Why a coefficient may not be comparable from group to group."""
         counts = ((group, sum(row.estimate is not None for row in group.coefficients)) for group in self.groups)
         if incomplete := [group.slot.key.group for group, count in counts if count < len(self.terms)]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from reportgen.batch.alerts import Alert, AlertKind
-from reportgen.batch.change_note import Remark, remark
+from reportgen.batch.change_note import ChangeRemark, remark
 from reportgen.batch.deliveries import Delivery
 from reportgen.batch.entry import Cohort, Entry, by_cohort, verdict_name
 from reportgen.batch.history import Changes
@@ -39,8 +39,8 @@ class ReportRow:
     entry: Entry
     state: str
     tone: str
-    notes: Sequence[Remark]
-    dated: Sequence[Remark]
+    notes: Sequence[ChangeRemark]
+    dated: Sequence[ChangeRemark]
     new_cases: int
     estimates: Sequence[EstimateCell]
 
@@ -119,7 +119,7 @@ def _row(entry: Entry, changes: Changes | None, terms: list[str], accident: str 
     )
 
 
-def _dated(entry: Entry, changes: Changes | None, now: str) -> list[Remark]:
+def _dated(entry: Entry, changes: Changes | None, now: str) -> list[ChangeRemark]:
     """The day of a report's results, unless they came with the latest delivery and on the day of this run."""
     last = entry.last_changes
     time = last.time if last and last.is_news else entry.arrivals[0].time if entry.arrivals else entry.time

@@ -22,11 +22,11 @@ ROUNDING = 1e-9
 SeverityName = Literal["note", "warning", "problem"]
 
 
-class Record(BaseModel):
+class StoredRecord(BaseModel):
     model_config = ConfigDict(frozen=True, defer_build=True)
 
 
-class ReportKey(Record):
+class ReportKey(StoredRecord):
     """Which report this is, whatever else is in the batch. `spec` is relative to the output folder."""
 
     spec: str
@@ -34,19 +34,19 @@ class ReportKey(Record):
     group: str | None = None
 
 
-class Moment(Record):
+class Moment(StoredRecord):
     """A run's number, and when it began."""
 
     run: int
     time: str
 
 
-class StoredVerdict(Record):
+class StoredVerdict(StoredRecord):
     status: str
     text: str
 
 
-class Headline(Record):
+class Headline(StoredRecord):
     code: str
     severity: SeverityName
     cases: tuple[int, ...]
@@ -58,7 +58,7 @@ class Headline(Record):
         return self.severity != "note"
 
 
-class StoredEstimate(Record):
+class StoredEstimate(StoredRecord):
     term: str
     estimate: float | None
     conf_low: float | None
@@ -66,14 +66,14 @@ class StoredEstimate(Record):
     std_error: float | None = None
 
 
-class CaseList(Record):
+class CaseList(StoredRecord):
     """How many cases there are, and the first few of their numbers."""
 
     count: int
     cases: tuple[int, ...]
 
 
-class RowChanges(Record):
+class RowChanges(StoredRecord):
     """How the rows differ from the last build's. The lists are None when the rows could not be matched.
 
     Removed cases have their earlier numbers. `unusable` holds the added cases that have a missing value or no weight,
@@ -109,17 +109,17 @@ class RowChanges(Record):
         return self.added.count if self.added else max(self.now - self.before, 0)
 
 
-class Regraded(Record):
+class Regraded(StoredRecord):
     before: SeverityName
     now: Headline
 
 
-class Moved(Record):
+class Moved(StoredRecord):
     before: StoredEstimate
     now: StoredEstimate
 
 
-class ShiftedTerm(Record):
+class ShiftedTerm(StoredRecord):
     """A coefficient, as the earlier rows and the new ones each estimate it."""
 
     term: str
@@ -127,7 +127,7 @@ class ShiftedTerm(Record):
     new: float
 
 
-class ShiftedLevel(Record):
+class ShiftedLevel(StoredRecord):
     """The new rows' mean response, and what the earlier rows predict for it. A proportion has no `response` to name."""
 
     response: str | None
@@ -135,7 +135,7 @@ class ShiftedLevel(Record):
     predicted: float
 
 
-class Shift(Record):
+class NewRowsShift(StoredRecord):
     """The test that `n` new rows follow the last build's model.
 
     A shift is `found` if the p-value is under alpha once it is adjusted for the spec's `reports`. Only then do `terms`
@@ -151,7 +151,7 @@ class Shift(Record):
     level: ShiftedLevel | None = None
 
 
-class Changes(Record):
+class Changes(StoredRecord):
     """How the build of `run`, at `time`, differs from the one before it, at `since`.
 
     `causes` name the parts of the fingerprint that differ. `level` is that of the earlier intervals.
@@ -174,7 +174,7 @@ class Changes(Record):
     run: int = 0
     time: str = ""
     earlier_estimates: dict[str, float] = Field(default_factory=dict)
-    shift: Shift | None = None
+    shift: NewRowsShift | None = None
 
     @property
     def is_news(self) -> bool:
@@ -190,7 +190,7 @@ class Changes(Record):
         return self.rows.differ or any(results) or any(concerns)
 
 
-class Build(Record):
+class Build(StoredRecord):
     """What one build of a report found.
 
     `run` counts the runs that finished on this output folder. `time` is when this one began, in UTC.
@@ -220,7 +220,7 @@ class Build(Record):
         return {term: value for term, value in shared if not math.isclose(value, others[term], rel_tol=ROUNDING)}
 
 
-class History(Record):
+class History(StoredRecord):
     """A report's last few builds, the latest first. `outputs` are the files that it should have left in `folder`.
 
     `last_changes` outlasts the builds that are kept. Version 0.1.0 did not store it: read `latest_changes`.

@@ -9,7 +9,7 @@ import numpy as np
 
 from reportgen.arrays import Mask
 from reportgen.batch.comparison import is_scaled_on_its_rows
-from reportgen.batch.history import Build, Shift, ShiftedLevel, ShiftedTerm
+from reportgen.batch.history import Build, NewRowsShift, ShiftedLevel, ShiftedTerm
 from reportgen.errors import InputError
 from reportgen.formula.syntax import is_call
 from reportgen.model.model import Model
@@ -36,9 +36,11 @@ class ErrorBudget:
     alpha: float
     reports: int
 
-    def judged(self, n: int, p_value: float) -> Shift:
+    def judged(self, n: int, p_value: float) -> NewRowsShift:
         adjusted = min(p_value * self.reports, 1.0)
-        return Shift(n=n, p_value=p_value, reports=self.reports, adjusted_p_value=adjusted, found=adjusted < self.alpha)
+        return NewRowsShift(
+            n=n, p_value=p_value, reports=self.reports, adjusted_p_value=adjusted, found=adjusted < self.alpha
+        )
 
 
 @dataclass(frozen=True)
@@ -55,7 +57,7 @@ class _SeparateFits:
             return None
 
 
-def shift_in_new_rows(model: Model, is_new: Mask, budget: ErrorBudget) -> Shift | None:
+def shift_in_new_rows(model: Model, is_new: Mask, budget: ErrorBudget) -> NewRowsShift | None:
     """Tests the rows of the fit that are new against the rest. None if there is no test to make."""
     if not model.is_regular or is_new.all() or not is_new.any():
         return None
@@ -154,7 +156,7 @@ class _Estimate:
     df: float
 
 
-def _shift_between_parts(model: Model, is_new: Mask, budget: ErrorBudget) -> Shift | None:
+def _shift_between_parts(model: Model, is_new: Mask, budget: ErrorBudget) -> NewRowsShift | None:
     """Fits the earlier and the new rows apart, and compares them. Any kind of model can do that."""
     if any(map(is_scaled_on_its_rows, model.design.names)):
         return None
@@ -177,7 +179,7 @@ def _model_estimates(model: Model) -> Iterator[tuple[str, _Estimate]]:
             yield model.design.names[column], _Estimate(float(fit.estimates[position]), math.sqrt(variance), df)
 
 
-def shift_between_builds(before: Build, now: Build, budget: ErrorBudget) -> Shift | None:
+def shift_between_builds(before: Build, now: Build, budget: ErrorBudget) -> NewRowsShift | None:
     """Compares two builds on different rows, for when the earlier rows are gone."""
     terms = [row.term for row in now.coefficients]
     if terms != [row.term for row in before.coefficients] or any(map(is_scaled_on_its_rows, terms)):
@@ -195,7 +197,9 @@ def _stored_estimates(build: Build) -> dict[str, _Estimate]:
     }
 
 
-def _compared(earlier: dict[str, _Estimate], later: dict[str, _Estimate], n: int, budget: ErrorBudget) -> Shift | None:
+def _compared(
+    earlier: dict[str, _Estimate], later: dict[str, _Estimate], n: int, budget: ErrorBudget
+) -> NewRowsShift | None:
     """Tests each difference by its two standard errors, on the smaller of the degrees of freedom (Hsu 1938)."""
     tested: list[tuple[float, ShiftedTerm | ShiftedLevel]] = []
     for term, new in later.items():

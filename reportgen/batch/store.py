@@ -9,7 +9,7 @@ from pathlib import Path
 
 from pydantic import ValidationError
 
-from reportgen.batch.history import HISTORY, ROW_DIGESTS, History, Moment, Record, ReportKey, read_history
+from reportgen.batch.history import HISTORY, ROW_DIGESTS, History, Moment, ReportKey, StoredRecord, read_history
 from reportgen.batch.lock import locked
 from reportgen.batch.swap import swap_in, unpark
 from reportgen.workers.folders import folder_names
@@ -19,12 +19,12 @@ INDEX_JSON = "index.json"
 WORK_FOLDER = ".reportgen"
 
 
-class _AbsentReport(Record):
+class _AbsentReport(StoredRecord):
     path: str
     since: Moment | None = None
 
 
-class _LastIndex(Record):
+class _LastIndex(StoredRecord):
     """What a run needs of the last one's index.json."""
 
     run: int

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from reportgen.batch.alerts import Alert, AlertKind
-from reportgen.batch.change_note import Remark, remark
+from reportgen.batch.change_note import ChangeRemark, remark
 from reportgen.batch.entry import Entry
 from reportgen.render.numbers import MOST_LISTED
 
@@ -46,7 +46,7 @@ class AlertList:
 class IndexSummary:
     """The answer to "what needs me today?"."""
 
-    answer: Remark
+    answer: ChangeRemark
     tone: str
     lists: Sequence[AlertList]
 

@@ -51,7 +51,7 @@ _NOBODY = ("anonymous", "-")
 
 
 @dataclass(frozen=True)
-class IdColumn:
+class StudentColumn:
     """A column with each row's value. The stems of emails, and names made from two columns, count as columns too."""
 
     heading: str
@@ -97,7 +97,7 @@ def position_of(table: TextTable, heading: str) -> int | None:
 
 def id_columns(
     table: TextTable, chosen: int | None, others: Container[int] = (), names: Container[int] = ()
-) -> list[IdColumn]:
+) -> list[StudentColumn]:
     """Every column that could name a student, the fittest first. `others` could not, and `names` hold names."""
     found, parts = [], []
     for position, heading in enumerate(table.names):
@@ -107,30 +107,30 @@ def id_columns(
         cells = (unguard_cell(row[position]) for row in table.rows)
         values = tuple("" if cell in _NOBODY and position != chosen else cell for cell in cells)
         if position != chosen and _NAME_PARTS.fullmatch(_plain(heading)):
-            parts.append(IdColumn(heading, IdKind.NAME, values))
+            parts.append(StudentColumn(heading, IdKind.NAME, values))
         else:
             kind = IdKind.CHOSEN if position == chosen else IdKind.NAME if position in names else kind_of(heading)
-            found.append(IdColumn(heading, kind, values))
+            found.append(StudentColumn(heading, kind, values))
     found += [*_email_stems(found), *_full_names(parts)]
     return sorted(
         (each for each in found if any(each.values) or each.kind is IdKind.CHOSEN), key=lambda each: each.kind
     )
 
 
-def _email_stems(columns: Sequence[IdColumn]) -> Iterator[IdColumn]:
+def _email_stems(columns: Sequence[StudentColumn]) -> Iterator[StudentColumn]:
     for column in columns:
         stems = tuple(value.partition("@")[0] if "@" in value else "" for value in column.values)
         if column.is_recognized:
-            yield IdColumn(column.heading, IdKind.EMAIL_STEM, stems)
+            yield StudentColumn(column.heading, IdKind.EMAIL_STEM, stems)
 
 
-def _full_names(parts: Sequence[IdColumn]) -> Iterator[IdColumn]:
+def _full_names(parts: Sequence[StudentColumn]) -> Iterator[StudentColumn]:
     if len(parts) > 1:
         values = tuple(" ".join(row).strip() for row in zip(*(part.values for part in parts), strict=True))
-        yield IdColumn(" and ".join(part.heading for part in parts), IdKind.NAME, values)
+        yield StudentColumn(" and ".join(part.heading for part in parts), IdKind.NAME, values)
 
 
-def fittest(columns: Sequence[IdColumn]) -> IdColumn | None:
+def fittest(columns: Sequence[StudentColumn]) -> StudentColumn | None:
     """The chosen column; or else, of those whose headings promise ids, the first that has as many as any."""
     if columns and columns[0].kind is IdKind.CHOSEN:
         return columns[0]

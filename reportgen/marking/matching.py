@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from reportgen.marking.id_columns import IdColumn, IdKind
+from reportgen.marking.id_columns import IdKind, StudentColumn
 
 
 class Directory:
     """One way to name the students: each one's value in a column."""
 
-    def __init__(self, column: IdColumn, students: Iterable[str | None]) -> None:
+    def __init__(self, column: StudentColumn, students: Iterable[str | None]) -> None:
         self.column = column
         self._exact, self._folded = defaultdict(set), defaultdict(set)
         for value, student in zip(column.values, students, strict=True):
@@ -25,14 +25,14 @@ class Directory:
 
 
 def own_ids(students: Sequence[str]) -> Directory:
-    return Directory(IdColumn("", IdKind.CHOSEN, tuple(students)), students)
+    return Directory(StudentColumn("", IdKind.CHOSEN, tuple(students)), students)
 
 
 @dataclass(frozen=True)
 class ColumnMatch:
     """A table's column, read by one directory. `students` has each row's student, where there is one."""
 
-    column: IdColumn
+    column: StudentColumn
     directory: Directory
     students: tuple[str | None, ...]
 
@@ -52,7 +52,7 @@ class ColumnMatch:
         return 2 * self.count > len(self.students) if IdKind.UNKNOWN in self.kinds else self.count > 0
 
 
-def column_matches(columns: Sequence[IdColumn], directories: Sequence[Directory]) -> list[ColumnMatch]:
+def column_matches(columns: Sequence[StudentColumn], directories: Sequence[Directory]) -> list[ColumnMatch]:
     """The ways in which the table names the students, the best first.
 
     The lecturer's chosen column leads, and then whichever finds the most. Two students may share a name, so names serve

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from reportgen.data.read import TextTable, read_text_table
 from reportgen.errors import InputError, excerpt, listed, suggestion
-from reportgen.marking.id_columns import LIKELY_HEADINGS, IdColumn, IdKind, fittest, id_columns, position_of
+from reportgen.marking.id_columns import LIKELY_HEADINGS, IdKind, StudentColumn, fittest, id_columns, position_of
 from reportgen.marking.matching import Directory, column_matches, students_by_row
 from reportgen.marking.spec import MarkingSpec
 from reportgen.render.numbers import plural
@@ -58,7 +58,7 @@ class Roster:
         ]
         return TextTable(table.names, tuple(row for row, _ in kept), tuple(line for _, line in kept))
 
-    def id_columns(self, spec: MarkingSpec) -> list[IdColumn]:
+    def id_columns(self, spec: MarkingSpec) -> list[StudentColumn]:
         """The columns that could name a student. Canvas's Student is a name, unless the lecturer chooses it."""
         is_canvas = self.format is RosterFormat.CANVAS_GRADEBOOK
         is_asked = spec.names_student_column or not is_canvas

@@ -51,7 +51,7 @@ EVERY_MEASURE = (*MOMENTS, *QUARTILES, *(measure for _, measures in NAMED for me
 
 
 @dataclass(frozen=True, eq=False)
-class Figure:
+class SummaryNumber:
     """A number in a row that may be a summary, and the cases' numbers in its column."""
 
     value: float
@@ -73,21 +73,21 @@ class Figure:
         return self.is_near(target) or (self.is_near(target, 0.05) and self.rounds(measure))
 
 
-def are_named_statistic(name: str, figures: Sequence[Figure]) -> bool:
+def are_named_statistic(name: str, figures: Sequence[SummaryNumber]) -> bool:
     """Whether over two thirds of the figures are the statistic that this word names."""
     named = [measures for names, measures in NAMED if re.fullmatch(names, name.rstrip(".:"), re.IGNORECASE)]
     agreeing = sum(any(figure.is_about(measure) for measures in named for measure in measures) for figure in figures)
     return 3 * agreeing > 2 * len(figures)
 
 
-def are_one_statistic(figures: Sequence[Figure], measures: Sequence[Measure]) -> bool:
+def are_one_statistic(figures: Sequence[SummaryNumber], measures: Sequence[Measure]) -> bool:
     """Whether one of these statistics gives all the figures, and they are too many or too exact for chance."""
     varied = [figure for figure in figures if np.ptp(figure.cases) > 0]
     is_telling = len(varied) > 1 or any(float(f"{figure.value:.3g}") != figure.value for figure in varied)
     return is_telling and any(all(figure.rounds(measure) for figure in varied) for measure in measures)
 
 
-def are_named_totals(figures: Sequence[Figure]) -> bool:
+def are_named_totals(figures: Sequence[SummaryNumber]) -> bool:
     """Whether a row called Total is one. It often averages its rates, and may not have been brought up to date."""
     return are_named_statistic("mean", figures) or any(
         (figure.is_near(figure.cases.sum()) and np.count_nonzero(figure.cases) > 1 and figure.value != 0)
@@ -96,14 +96,14 @@ def are_named_totals(figures: Sequence[Figure]) -> bool:
     )
 
 
-def are_subtotals(figures: Sequence[Figure]) -> bool:
+def are_subtotals(figures: Sequence[SummaryNumber]) -> bool:
     """Whether half the figures are sums. Of a single row, all must be: some would be repeated by chance."""
     sums = [figure.value for figure in figures if figure.is_near(figure.cases.sum())]
     is_block = any(len(figure.cases) > 1 for figure in figures)
     return any(sums) and (len(sums) == len(figures) or (is_block and 2 * len(sums) >= len(figures)))
 
 
-def are_nameless_totals(figures: Sequence[Figure]) -> bool:
+def are_nameless_totals(figures: Sequence[SummaryNumber]) -> bool:
     """Whether the numbers alone show a total: some are sums, and the rest could be rates or means."""
     sums = [figure for figure in figures if _is_sum(figure)]
     if len(sums) >= max(2, len(figures) / 2):
@@ -116,7 +116,7 @@ def are_nameless_totals(figures: Sequence[Figure]) -> bool:
     return is_telling and all(figure.cases.min() <= figure.value <= figure.cases.max() for figure in rest)
 
 
-def _is_sum(figure: Figure) -> bool:
+def _is_sum(figure: SummaryNumber) -> bool:
     cases = figure.cases
     if np.count_nonzero(cases) < 3 or len(cases) < LEAST_ROWS or not figure.value:
         return False
@@ -125,7 +125,7 @@ def _is_sum(figure: Figure) -> bool:
     return is_sum and bool(abs(figure.value) > np.abs(cases).max() or len(np.unique(cases)) > LEAST_ROWS)
 
 
-def are_nearly_totals(figures: Sequence[Figure]) -> bool:
+def are_nearly_totals(figures: Sequence[SummaryNumber]) -> bool:
     """Whether most figures are within a fifth of the sums, and dwarf every case, as a stale total does."""
     near = sum(
         figure.is_near(figure.cases.sum(), 0.2) and figure.value > 3 * figure.cases.max() > 0 for figure in figures

@@ -13,7 +13,7 @@ import numpy as np
 from reportgen.arrays import Mask
 from reportgen.data.layout import statistics
 from reportgen.data.layout.body import LEAST_ROWS, Body
-from reportgen.data.layout.statistics import MEAN, STATISTIC, TOTAL, Figure
+from reportgen.data.layout.statistics import MEAN, STATISTIC, TOTAL, SummaryNumber
 from reportgen.data.notes import ReadingNote
 from reportgen.data.numbers import is_number
 from reportgen.data.raw import RawTable
@@ -95,9 +95,9 @@ class _SummarySearch:
         own = (column.texts[code] for column, code in cells if code >= 0 and column.counts[code] == 1)
         return any(word.casefold() in self.declared and not is_number(word) for word in own)
 
-    def _figures(self, row: int, cases: Mask | slice, least: int = 2) -> list[Figure]:
+    def _figures(self, row: int, cases: Mask | slice, least: int = 2) -> list[SummaryNumber]:
         filled = [habit.values for habit in self.body.numeric if np.isfinite(habit.values[row])]
-        figures = (Figure(float(values[row]), values[cases][np.isfinite(values[cases])]) for values in filled)
+        figures = (SummaryNumber(float(values[row]), values[cases][np.isfinite(values[cases])]) for values in filled)
         return [figure for figure in figures if len(figure.cases) >= least]
 
     def _block(self, edge: Sequence[int], cases: Mask) -> tuple[list[int], list[int]]:

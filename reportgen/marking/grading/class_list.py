@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from reportgen.errors import InputError, listed
 from reportgen.marking.assignment import Assignment, directories_of
-from reportgen.marking.id_columns import IdColumn
+from reportgen.marking.id_columns import StudentColumn
 from reportgen.marking.matching import Directory, own_ids
 from reportgen.marking.roster import Roster, class_of, on_lines
 from reportgen.marking.spec import MarkingSpec
@@ -22,7 +22,7 @@ class ClassList:
     notices: list[str]
 
 
-def class_on_roster(roster: Roster, spec: MarkingSpec, answers: Sequence[IdColumn]) -> ClassList:
+def class_on_roster(roster: Roster, spec: MarkingSpec, answers: Sequence[StudentColumn]) -> ClassList:
     """The class of a roster, whose ids are those that the `answers` use unless `student_column` says otherwise."""
     ids = roster.ids(spec, [Directory(column, column.values) for column in answers])
     students, notices = class_of(roster, ids)

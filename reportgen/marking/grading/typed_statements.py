@@ -66,7 +66,7 @@ _PLAIN_LEAD = re.compile(rf"(?:.*(?:[=:]|\bis|\bwas|\bof|\bequals))? ?(?:{_ROUGH
 
 
 @dataclass(frozen=True)
-class Statement:
+class TypedStatement:
     """One `number` as it was typed, and whether the quantity is said to be "=", "<" or ">" it.
 
     Unless it `is_plain`, it stands among words that were not understood.
@@ -87,7 +87,7 @@ class StatedNumber:
     label: str | None
 
 
-def statement_of(text: str, field: str) -> Statement | None:
+def statement_of(text: str, field: str) -> TypedStatement | None:
     """What the text says that this field of the results is. None if it gives no number, or more than one."""
     asked = _SAME_LABEL.get(field, field)
     stated = _stated_numbers(_without_asides(text, asked))
@@ -123,7 +123,7 @@ def _is_restated(first: StatedNumber, second: StatedNumber) -> bool:
     return len(values) == 2 and (is_rounding(values[0], values[1], 2) or is_rounding(values[1], values[0], 2))
 
 
-def _statement(stated: StatedNumber, after: str, is_last: bool) -> Statement | None:
+def _statement(stated: StatedNumber, after: str, is_last: bool) -> TypedStatement | None:
     related = re.search(rf"{_RELATION} ?$", stated.before, _FLAGS)
     relation = "=" if not related else "<" if related[1][0] in "<≤lLbB" else ">"
     before = stated.before[: related.start()] if related else stated.before
@@ -137,4 +137,4 @@ def _statement(stated: StatedNumber, after: str, is_last: bool) -> Statement | N
         return None
     is_led_in = stated.label is not None or _PLAIN_LEAD.fullmatch(clause_before) or (related and not before.strip())
     is_closed = not re.sub(_ROUGHLY, "", clause_after).strip(" .,;!()[]")
-    return Statement(stated.number, relation, bool(is_led_in and is_closed))
+    return TypedStatement(stated.number, relation, bool(is_led_in and is_closed))

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from reportgen.omitted import Omitted
 from reportgen.stages.selection.lasso import Lasso, LassoFit
 from reportgen.stages.selection.ranking import SubsetRow
-from reportgen.stages.selection.searches import StepSearch
+from reportgen.stages.selection.searches import StepwiseSearch
 from reportgen.stages.selection.stage import SelectionResult
 from reportgen.stages.selection.validation import Reselection, Validation
 
@@ -51,7 +51,7 @@ def _model(row: SubsetRow) -> dict[str, Any]:
     return {"terms": row.terms, "formula": str(row.formula)}
 
 
-def _search(search: StepSearch, by: str) -> dict[str, Any]:
+def _search(search: StepwiseSearch, by: str) -> dict[str, Any]:
     return {"method": search.method, "terms": search.terms, "by": by, "steps": [asdict(step) for step in search.steps]}
 
 

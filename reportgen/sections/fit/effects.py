@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from reportgen.model.model import Model
-from reportgen.sections.fit.statement import Statement, dissenting_term, has_untold_interaction, statement
+from reportgen.sections.fit.statement import EffectStatement, dissenting_term, has_untold_interaction, statement
 from reportgen.sections.remarks import applying
 from reportgen.stages.fit.anova import TermTest
 from reportgen.stages.fit.comparable import MOST_PLOTTED
@@ -57,7 +57,7 @@ class EffectItem:
     """One predictor's entry. It has no `statement` when none of its comparisons can be estimated."""
 
     effect: Effect
-    statement: Statement | None
+    statement: EffectStatement | None
     remarks: tuple[EffectRemark, ...]
     dissent: TermTest | None
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 from reportgen.pipeline import Analysis
 from reportgen.sections.fit.caveats import trusted_fit
-from reportgen.sections.fit.statement import Statement, dissenting_term, has_untold_interaction, statement
+from reportgen.sections.fit.statement import EffectStatement, dissenting_term, has_untold_interaction, statement
 from reportgen.sections.remarks import applying
 from reportgen.stages.fit.anova import response_varies
 from reportgen.stages.fit.effects import Effect
@@ -38,7 +38,7 @@ Proviso = Literal["size_unknown", "may_be_chance"]
 class LearnedPoint:
     """One predictor's line. `tail` ends its sentence, and the `remarks` follow it."""
 
-    statement: Statement
+    statement: EffectStatement
     tail: Tail | None
     remarks: tuple[PointRemark, ...]
 

@@ -53,7 +53,7 @@ class Quote:
 
 
 @dataclass(frozen=True)
-class Statement:
+class EffectStatement:
     """The sentence for some of an effect's contrasts. Unless it `has_one_move`, each quote names its own."""
 
     effect: Effect
@@ -83,10 +83,12 @@ class Statement:
         return any(low is not None and high is not None and (low > null or high < null) for low, high in limits)
 
 
-def statement(effect: Effect, contrasts: Sequence[Contrast], *, is_causal: bool) -> Statement:
+def statement(effect: Effect, contrasts: Sequence[Contrast], *, is_causal: bool) -> EffectStatement:
     move = contrasts[0].move
     quotes = tuple(_quote(effect, contrasts, position) for position in range(len(contrasts)))
-    return Statement(effect, is_causal, _form(move), move, move is contrasts[-1].move, quotes, curve_shape(effect))
+    return EffectStatement(
+        effect, is_causal, _form(move), move, move is contrasts[-1].move, quotes, curve_shape(effect)
+    )
 
 
 def _form(move: Move) -> MoveForm:

@@ -23,7 +23,7 @@ class SearchStep:
 
 
 @dataclass(frozen=True)
-class StepSearch:
+class StepwiseSearch:
     """The path of one search, and the subset at which it ends."""
 
     method: str
@@ -41,16 +41,16 @@ class StepSearches:
     f_to_enter: float | None
     f_to_remove: float | None
     is_screened: bool
-    searches: tuple[StepSearch, ...]
+    searches: tuple[StepwiseSearch, ...]
 
     @property
     def most_steps(self) -> int:
         return max(len(search.steps) for search in self.searches)
 
     @property
-    def distinct_paths(self) -> list[tuple[list[str], StepSearch]]:
+    def distinct_paths(self) -> list[tuple[list[str], StepwiseSearch]]:
         """Each path with the methods that took it: stepwise often only repeats forward."""
-        paths: dict[tuple[float, tuple[SearchStep, ...]], tuple[list[str], StepSearch]] = {}
+        paths: dict[tuple[float, tuple[SearchStep, ...]], tuple[list[str], StepwiseSearch]] = {}
         for search in self.searches:
             paths.setdefault((search.start_value, search.steps), ([], search))[0].append(search.method)
         return list(paths.values())
@@ -91,7 +91,7 @@ def step_searches(candidates: Candidates, criterion: str, limits: tuple[float, f
     return StepSearches(criterion, to_enter, to_remove, is_screened(candidates.fits), tuple(searches))
 
 
-def _search(candidates: Candidates, method: str, walk: Walk, path: list[Subset]) -> StepSearch:
+def _search(candidates: Candidates, method: str, walk: Walk, path: list[Subset]) -> StepwiseSearch:
     p, deviance = as_arrays(walk.fits.measure(path))
     values = walk.criteria.value(walk.criterion, p, deviance).tolist()
     steps = tuple(
@@ -100,4 +100,4 @@ def _search(candidates: Candidates, method: str, walk: Walk, path: list[Subset])
         )
         for k, (old, new) in enumerate(pairwise(path), start=1)
     )
-    return StepSearch(method, path[-1], candidates.labels(path[-1]), values[0], steps)
+    return StepwiseSearch(method, path[-1], candidates.labels(path[-1]), values[0], steps)

@@ -9,7 +9,7 @@ from reportgen.marking import id_columns as ids
 from reportgen.marking.grading.sheets import layouts
 from reportgen.marking.grading.sheets.attempts import Attempt, moments, unsubmitted_states
 from reportgen.marking.grading.sheets.question_columns import ColumnFinder, QuestionColumns
-from reportgen.marking.id_columns import IdColumn
+from reportgen.marking.id_columns import StudentColumn
 from reportgen.marking.scheme import Scheme
 
 
@@ -21,7 +21,7 @@ class AnswerSheet:
     platform: str | None
     table: TextTable
     attempts: tuple[Attempt, ...]
-    id_columns: tuple[IdColumn, ...]
+    id_columns: tuple[StudentColumn, ...]
     notices: tuple[str, ...]
 
 

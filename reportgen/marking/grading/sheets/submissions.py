@@ -10,7 +10,7 @@ from reportgen.marking.grading.marks import Unmarked
 from reportgen.marking.grading.sheets.answer_sheet import AnswerSheet
 from reportgen.marking.grading.sheets.attempts import Attempt, in_order
 from reportgen.marking.grading.typed_numbers import BLANKS
-from reportgen.marking.id_columns import IdColumn, IdKind, fittest
+from reportgen.marking.id_columns import IdKind, StudentColumn, fittest
 from reportgen.marking.matching import ColumnMatch, column_matches, students_by_row
 from reportgen.marking.roster import no_id_column, on_lines
 from reportgen.marking.spec import MarkingSpec
@@ -75,7 +75,7 @@ def _matches(sheet: AnswerSheet, enrolled: ClassList) -> list[ColumnMatch]:
 
 def _id_column(
     sheet: AnswerSheet, spec: MarkingSpec, matches: Sequence[ColumnMatch], enrolled: ClassList | None
-) -> IdColumn:
+) -> StudentColumn:
     if matches:
         return matches[0].column
     column = fittest(sheet.id_columns)
@@ -93,7 +93,9 @@ def _id_column(
     return column
 
 
-def _id_remarks(student: str, row: int, line: int, column: IdColumn, matches: Sequence[ColumnMatch]) -> Iterator[str]:
+def _id_remarks(
+    student: str, row: int, line: int, column: StudentColumn, matches: Sequence[ColumnMatch]
+) -> Iterator[str]:
     """What is odd about how the row names its student."""
     if not matches:
         return
