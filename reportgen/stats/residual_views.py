@@ -13,10 +13,6 @@ SEED = 1996
 # With the observed sample that makes 200, so that 2.5% is a whole number of them.
 SIMULATIONS = 199
 MOST_SIMULATED_CASES = 1_000
-# The smoother's resolution; its span is the default of R's loess.
-SMOOTHER_BINS = 200
-SMOOTHER_POINTS = 25
-SPAN = 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,27 +64,3 @@ def binned(fit: Fit, along: Vector, most: int = 40) -> Bins:
 
     variance = fit.dispersion * mean(fit.variance) / totals
     return Bins(mean(along), mean(fit.problem.y), mean(fit.mu), 2 * np.sqrt(variance))
-
-
-def smooth(x: Vector, y: Vector, weights: Vector | None = None) -> tuple[Vector, Vector]:
-    """A local linear fit with tricube weights (Cleveland 1979). Many cases are first averaged within narrow bins."""
-    known = np.isfinite(x) & np.isfinite(y)
-    x, y, counts = x[known], y[known], np.ones(int(known.sum())) if weights is None else weights[known]
-    if len(x) < 5 or np.ptp(x) == 0:
-        return x[:0], y[:0]
-    grid = np.linspace(x.min(), x.max(), SMOOTHER_POINTS)
-    if len(x) > SMOOTHER_BINS:
-        bins = ((x - grid[0]) * (SMOOTHER_BINS / (grid[-1] - grid[0]))).astype(np.intp)
-        totals = np.bincount(bins, counts)
-        x, y = (np.bincount(bins, counts * values)[totals > 0] / totals[totals > 0] for values in (x, y))
-        counts = totals[totals > 0].astype(float)
-    offsets = (x - grid[:, None]) / (grid[-1] - grid[0])
-    nearest = np.argsort(np.abs(offsets), axis=1)
-    last = nearest[np.arange(len(grid)), np.argmax(np.cumsum(counts[nearest], axis=1) >= SPAN * counts.sum(), axis=1)]
-    reach = np.maximum(1.05 * np.abs(offsets[np.arange(len(grid)), last]), 0.15)
-    local = counts * np.clip(1 - np.abs(offsets / reach[:, None]) ** 3, 0, None) ** 3
-    local /= local.sum(axis=1, keepdims=True)
-    centre = np.sum(local * offsets, axis=1)
-    centred = offsets - centre[:, None]
-    slope = (local * centred) @ y / (np.sum(local * centred**2, axis=1) + 1e-4)
-    return grid, local @ y - slope * centre

@@ -9,9 +9,10 @@ from reportgen.stats.added_columns import added_variable
 from reportgen.stats.multiplicity import holm
 from reportgen.stats.normality import jarque_bera, shapiro_wilk
 from reportgen.stats.quantile_residuals import quantile_residuals
-from reportgen.stats.residual_views import envelope, smooth
+from reportgen.stats.residual_views import envelope
 from reportgen.stats.robust import robust_covariance
 from reportgen.stats.serial import newey_west_covariance, newey_west_lag
+from reportgen.stats.smoother import smooth
 from reportgen.stats.unequal_variance import spread_by_group
 from tests.analyses import fitted
 

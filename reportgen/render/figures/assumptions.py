@@ -17,7 +17,8 @@ from reportgen.render.names import variable_label, variable_title
 from reportgen.stages.predictors import Predictor
 from reportgen.stats.added_columns import added_variable
 from reportgen.stats.quantile_residuals import quantile_residuals
-from reportgen.stats.residual_views import binned, smooth
+from reportgen.stats.residual_views import binned
+from reportgen.stats.smoother import smooth
 
 if TYPE_CHECKING:
     from reportgen.pipeline import Analysis

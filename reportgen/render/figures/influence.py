@@ -10,6 +10,7 @@ from reportgen.model.model import Model
 from reportgen.render.drawing import Axis, Cases, Figure, Line, Panel, Points, Rule, Stems
 from reportgen.render.drawing.chart import Mark
 from reportgen.render.figures.cases import named_cases
+from reportgen.render.figures.residuals import quantile_points
 from reportgen.render.names import variable_title
 from reportgen.render.numbers import capital_first, trimmed
 from reportgen.stages.influence.curves import measured_predictors
@@ -112,7 +113,7 @@ def _normal_qq(plot: _Plotter) -> Panel:
     known = np.flatnonzero(np.isfinite(residuals))
     quantiles = np.full(len(residuals), np.nan)
     quantiles[known[np.argsort(residuals[known])]] = normal_quantiles(plotting_positions(len(known)))
-    marks: list[Mark] = [Rule(slope=1, y=0), Points(quantiles, residuals), plot.named(quantiles, residuals)]
+    marks: list[Mark] = [Rule(slope=1, y=0), quantile_points(quantiles, residuals), plot.named(quantiles, residuals)]
     return Panel(marks, x="Normal quantile", y=_standardized_title(plot.analysis))
 
 

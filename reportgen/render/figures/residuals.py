@@ -12,13 +12,25 @@ from reportgen.render.figures.cases import named_cases
 from reportgen.stats.deletion import standardized_residuals
 from reportgen.stats.distributions import normal_quantiles, plotting_positions
 from reportgen.stats.quantile_residuals import quantile_residuals
-from reportgen.stats.residual_views import binned, envelope, smooth
+from reportgen.stats.residual_views import binned, envelope
+from reportgen.stats.smoother import smooth
 
 # Choices, for legibility in a small panel.
 MOST_NAMED = 3
 FEWEST_SMOOTHED_VALUES = 6
 # Beyond this many cases the groups read better as boxes than as strips of points.
 MOST_IN_STRIPS = 100
+MOST_QUANTILES = 500
+
+
+def quantile_points(quantiles: Vector, values: Vector) -> Points:
+    """The points of a quantile plot. Of very many, an even spread is drawn: they lie on one curve, tails and all."""
+    if len(values) <= MOST_QUANTILES:
+        return Points(quantiles, values)
+    rows = np.argsort(quantiles)[: np.count_nonzero(np.isfinite(quantiles))]
+    ordered = quantiles[rows]
+    rows = rows[np.unique(np.searchsorted(ordered, np.linspace(ordered[0], ordered[-1], MOST_QUANTILES)))]
+    return Points(quantiles[rows], values[rows])
 
 
 class ResidualPanels:
@@ -72,7 +84,12 @@ class ResidualPanels:
         quantiles = np.full(fit.n, np.nan)
         quantiles[rows] = normal_quantiles(plotting_positions(len(rows)))
         band = Band(*envelope(len(rows), fit if self.are_normal else None), style="muted")
-        marks: list[Mark] = [band, Rule(slope=1, y=0), Points(quantiles, residuals), self._named(quantiles, residuals)]
+        marks: list[Mark] = [
+            band,
+            Rule(slope=1, y=0),
+            quantile_points(quantiles, residuals),
+            self._named(quantiles, residuals),
+        ]
         return Panel(marks, x="Normal quantile", y=self._title if self.are_normal else "Quantile residual")
 
     def _named(self, x: Vector, y: Vector) -> Cases:
