@@ -22,6 +22,7 @@ from reportgen.spec.files import names_many_files
 from reportgen.spec.load import load_spec
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
     from pandas import DataFrame
 
 
@@ -86,11 +87,16 @@ class Report:
         parts = {key: results.get(key) for key in ("verdict", *STAGES, "findings")}
         return {path: pd.json_normalize(records) for path, records in _record_lists(parts)}
 
+    def figure(self, name: str) -> "Figure":
+        """A new matplotlib Figure of one of the report's figures, such as "fit.effects", to restyle and save."""
+        return self._rendering.matplotlib_figure(name)
+
     def write(
         self, out: str | PathLike[str], formats: Iterable[str] = ("html", "pdf"), figures: str | None = None
     ) -> list[Path]:
-        """Writes the report, results.json and cases.csv, and returns their paths. `figures` is "svg" or "png".
+        """Writes the report, results.json and cases.csv, and returns their paths.
 
+        `figures` is "svg", "png" or "pdf".
         A file that cannot be made, such as a PDF without Pango, gives a warning; the others are still written.
         """
         written = write_outputs(self._rendering, Path(out), formats, figures)

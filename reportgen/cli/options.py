@@ -18,6 +18,7 @@ class Format(StrEnum):
 class FigureFormat(StrEnum):
     SVG = "svg"
     PNG = "png"
+    PDF = "pdf"
 
 
 class FailLevel(StrEnum):

@@ -3,27 +3,27 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from reportgen.render.drawing.layout import Picture
 from reportgen.render.page import Artwork
 
-FIGURE_FORMATS = ("svg", "png")
+FIGURE_FORMATS = ("svg", "png", "pdf")
 FOLDER = "figures"
-PIXELS_PER_UNIT = 3
 
 
-def png_bytes(picture: Picture) -> bytes:
-    import resvg_py
+def figure_file(artwork: Artwork, kind: str) -> bytes:
+    """One figure as a file. An SVG is the report's own picture, and matplotlib draws the other kinds."""
+    if kind == "svg":
+        return artwork.drawing.whole().svg.encode()
+    from reportgen.render.plotting import figure_bytes
 
-    return bytes(resvg_py.svg_to_bytes(svg_string=picture.svg, zoom=PIXELS_PER_UNIT, background="#fff"))
+    return figure_bytes(artwork.figure, artwork.drawing, kind)
 
 
 def figure_files(artworks: Iterable[Artwork], kind: str) -> dict[str, bytes]:
-    """Named by number and by the function that draws them, never by anything in the data."""
+    """A file for each figure, named by its number and by the function that draws it, never by anything in the data."""
     files = {}
     for artwork in artworks:
-        picture = artwork.drawing.whole()
         name = f"{FOLDER}/figure-{artwork.number:02d}-{artwork.name.replace('.', '-').replace('_', '-')}.{kind}"
-        files[name] = png_bytes(picture) if kind == "png" else picture.svg.encode()
+        files[name] = figure_file(artwork, kind)
     return files
 
 

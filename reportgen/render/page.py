@@ -105,7 +105,9 @@ class Page:
         plain = description.striptags() if isinstance(description, Markup) else " ".join(description.split())
         self._artworks.append(Artwork(number, name, plain, chart, drawing))
         anchor, artwork = self._anchor(name, f"Figure {number}"), Markup(f"<!--artwork:{number}-->")
-        return Markup(self._macros.figure(anchor, number, artwork, caption, drawing.shows_density))
+        return Markup(
+            self._macros.figure(anchor, number, artwork, caption, drawing.shows_density, drawing.has_own_scales)
+        )
 
     def tabulate(
         self,

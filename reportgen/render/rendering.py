@@ -5,6 +5,7 @@ from functools import cache, cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from reportgen.errors import InputError, excerpt
 from reportgen.render.branding import logo_address, user_css
 from reportgen.render.drawing import Figure
 from reportgen.render.environment import analysis_names, environment_for, user_template
@@ -19,6 +20,8 @@ from reportgen.sections.sections import Sections
 from reportgen.spec.analysis import STAGES
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure as MatplotlibFigure
+
     from reportgen.pipeline import Analysis
 
 
@@ -78,6 +81,19 @@ class Rendering:
         from reportgen.render.word import document_to_docx
 
         return document_to_docx(self.document, self.analysis.spec.report)
+
+    def matplotlib_figure(self, name: str) -> "MatplotlibFigure":
+        """The figure of this name: as the report has it, or else as the full layout would."""
+        from reportgen.render.plotting import matplotlib_figure
+
+        artworks = list(self.document.artworks)
+        if all(artwork.name != name for artwork in artworks):
+            artworks += self._render("full.html").artworks
+        for artwork in artworks:
+            if artwork.name == name:
+                return matplotlib_figure(artwork.figure, artwork.drawing)
+        names = list(dict.fromkeys(artwork.name for artwork in artworks))
+        raise InputError(f"This report has no figure {excerpt(name)}. Its figures are: {', '.join(names) or 'none'}.")
 
     def _chart(self, name: str, /, **options: Any) -> Figure | None:
         """The figure of this name.

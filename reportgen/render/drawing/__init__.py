@@ -1,4 +1,4 @@
-"""Declarative charts, written straight to compact SVG."""
+"""Charts described as data, laid out in pixels and written as compact SVG. render/plotting draws the same layout."""
 
 from reportgen.render.drawing.areas import Band, Bars, Boxes, PanelText, Tiles, histogram
 from reportgen.render.drawing.axis import Axis

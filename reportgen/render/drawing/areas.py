@@ -1,13 +1,14 @@
 """Bands, bars, box plots, tiles and free text."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from reportgen.arrays import Vector
+from reportgen.arrays import Indices, Matrix, Vector
 from reportgen.render.drawing import svg
 from reportgen.render.drawing.canvas import Canvas, LegendKey
 from reportgen.render.drawing.chart import Extent
@@ -17,9 +18,11 @@ from reportgen.render.drawing.scales import floats
 
 MOST_BINS = 40
 WHISKER_REACH = 1.5
+HALF_TILE = 0.475
 _RECTANGLE = "M%.1f %.1fH%.1fV%.1fH%.1fz"
 _POSITIVE_TILES = ("#f1f4f7", "#d3e1ee", "#a9c4dd", "#7ba3c7", "#2f5f8c")
 _NEGATIVE_TILES = ("#f8f3f0", "#f7e0d1", "#efbf9f", "#e09a6c", "#a8450f")
+_DARKEST = len(_POSITIVE_TILES) - 1
 
 
 def _rectangles(canvas: Canvas, x: tuple[ArrayLike, ArrayLike], y: tuple[ArrayLike, ArrayLike]) -> str:
@@ -29,6 +32,8 @@ def _rectangles(canvas: Canvas, x: tuple[ArrayLike, ArrayLike], y: tuple[ArrayLi
 
 @dataclass(frozen=True, eq=False)
 class Band:
+    """The area between two curves."""
+
     x: ArrayLike
     low: ArrayLike
     high: ArrayLike
@@ -53,7 +58,7 @@ class Band:
 
 @dataclass(frozen=True, eq=False)
 class Bars:
-    """`x` holds the bars' positions, on the vertical axis when they are `horizontal`."""
+    """Bars from zero. `x` holds their positions, on the vertical axis when they are `horizontal`."""
 
     x: ArrayLike
     heights: ArrayLike
@@ -93,6 +98,14 @@ def histogram(values: ArrayLike, style: Style = "main", density: bool = False) -
     return Bars(low + width * (np.arange(len(counts)) + 0.5), heights, float(width), style=style)
 
 
+class BoxSummary(NamedTuple):
+    """One box's place, the ends of its whiskers and its quartiles in rising order, and the values beyond them."""
+
+    place: int
+    five_numbers: tuple[float, float, float, float, float]
+    strays: Vector
+
+
 @dataclass(frozen=True, eq=False)
 class Boxes:
     """Tukey's box plot of the values in each group; group i sits at position i."""
@@ -106,17 +119,25 @@ class Boxes:
         places = (-0.5, 0.5 + (0 if self.groups is None else floats(self.groups).max(initial=0)))
         return (self.values, places) if self.horizontal else (places, self.values)
 
-    def _samples(self) -> list[tuple[int, Vector]]:
+    def summaries(self) -> Iterator[BoxSummary]:
         values = floats(self.values)
         groups = np.zeros(len(values), dtype=int) if self.groups is None else np.asarray(self.groups, dtype=int)
         known = np.isfinite(values) & (groups >= 0)
         ordered = values[known][np.argsort(groups[known], kind="stable")]
         samples = np.split(ordered, np.cumsum(np.bincount(groups[known]))[:-1])
-        return [(place, sample) for place, sample in enumerate(samples) if len(sample)]
+        for place, sample in enumerate(samples):
+            if len(sample):
+                q1, median, q3 = np.quantile(sample, (0.25, 0.5, 0.75))
+                within = (sample >= q1 - WHISKER_REACH * (q3 - q1)) & (sample <= q3 + WHISKER_REACH * (q3 - q1))
+                yield BoxSummary(place, (sample[within].min(), q1, median, q3, sample[within].max()), sample[~within])
+
+    def half_width(self, canvas: Canvas) -> float:
+        """Half a box's width, in pixels."""
+        return min(0.3 * abs((canvas.y if self.horizontal else canvas.x).pixels_per_unit), 22)
 
     def draw(self, canvas: Canvas) -> None:
         along, beside = (canvas.x, canvas.y) if self.horizontal else (canvas.y, canvas.x)
-        half = min(0.3 * abs(beside.pixels_per_unit), 22)
+        half = self.half_width(canvas)
 
         def outline(*corners: tuple[float, float]) -> str:
             ordered = corners if self.horizontal else [corner[::-1] for corner in corners]
@@ -124,15 +145,13 @@ class Boxes:
 
         boxes = whiskers = medians = ""
         pen, strays = pen_for(self.style), []
-        for place, sample in self._samples():
-            q1, median, q3 = np.quantile(sample, (0.25, 0.5, 0.75))
-            within = (sample >= q1 - WHISKER_REACH * (q3 - q1)) & (sample <= q3 + WHISKER_REACH * (q3 - q1))
-            low, q1, median, q3, high = along.clamped([sample[within].min(), q1, median, q3, sample[within].max()])
+        for place, five_numbers, beyond in self.summaries():
+            low, q1, median, q3, high = along.clamped(five_numbers)
             mid = beside(place)[0]
             boxes += outline((q1, mid - half), (q3, mid - half), (q3, mid + half), (q1, mid + half)) + "z"
             whiskers += outline((low, mid), (q1, mid)) + outline((q3, mid), (high, mid))
             medians += outline((median, mid - half), (median, mid + half))
-            far = np.unique(np.round(along.clamped(sample[~within])))
+            far = np.unique(np.round(along.clamped(beyond)))
             strays.append(svg.markers(far, mid, pen, 3.4) if self.horizontal else svg.markers(mid, far, pen, 3.4))
         canvas.add(svg.fill(boxes, pen.tint, f' stroke="{pen.colour}" stroke-width=".8"'), *strays)
         canvas.add(svg.stroke(whiskers, pen.colour, 0.8), svg.stroke(medians, pen.colour, 2))
@@ -140,7 +159,10 @@ class Boxes:
 
 @dataclass(frozen=True, eq=False)
 class Tiles:
-    """`values[row, column]`, from -1 to 1, as shades. A clearly negative tile without text carries a minus sign."""
+    """A grid of tiles, shaded by `values[row, column]` from -1 to 1.
+
+    A clearly negative tile without text carries a minus sign.
+    """
 
     values: ArrayLike
     texts: Sequence[Sequence[str]] | None = None
@@ -149,28 +171,39 @@ class Tiles:
         rows, columns = np.shape(self.values)
         return (-0.5, columns - 0.5), (-0.5, rows - 0.5)
 
-    def draw(self, canvas: Canvas) -> None:
-        values = floats(self.values)
-        darkest = len(_POSITIVE_TILES) - 1
-        shades = np.floor(np.abs(values) * (darkest + 1)).clip(max=darkest)
+    @property
+    def _shades(self) -> Matrix:
+        return np.asarray(np.floor(np.abs(floats(self.values)) * (_DARKEST + 1)).clip(max=_DARKEST))
+
+    def by_colour(self) -> Iterator[tuple[str, Indices, Indices]]:
+        """Each colour, with the columns and rows of its tiles."""
+        values, shades = floats(self.values), self._shades
         for side, colours in ((values >= 0, _POSITIVE_TILES), (values < 0, _NEGATIVE_TILES)):
             for shade, colour in enumerate(colours):
-                y, x = np.nonzero(side & (shades == shade))
-                canvas.add(svg.fill(_rectangles(canvas, (x - 0.48, x + 0.48), (y - 0.47, y + 0.47)), colour))
+                rows, columns = np.nonzero(side & (shades == shade))
+                yield colour, columns, rows
+
+    def labels(self, canvas: Canvas) -> Iterator[tuple[str, int, int, str]]:
+        """The text, column, row and colour of each label: the tiles' own texts if they fit, or else minus signs."""
+        values, shades = floats(self.values), self._shades
         widest = max((svg.text_width(text) for row in self.texts or () for text in row), default=math.inf)
-        if self.texts is None or widest > canvas.x.pixels_per_unit or abs(canvas.y.pixels_per_unit) < svg.SMALL:
-            y, x = np.nonzero((values < 0) & (shades > 0))
-            canvas.add(svg.stroke(svg.repeated("M%.1f %.1fh5", canvas.x(x) - 2.5, canvas.y(y)), INK))
-            return
-        for row, column in np.argwhere(np.isfinite(values)).tolist():
-            if text := self.texts[row][column]:
-                colour = "#fff" if shades[row, column] == darkest else INK
-                canvas.add(svg.text(text, canvas.x(column)[0], canvas.y(row)[0] + 3.3, colour=colour))
+        has_room = widest <= canvas.x.pixels_per_unit and abs(canvas.y.pixels_per_unit) >= svg.SMALL
+        shown = np.isfinite(values) if has_room else (values < 0) & (shades > 0)
+        for row, column in np.argwhere(shown).tolist():
+            text = self.texts[row][column] if has_room and self.texts else "−"
+            yield text, column, row, "#fff" if shades[row, column] == _DARKEST else INK
+
+    def draw(self, canvas: Canvas) -> None:
+        for colour, x, y in self.by_colour():
+            outline = _rectangles(canvas, (x - HALF_TILE, x + HALF_TILE), (y - HALF_TILE, y + HALF_TILE))
+            canvas.add(svg.fill(outline, colour))
+        for text, column, row, colour in self.labels(canvas):
+            canvas.add(svg.text(text, canvas.x(column)[0], canvas.y(row)[0] + 3.3, colour=colour))
 
 
 @dataclass(frozen=True)
 class PanelText:
-    """Placed by fractions of the panel, from its bottom left corner."""
+    """Free text, placed by fractions of the panel from its bottom left corner."""
 
     text: str
     x: float = 0.5
@@ -181,14 +214,17 @@ class PanelText:
     def extent(self) -> Extent:
         return (), ()
 
-    def draw(self, canvas: Canvas) -> None:
+    def lines(self, canvas: Canvas) -> list[tuple[str, float, float, float]]:
+        """Each line that the text needs to fit the panel, with its centre, its baseline and its size in pixels."""
         left, top, right, bottom = canvas.box
         room = (right - left - 4) / (1.12 if self.bold else 1)
         size = self.size if svg.text_width(self.text, self.size) <= room else min(self.size, svg.SMALL)
         lines = svg.wrapped(self.text, room, size)
         half = max((svg.text_width(line, size) for line in lines), default=0) / 2
         x = min(max(left + self.x * (right - left), left + half + 2), right - half - 2)
-        y = bottom - self.y * (bottom - top) + size * (0.35 - 0.6 * (len(lines) - 1))
-        y = max(y, top + size)
-        for index, line in enumerate(lines):
-            canvas.add(svg.text(line, x, y + 1.2 * size * index, size=size, bold=self.bold))
+        y = max(bottom - self.y * (bottom - top) + size * (0.35 - 0.6 * (len(lines) - 1)), top + size)
+        return [(line, x, y + 1.2 * size * index, size) for index, line in enumerate(lines)]
+
+    def draw(self, canvas: Canvas) -> None:
+        for line, x, y, size in self.lines(canvas):
+            canvas.add(svg.text(line, x, y, size=size, bold=self.bold))

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from reportgen.arrays import Mask, Vector
 from reportgen.render.drawing.axis import Axis
 from reportgen.render.drawing.palette import Pen
-from reportgen.render.drawing.scales import PixelScale
+from reportgen.render.drawing.scales import PixelScale, Ticks
 
 
 class Box(NamedTuple):
@@ -35,9 +35,31 @@ class Tag(NamedTuple):
     is_case: bool = False
 
 
+class PlacedTag(NamedTuple):
+    """A tag that has found room: its text, the point that it names, and where the text is aligned, in pixels."""
+
+    text: str
+    colour: str
+    anchor: tuple[float, float]
+    place: tuple[float, float]
+    alignment: str
+    leader_end: tuple[float, float] | None
+
+
+class Title(NamedTuple):
+    """The lines of a panel's or an axis's title, and the pixel along the axis on which they are centred."""
+
+    lines: list[str]
+    centre: float
+
+
 @dataclass
 class Canvas:
-    """`occupied` and `flagged` hold the pixels of what has been drawn, which tags try to avoid."""
+    """One panel as it is laid out: its scales, the labels that were chosen, and its SVG `elements`.
+
+    `titles` are the panel's, the x axis's and the y axis's; a cell of a matrix has none.
+    `occupied` and `flagged` hold the pixels of what has been drawn, which tags try to avoid.
+    """
 
     x: PixelScale
     y: PixelScale
@@ -48,6 +70,11 @@ class Canvas:
     flagged: list[tuple[Vector, Vector]] = field(default_factory=list)
     keys: dict[str, list[LegendKey]] = field(default_factory=dict)
     shows_density: bool = False
+    x_ticks: Ticks = field(default_factory=list)
+    y_ticks: Ticks = field(default_factory=list)
+    x_slant: int = 0
+    titles: tuple[Title, Title, Title] | None = None
+    placed: list[PlacedTag] = field(default_factory=list)
 
     @property
     def box(self) -> Box:

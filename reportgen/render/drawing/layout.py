@@ -30,6 +30,8 @@ CATEGORY_HEIGHT = 17
 LARGEST_CELL = 105
 TALLEST_MATRIX = 370
 LEGEND_LINE = 15
+# A choice, by eye: marks that fill less of their panel's height than this cannot be read against its axis.
+LEAST_SHARE_OF_SCALE = 0.15
 
 
 class Picture(NamedTuple):
@@ -44,12 +46,20 @@ class Picture(NamedTuple):
 
 @dataclass(frozen=True)
 class Drawing:
-    """Panels stay separate pictures, so that a page can reflow them."""
+    """A figure, laid out and drawn. Panels stay separate pictures, so that a page can reflow them.
+
+    There is a canvas for each of the figure's panels. `has_own_scales` says that they were to share one, and do not.
+    """
 
     panels: tuple[Picture, ...]
     columns: int
     keys: Mapping[str, Sequence[LegendKey]]
-    shows_density: bool
+    canvases: tuple[Canvas, ...]
+    has_own_scales: bool
+
+    @property
+    def shows_density(self) -> bool:
+        return any(canvas.shows_density for canvas in self.canvases)
 
     @cached_property
     def legend(self) -> Picture | None:
@@ -69,7 +79,7 @@ class Drawing:
         return Picture("".join(parts), full_width, full_height)
 
     def rows(self) -> list[Picture]:
-        """The legend goes with the last."""
+        """A picture of each row of panels. The legend goes with the last."""
         starts = range(0, len(self.panels), self.columns)
         return [
             replace(
@@ -83,16 +93,26 @@ def _moved(body: str, x: float, y: float) -> str:
     return f'<g transform="translate({x:.0f} {y:.0f})">{body}</g>'
 
 
+def _own_spans(figure: Figure, side: int) -> list[Span]:
+    return [span_of(panel.axes[side], (mark.extent()[side] for mark in panel.marks)) for panel in figure.panels]
+
+
+def _joined(spans: Sequence[Span]) -> Span:
+    return min(low for low, _ in spans), max(high for _, high in spans)
+
+
+def _would_flatten(figure: Figure) -> bool:
+    """Whether a shared vertical scale would leave half of the panels, or more, too flat to read."""
+    spans = _own_spans(figure, 1)
+    low, high = _joined(spans)
+    return sorted(top - bottom for bottom, top in spans)[(len(spans) - 1) // 2] < LEAST_SHARE_OF_SCALE * (high - low)
+
+
 def _spans(figure: Figure) -> list[tuple[Span, Span]]:
-    extents = [[mark.extent() for mark in panel.marks] for panel in figure.panels]
     sides = []
     for side, shared in enumerate((figure.share_x, figure.share_y)):
-        spans = [
-            span_of(panel.axes[side], (extent[side] for extent in own))
-            for panel, own in zip(figure.panels, extents, strict=True)
-        ]
-        common = min(low for low, _ in spans), max(high for _, high in spans)
-        sides.append([common] * len(spans) if shared else spans)
+        spans = _own_spans(figure, side)
+        sides.append([_joined(spans)] * len(spans) if shared else spans)
     return list(zip(*sides, strict=True))
 
 
@@ -165,6 +185,8 @@ def _draw_grid(figure: Figure, columns: int, width: float) -> tuple[list[Canvas]
 def draw(figure: Figure, width: int = PAGE_WIDTH) -> Drawing:
     count = len(figure.panels)
     with np.errstate(all="ignore"):
+        if has_own_scales := figure.share_y and _would_flatten(figure):
+            figure = replace(figure, share_y=False)
         if figure.matrix:
             canvases, picture = _draw_matrix(figure, width)
             columns, pictures = 1, [picture]
@@ -173,4 +195,4 @@ def draw(figure: Figure, width: int = PAGE_WIDTH) -> Drawing:
             canvases, pictures = _draw_grid(figure, columns, width // columns)
             columns = min(columns, count)
     keys = {label: keys for canvas in canvases for label, keys in canvas.keys.items()}
-    return Drawing(tuple(pictures), columns, keys, any(each.shows_density for each in canvases))
+    return Drawing(tuple(pictures), columns, keys, tuple(canvases), has_own_scales)

@@ -10,7 +10,7 @@ from reportgen.arrays import Indices, Vector
 from reportgen.render.drawing import svg
 from reportgen.render.drawing.canvas import Canvas, LegendKey, Tag
 from reportgen.render.drawing.chart import Extent
-from reportgen.render.drawing.palette import AXIS, DASHED, Style, pen_for
+from reportgen.render.drawing.palette import AXIS, DASHED, Pen, Style, pen_for
 from reportgen.render.drawing.scales import FAR_OUTSIDE, floats
 
 MOST_VERTICES = 600
@@ -49,7 +49,10 @@ def _clipped(canvas: Canvas, x: Vector, y: Vector) -> tuple[str, Vector, Vector]
 
 @dataclass(frozen=True, eq=False)
 class Line:
-    """`label` is for the legend, and `tag` is set at the line's end. Unless `fit`, the axes do not stretch for it."""
+    """A line through points, broken at any that is NaN.
+
+    `label` is for the legend, and `tag` is set at the line's end. Unless `fit`, the axes do not stretch for it.
+    """
 
     x: ArrayLike
     y: ArrayLike
@@ -62,14 +65,20 @@ class Line:
     def extent(self) -> Extent:
         return (self.x, self.y) if self.fit else ((), ())
 
+    @property
+    def pen(self) -> Pen:
+        return pen_for(self.style)._replace(dash=DASHED) if self.dashed else pen_for(self.style)
+
+    @property
+    def width(self) -> float:
+        return 0.9 if self.style == "muted" else 1.5
+
     def draw(self, canvas: Canvas) -> None:
         x, y = floats(self.x), floats(self.y)
         kept = thinned(y)
         outline, across, down = _clipped(canvas, canvas.x(x[kept]), canvas.y(y[kept]))
-        pen = pen_for(self.style)
-        pen = pen._replace(dash=DASHED) if self.dashed else pen
-        is_muted = self.style == "muted"
-        canvas.add(svg.stroke(outline, pen.colour, 0.9 if is_muted else 1.5, pen.dash, ' stroke-linejoin="round"'))
+        pen, is_muted = self.pen, self.style == "muted"
+        canvas.add(svg.stroke(outline, pen.colour, self.width, pen.dash, ' stroke-linejoin="round"'))
         canvas.add_key(self.label, LegendKey("line", pen))
         stride = len(across) // 30 + 1
         canvas.occupied.append((across[::stride], down[::stride]))
@@ -92,6 +101,11 @@ class Rule:
             return (), ()
         return () if self.x is None else self.x, () if self.y is None else self.y
 
+    @property
+    def dash(self) -> str:
+        """No dash for a plain line at zero."""
+        return "4 3" if self.x or self.y or self.slope or self.label else ""
+
     def draw(self, canvas: Canvas) -> None:
         if self.x is not None:
             x, y = np.full(25, self.x), np.linspace(*canvas.y.span[::-1], 25)
@@ -99,8 +113,7 @@ class Rule:
             x = np.linspace(*canvas.x.span[::-1], 25)
             y = (self.y or 0) + (self.slope or 0) * x
         outline, _, _ = _clipped(canvas, canvas.x(x[[0, -1]]), canvas.y(y[[0, -1]]))
-        is_baseline = not (self.x or self.y or self.slope or self.label)
-        canvas.add(svg.stroke(outline, AXIS, 0.8, "" if is_baseline else "4 3"))
+        canvas.add(svg.stroke(outline, AXIS, 0.8, self.dash))
         across, down = canvas.visible(x, y)
         canvas.occupied.append((across, down))
         if self.label and len(across):
@@ -110,6 +123,8 @@ class Rule:
 
 @dataclass(frozen=True, eq=False)
 class Stems:
+    """An upright line from zero to each value."""
+
     x: ArrayLike
     y: ArrayLike
     style: Style = "main"
@@ -117,19 +132,23 @@ class Stems:
     def extent(self) -> Extent:
         return self.x, np.append(floats(self.y), 0)
 
-    def draw(self, canvas: Canvas) -> None:
+    def strokes(self, canvas: Canvas) -> tuple[Vector, Vector, Vector, float]:
+        """Each stroke's place, root and tip, and their width, in pixels. Stems that share a pixel share a stroke."""
         x, y = floats(self.x), floats(self.y)
         known = np.isfinite(x) & np.isfinite(y)
         across, tips = canvas.x.clamped(x[known]), canvas.y.clamped(y[known])
         base, room = canvas.y.clamped(0)[0], canvas.box.right - canvas.box.left
-        roots, width = np.full(len(tips), base), min(max(0.4 * room / max(len(x), 1), 0.7), 1.6)
-        if len(across) > room:
-            columns = across.astype(np.intp)
-            highest, roots = np.full((2, int(canvas.box.right) + 2), base)
-            np.minimum.at(highest, columns, tips)
-            np.maximum.at(roots, columns, tips)
-            used = np.flatnonzero(highest < roots)
-            across, tips, roots, width = used + 0.5, highest[used], roots[used], 1
+        if len(across) <= room:
+            return across, np.full(len(tips), base), tips, min(max(0.4 * room / max(len(x), 1), 0.7), 1.6)
+        columns = across.astype(np.intp)
+        highest, roots = np.full((2, int(canvas.box.right) + 2), base)
+        np.minimum.at(highest, columns, tips)
+        np.maximum.at(roots, columns, tips)
+        used = np.flatnonzero(highest < roots)
+        return used + 0.5, roots[used], highest[used], 1
+
+    def draw(self, canvas: Canvas) -> None:
+        across, roots, tips, width = self.strokes(canvas)
         canvas.add(svg.stroke(svg.repeated("M%.1f %.1fV%.1f", across, roots, tips), pen_for(self.style).colour, width))
         canvas.occupied += [(across, tips), (across, (tips + roots) / 2)]
 

@@ -4,7 +4,7 @@ import math
 
 from reportgen.render.drawing import svg
 from reportgen.render.drawing.axis import Axis
-from reportgen.render.drawing.canvas import Box, Canvas
+from reportgen.render.drawing.canvas import Box, Canvas, Title
 from reportgen.render.drawing.chart import Panel
 from reportgen.render.drawing.palette import AXIS, GRID
 from reportgen.render.drawing.scales import PixelScale, Span, Ticks, ticks_of
@@ -43,23 +43,25 @@ def _spaced(ticks: Ticks, scale: PixelScale, room: float) -> Ticks:
 
 
 def draw_x_ticks(canvas: Canvas, ticks: Ticks, width: float, slanted: bool = False) -> None:
-    """A number that would run past `width` is left out, unless too few would remain."""
+    """Draws the ticks that have room. A number that would run past `width` is left out, unless too few would remain."""
     inside = [(value, label) for value, label in ticks if canvas.x(value)[0] + svg.text_width(label) / 2 <= width + 3]
     if canvas.axes[0].categories is None and len(inside) > 1:
         ticks = inside
     ticks = _spaced(ticks, canvas.x, 1.4 * LINE if slanted else widest(ticks) + 3)
     places, bottom = canvas.x([value for value, _ in ticks]), canvas.box.bottom
     canvas.add(svg.stroke(svg.repeated(f"M%.1f {bottom:.1f}v{TICK}", places), AXIS, 0.7))
-    for place, (_, label) in zip(places.tolist(), ticks, strict=True):
+    canvas.x_slant = SLANT * slanted
+    for place, (value, label) in zip(places.tolist(), ticks, strict=True):
         if slanted:
-            room = min(LONGEST_SLANTED, place / math.cos(math.radians(SLANT)))
-            canvas.add(svg.text(svg.fitted(label, room), place + 3, bottom + 11, "end", angle=-SLANT))
+            label = svg.fitted(label, min(LONGEST_SLANTED, place / math.cos(math.radians(SLANT))))
+            canvas.add(svg.text(label, place + 3, bottom + 11, "end", angle=-SLANT))
         else:
             canvas.add(svg.text(label, min(place, width - svg.text_width(label) / 2), bottom + TICK + 10))
+        canvas.x_ticks.append((value, label))
 
 
 def draw_y_ticks(canvas: Canvas, ticks: Ticks) -> None:
-    ticks = _spaced(ticks, canvas.y, svg.SMALL)
+    canvas.y_ticks = ticks = _spaced(ticks, canvas.y, svg.SMALL)
     places, left = canvas.y([value for value, _ in ticks]), canvas.box.left
     canvas.add(svg.stroke(svg.repeated(f"M{left:.1f} %.1fh-{TICK}", places), AXIS, 0.7))
     for place, (_, label) in zip(places.tolist(), ticks, strict=True):
@@ -67,7 +69,10 @@ def draw_y_ticks(canvas: Canvas, ticks: Ticks) -> None:
 
 
 def draw_panel(panel: Panel, spans: tuple[Span, Span], width: float, height: float, lines: tuple[int, int]) -> Canvas:
-    """`lines` is the room that every panel of a row leaves for its title and its x title, so that their axes align."""
+    """Lays out and draws one panel.
+
+    `lines` is the room that every panel of a row leaves for its title and its x title, so that their axes align.
+    """
     title_lines, x_lines = lines
     x_axis, y_axis = panel.axes
     y_title = svg.wrapped(y_axis.title, height - 30, svg.NORMAL)
@@ -101,15 +106,17 @@ def x_title_of(panel: Panel, width: float) -> list[str]:
 
 
 def _draw_titles(canvas: Canvas, title: list[str], x: list[str], y: list[str], size: tuple[float, float]) -> None:
-    def centred(line: str, middle: float, room: float, stretch: float = 1) -> float:
-        half = stretch * svg.text_width(line, svg.NORMAL) / 2
-        return max(min(middle, room - half - 2), half)
+    def centred(lines: list[str], middle: float, room: float, stretch: float = 1) -> Title:
+        half = stretch * max((svg.text_width(line, svg.NORMAL) for line in lines), default=0) / 2
+        return Title(lines, max(min(middle, room - half - 2), half))
 
     (width, height), box = size, canvas.box
     across, down = (box.left + box.right) / 2, (box.top + box.bottom) / 2
+    above, below, beside = centred(title, across, width, 1.14), centred(x, across, width), centred(y, down, height)
+    canvas.titles = above, below, beside
     for index, line in enumerate(title):
-        canvas.add(svg.text(line, centred(line, across, width, 1.14), 11 + LINE * index, size=svg.NORMAL, bold=True))
+        canvas.add(svg.text(line, above.centre, 11 + LINE * index, size=svg.NORMAL, bold=True))
     for index, line in enumerate(reversed(x)):
-        canvas.add(svg.text(line, centred(line, across, width), height - 7 - LINE * index, size=svg.NORMAL))
+        canvas.add(svg.text(line, below.centre, height - 7 - LINE * index, size=svg.NORMAL))
     for index, line in enumerate(y):
-        canvas.add(svg.text(line, 10 + LINE * index, centred(line, down, height), size=svg.NORMAL, angle=-90))
+        canvas.add(svg.text(line, 10 + LINE * index, beside.centre, size=svg.NORMAL, angle=-90))

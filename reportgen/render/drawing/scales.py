@@ -40,6 +40,9 @@ class PixelScale:
         pixels += self.start
         return pixels
 
+    def values_at(self, pixels: ArrayLike) -> Vector:
+        return self.span[0] + (floats(pixels) - self.start) / self.pixels_per_unit
+
     def clamped(self, values: ArrayLike) -> Vector:
         return self(np.clip(floats(values), *self.span))
 

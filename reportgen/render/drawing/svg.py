@@ -31,7 +31,7 @@ def _em_width(char: str) -> float:
 
 @lru_cache(maxsize=4096)
 def text_width(text: str, size: float = SMALL) -> float:
-    """An estimate for DejaVu Sans, the widest font that a reader is likely to have."""
+    """The text's width, estimated for DejaVu Sans, the widest font that a reader is likely to have."""
     return size * sum(map(_em_width, text))
 
 
@@ -43,7 +43,7 @@ def fitted(text: str, width: float, size: float = SMALL) -> str:
 
 
 def wrapped(text: str, width: float, size: float = SMALL) -> list[str]:
-    """One line if it fits, and otherwise two."""
+    """The text as one line if it fits, and otherwise two."""
     if text_width(text, size) <= width:
         return [text] if text else []
     breaks = [match.end() for match in re.finditer(r"[ _:.]", text[:200])]
@@ -53,8 +53,12 @@ def wrapped(text: str, width: float, size: float = SMALL) -> list[str]:
     return [text[:cut].rstrip(), fitted(text[cut:], width, size)]
 
 
+def printable(content: str) -> str:
+    return _NOT_XML.sub(" ", content)
+
+
 def escaped(content: str) -> str:
-    return escape(_NOT_XML.sub(" ", content))
+    return escape(printable(content))
 
 
 def text(
@@ -67,7 +71,7 @@ def text(
     bold: bool = False,
     angle: int = 0,
 ) -> str:
-    """The root element sets the usual anchor, size and colour."""
+    """A text element. The root element sets the usual anchor, size and colour."""
     place = f'transform="translate({x:.1f} {y:.1f}) rotate({angle})"' if angle else f'x="{x:.1f}" y="{y:.1f}"'
     settings = (
         (f' text-anchor="{anchor}"' if anchor != "middle" else "")
@@ -94,7 +98,7 @@ def fill(outline: str, colour: str, extra: str = "") -> str:
 
 
 def markers(x: ArrayLike, y: ArrayLike, pen: Pen, diameter: float = MARKER) -> str:
-    """A crowd of markers is placed to the nearest pixel, which keeps the file small."""
+    """A marker at each point. A crowd of them is placed to the nearest pixel, which keeps the file small."""
     move = "M%.0f %.0f" if np.size(x) > CROWD else "M%.1f %.1f"
     if pen.shape == DOT:
         return stroke(repeated(move + DOT, x, y), pen.colour, diameter, extra=' stroke-linecap="round"')

@@ -1,10 +1,12 @@
 """Setting labels beside their points, inside the panel and clear of one another."""
 
+import math
+
 import numpy as np
 
 from reportgen.arrays import Matrix
 from reportgen.render.drawing import svg
-from reportgen.render.drawing.canvas import Canvas, Tag
+from reportgen.render.drawing.canvas import Canvas, PlacedTag, Tag
 from reportgen.render.drawing.palette import AXIS
 
 HEIGHT = 10.5
@@ -52,11 +54,13 @@ def _best_place(canvas: Canvas, tag: Tag, width: float, taken: Matrix, obstacles
 
 
 def draw_tags(canvas: Canvas) -> None:
-    """A case whose label is too long goes by its number. One that finds no free place is named only on hovering."""
+    """Sets the canvas's tags where they have room.
+
+    A case whose label is too long goes by its number. One that finds no free place is named only on hovering.
+    """
     if not canvas.tags:
         return
-    obstacles, taken, leaders = _obstacles(canvas), np.empty((0, 4)), ""
-    texts = []
+    obstacles, taken = _obstacles(canvas), np.empty((0, 4))
     room = canvas.box.right - canvas.box.left
     for tag in sorted(canvas.tags, key=lambda tag: not tag.is_case):
         label = svg.fitted(tag.text, min(WIDEST, 0.65 * room) if tag.is_case else room - 12)
@@ -68,10 +72,14 @@ def draw_tags(canvas: Canvas) -> None:
         place, choice = found
         taken = np.vstack([taken, place])
         side = int(_SIDES[choice, 0])
-        anchor = ("middle", "start", "end")[side]
-        texts.append(svg.text(label, place[0] - side * place[2], place[1] + 3.3, anchor, colour=tag.colour))
-        if choice >= len(_DIRECTIONS):
-            leaders += "M{:.1f} {:.1f}l{:.1f} {:.1f}".format(*tag.anchors[0], *_OFFSETS[choice] * 0.93)
+        anchor = min(tag.anchors, key=lambda point: math.dist(point, place[:2]))
+        leader_end = tuple(anchor + _OFFSETS[choice] * 0.93) if choice >= len(_DIRECTIONS) else None
+        start, alignment = (place[0] - side * place[2], place[1]), ("middle", "start", "end")[side]
+        canvas.placed.append(PlacedTag(label, tag.colour, anchor, start, alignment, leader_end))
+    texts = [svg.text(t.text, t.place[0], t.place[1] + 3.3, t.alignment, colour=t.colour) for t in canvas.placed]
+    leaders = "".join(
+        "M{:.1f} {:.1f}L{:.1f} {:.1f}".format(*t.anchor, *t.leader_end) for t in canvas.placed if t.leader_end
+    )
     backing = svg.repeated(
         "M%.1f %.1fh%.1fv8h-%.1fz", taken[:, 0] - taken[:, 2], taken[:, 1] - 4, *[2 * taken[:, 2]] * 2
     )

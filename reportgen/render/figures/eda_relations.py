@@ -105,7 +105,7 @@ def correlation_grid(analysis: "Analysis") -> Figure:
     rows, columns = relations.in_grid[1:], relations.in_grid[:-1]
     values = np.array([[relations.between(y, x) for x in columns] for y in rows])
     values[np.triu_indices(len(rows), 1)] = np.nan
-    texts = [[correlation(r).replace("0.", ".") for r in row] for row in values.tolist()]
+    texts = [["" if np.isnan(r) else correlation(r).replace("0.", ".") for r in row] for row in values.tolist()]
 
     def axis(variables: Sequence[Variable]) -> Axis:
         return Axis(categories=[variable_label(analysis, variable.name) for variable in variables])

@@ -1,25 +1,32 @@
 """Headings, paragraphs, lists and pictures."""
 
-import base64
 import io
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from xml.etree.ElementTree import Element, tostring
+from xml.etree.ElementTree import Element
 
 import tinyhtml5
 from docx.document import Document as WordDocument
-from docx.image.exceptions import InvalidImageStreamError, UnexpectedEndOfFileError, UnrecognizedImageError
 from docx.shared import Emu, Mm
 
 from reportgen.render.drawing.layout import PAGE_WIDTH
-from reportgen.render.figure_files import png_bytes
+from reportgen.render.figure_files import figure_file
 from reportgen.render.page import Artwork, Document
+from reportgen.render.word.images import as_png
 from reportgen.render.word.runs import RunWriter, classes, clean
-from reportgen.render.word.styles import MARGIN_MM, PAPER_MM, new_document, saved
+from reportgen.render.word.styles import (
+    MARGIN_MM,
+    PAPER_MM,
+    begin_field,
+    end_field,
+    new_document,
+    saved,
+    update_fields_on_opening,
+)
 from reportgen.render.word.tables import add_table
 from reportgen.spec.analysis import ReportSpec
 
+# As the style sheet bounds it: its height, and its share of the page's width.
 LOGO_HEIGHT = Mm(15)
+LOGO_SHARE = 0.28
 _TAG_STYLES = {"h1": "Title", "h2": "Heading 1", "h3": "Heading 2", "h4": "Heading 3", "figcaption": "Caption"}
 _CLASS_STYLES = {"caption": "Caption", "note": "Note", "equation": "Equation", "finding": "Finding"}
 _LIST_STYLES = {"ul": "List Bullet", "ol": "List Number"}
@@ -28,14 +35,17 @@ _BLOCKS = {*_TAG_STYLES, *_LIST_STYLES, *_CONTAINERS.split(), "table", "pre", "i
 
 
 class _Converter:
-    def __init__(self, target: WordDocument, width: int, charts: dict[str, tuple[Artwork, bytes]]) -> None:
+    def __init__(self, target: WordDocument, width: int, charts: dict[str, Artwork]) -> None:
         self._target, self._width, self._charts = target, width, charts
         self._anchors: list[str] = []
         self._bookmark_count = 0
+        self._starts_page = False
 
     def _paragraph(self, style: str) -> RunWriter:
         """Starts a paragraph. It takes the bookmarks of the elements that have opened since the last paragraph."""
         writer = RunWriter(self._target.add_paragraph(style=style))
+        if self._starts_page:
+            writer.paragraph.paragraph_format.page_break_before, self._starts_page = True, False
         while self._anchors:
             self._bookmark_count += 1
             writer.bookmark(self._anchors.pop(), self._bookmark_count)
@@ -50,7 +60,9 @@ class _Converter:
             self._paragraph("Code").paragraph.add_run(clean("".join(element.itertext())).strip("\n"))
         elif element.tag == "img":
             self._picture(element)
-        elif element.tag != "nav":
+        elif element.tag == "nav":
+            self._table_of_contents(element)
+        else:
             by_class = next((_CLASS_STYLES[name] for name in classes(element) if name in _CLASS_STYLES), style)
             self._contents(element, _TAG_STYLES.get(element.tag) or _LIST_STYLES.get(element.tag) or by_class)
 
@@ -73,19 +85,34 @@ class _Converter:
             else:
                 writer.text(node)
 
+    def _table_of_contents(self, element: Element) -> None:
+        """A page of its own with Word's TOC field, already filled with a link to each section."""
+        links = [link for link in element.iter("a") if link.get("href", "").startswith("#")]
+        if not links:
+            return
+        self._paragraph("Contents Heading").text("Contents")
+        for link in links:
+            writer = self._paragraph("toc 1")
+            if link is links[0]:
+                begin_field(writer.paragraph, 'TOC \\o "1-1" \\h \\z')
+            writer.element(link)
+            writer.page_of(link.attrib["href"][1:])
+        end_field(writer.paragraph)
+        self._starts_page = True
+        update_fields_on_opening(self._target)
+
     def _picture(self, element: Element) -> None:
         address = element.get("src", "")
-        if address in self._charts:
-            artwork, content = self._charts[address]
-            width = Emu(int(self._width * artwork.drawing.whole().width / PAGE_WIDTH))
-            shape = self._paragraph("Figure").paragraph.add_run().add_picture(io.BytesIO(content), width=width)
-            shape._inline.docPr.set("descr", clean(artwork.alt))
-        elif address.startswith("data:image/") and ";base64," in address:
-            # A damaged image is passed over, as a browser would pass over it.
-            with suppress(ValueError, InvalidImageStreamError, UnexpectedEndOfFileError, UnrecognizedImageError):
-                run = self._paragraph("Normal").paragraph.add_run()
-                shape = run.add_picture(io.BytesIO(_image_bytes(address)), height=LOGO_HEIGHT)
-                shape._inline.docPr.set("descr", clean(element.get("alt", "")))
+        if artwork := self._charts.get(address):
+            width = self._width * artwork.drawing.whole().width / PAGE_WIDTH
+            self._add_image(figure_file(artwork, "png"), width, "Figure", artwork.alt)
+        elif address.startswith("data:image/") and ";base64," in address and (image := as_png(address)):
+            content, aspect = image
+            self._add_image(content, min(LOGO_HEIGHT * aspect, LOGO_SHARE * self._width), "Normal", element.get("alt"))
+
+    def _add_image(self, content: bytes, width: float, style: str, alt: str | None) -> None:
+        shape = self._paragraph(style).paragraph.add_run().add_picture(io.BytesIO(content), width=Emu(int(width)))
+        shape._inline.docPr.set("descr", clean(alt or ""))
 
 
 def _says_something(node: Element | str | None) -> bool:
@@ -94,22 +121,8 @@ def _says_something(node: Element | str | None) -> bool:
     return bool(node and node.strip())
 
 
-def _image_bytes(address: str) -> bytes:
-    if not address.startswith("data:image/svg"):
-        return base64.b64decode(address.partition(",")[2])
-    import resvg_py
-
-    # As an image inside another, an SVG file cannot make resvg read the files that it names.
-    image = Element("image", href=address, width="900", height="300", preserveAspectRatio="xMinYMid")
-    frame = Element("svg", xmlns="http://www.w3.org/2000/svg", width="900", height="300")
-    frame.append(image)
-    return bytes(resvg_py.svg_to_bytes(svg_string=tostring(frame, "unicode")))
-
-
 def document_to_docx(document: Document, report: ReportSpec) -> bytes:
-    with ThreadPoolExecutor(2) as pool:
-        images = pool.map(png_bytes, [artwork.drawing.whole() for artwork in document.artworks])
-        charts = {f"chart:{art.number}": (art, image) for art, image in zip(document.artworks, images, strict=True)}
+    charts = {f"chart:{artwork.number}": artwork for artwork in document.artworks}
     html = document.filled(lambda artwork: f'<img src="chart:{artwork.number}">')
     root = tinyhtml5.parse(html, namespace_html_elements=False)
     target = new_document(report.paper, clean(root.findtext("head/title") or ""), clean(report.author or ""))

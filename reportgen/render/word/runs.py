@@ -42,6 +42,11 @@ class RunWriter:
         self.paragraph._p.append(word_element("bookmarkStart", id=number, name=_bookmark_name(anchor)))
         self.paragraph._p.append(word_element("bookmarkEnd", id=number))
 
+    def page_of(self, anchor: str) -> None:
+        """A tab, and the number of the anchor's page, which Word fills in."""
+        self.paragraph.add_run("\t")
+        field(self.paragraph, f"PAGEREF {_bookmark_name(anchor)} \\h", "")
+
     def text(self, text: str | None, tags: frozenset[str] = frozenset(), link: str = "") -> None:
         folded = _SPACES.sub(" ", clean(text or ""))
         words = folded.strip(" ")
