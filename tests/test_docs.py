@@ -9,8 +9,7 @@ import typer
 
 import reportgen
 from reportgen.cli.app import app
-from reportgen.render.sentences import finding_codes
-from reportgen.resources import EXAMPLES
+from reportgen.resources import EXAMPLES, finding_codes
 
 DOCS = Path(__file__).parent.parent / "docs"
 PYTHON, COMMANDS = ((DOCS / name).read_text(encoding="utf-8") for name in ("python.md", "commands.md"))

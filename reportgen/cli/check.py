@@ -37,6 +37,7 @@ def _check_analysis(spec: Path, quiet: bool) -> None:
     from reportgen.batch.groups import split
     from reportgen.batch.sources import data_files
     from reportgen.cli.columns import print_columns
+    from reportgen.cli.doubts import doubts
     from reportgen.cli.validation import check_model, check_presentation
     from reportgen.model.frame import reasons
     from reportgen.model.loading import load_table
@@ -57,3 +58,5 @@ def _check_analysis(spec: Path, quiet: bool) -> None:
         if len(files) == 1:
             print_columns(table, checked.design.formula.columns)
             say(f"Model: {checked.design.formula} ({counted(checked.design.names, 'coefficient')})")
+            for doubt in doubts(checked.design.formula, checked.frame, file.spec):
+                say(f"Note: {doubt}")

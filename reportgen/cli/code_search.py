@@ -7,8 +7,7 @@ from difflib import get_close_matches
 from jinja2 import nodes
 
 from reportgen.render.environment import built_in_environment
-from reportgen.render.sentences import finding_codes
-from reportgen.resources import TEMPLATES
+from reportgen.resources import TEMPLATES, finding_codes
 from reportgen.stages.checks.catalogue import CHECKS
 
 # Two words are one if they share all but an ending this long, and a stem this long. Both are choices, which join

@@ -13,7 +13,7 @@ MOST_RELATED = 3
 
 
 def _codes() -> list[str]:
-    from reportgen.render.sentences import finding_codes
+    from reportgen.resources import finding_codes
 
     return finding_codes()
 

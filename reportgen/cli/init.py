@@ -48,6 +48,10 @@ def init(
     say(f"Wrote {USUAL_SPEC}, with the model {starter.model.formula}")
     if event := starter.model.response.event:
         say(f"The response has two outcomes, so the family is binomial. It models the chance of “{event}”.")
+    elif starter.model.family.name != "gaussian":
+        say(f"The response looks like a count, so the family is {starter.model.family.name}.")
+    for note in starter.doubts:
+        say(f"Note: {note}")
     if model is None:
         doubt = "check its predictors" if response else "if it has the wrong response, use --response COLUMN --force"
         say(f"That model is a guess from the columns: {doubt}.")

@@ -1,17 +1,19 @@
 """First guesses at a spec from the look of a table: its label, its response, a formula and a family."""
 
-import re
 from collections.abc import Collection
 
 import numpy as np
 
-from reportgen.data.table import Column, Factor, Numeric, Table
+from reportgen.data.meaning.codes import code_sign, id_sign, is_named_as_id
+from reportgen.data.meaning.described import described, words_of
+from reportgen.data.meaning.responses import ResponseNature, response_nature
+from reportgen.data.table import Column, Factor, Table
 from reportgen.errors import InputError, excerpt
-from reportgen.formula.syntax import Call, Name, Node
+from reportgen.formula.syntax import Call, Name, Node, is_call
 from reportgen.formula.terms import Formula, Term
+from reportgen.spec.analysis import FamilyName
 
 RESPONSE_NAMES = ("y", "response", "outcome", "target")
-ID_NAME = re.compile(r"(?i:(.*[\W_])?id|case|row|obs|index|no\.?)|.*[a-z]I[dD]")
 # These are choices, for a first model that fits and can be read. The user is told that it is a guess.
 MOST_PREDICTORS = 12
 MOST_LEVELS = 20
@@ -27,10 +29,20 @@ def _distinct(column: Column) -> int:
     return len(np.unique(_known(column)))
 
 
+def _is_id(name: str, column: Column) -> bool:
+    numbers = described(name, column)
+    return is_named_as_id(words_of(name)) or bool(numbers and id_sign(numbers))
+
+
+def _is_code(name: str, column: Column) -> bool:
+    numbers = described(name, column)
+    return bool(numbers and code_sign(numbers) in ("named", "labelled"))
+
+
 def _names_cases(name: str, column: Column) -> bool:
     if _distinct(column) < len(column.missing):
         return False
-    return isinstance(column, Factor) or ID_NAME.fullmatch(name) is not None
+    return isinstance(column, Factor) or _is_id(name, column)
 
 
 def propose_label(table: Table, used: Collection[str] = ()) -> str | None:
@@ -38,18 +50,18 @@ def propose_label(table: Table, used: Collection[str] = ()) -> str | None:
 
 
 def _is_usable(name: str, column: Column) -> bool:
-    if column.missing.mean() > MOST_MISSING or _distinct(column) < 2 or ID_NAME.fullmatch(name):
+    if column.missing.mean() > MOST_MISSING or _distinct(column) < 2 or _is_id(name, column):
         return False
     if "`" in name:  # No formula can spell it.
         return False
-    if isinstance(column, Factor):
-        return _distinct(column) <= min(MOST_LEVELS, len(column.codes) / 2)
+    if isinstance(column, Factor) or _is_code(name, column):
+        return _distinct(column) <= min(MOST_LEVELS, len(column.missing) / 2)
     return bool(np.isfinite(_known(column)).all())
 
 
 def _likeliest_response(columns: dict[str, Column]) -> str | None:
     """The column named as a response, or else a numeric one at an end: a last one of 0 and 1, or the more varied."""
-    numbers = [name for name, column in columns.items() if isinstance(column, Numeric) and not column.is_date]
+    numbers = [name for name, column in columns.items() if described(name, column) and not _is_code(name, column)]
     two_valued = [name for name, column in columns.items() if _distinct(column) == 2]
     if named := [name for name in (*numbers, *two_valued) if name.casefold() in RESPONSE_NAMES]:
         return named[0]
@@ -89,19 +101,33 @@ def propose_formula(table: Table, named: str | None = None) -> Formula:
     complete, coefficients, terms = ~table.column(response).missing, 1, list[Term]()
     usable.pop(response, None)
     for name, column in usable.items():
-        needs = coefficients + (_distinct(column) - 1 if isinstance(column, Factor) else 1)
+        is_code = _is_code(name, column)
+        needs = coefficients + (_distinct(column) - 1 if isinstance(column, Factor) or is_code else 1)
         remaining = complete & ~column.missing
         if len(terms) < MOST_PREDICTORS and remaining.sum() >= CASES_FOR_EACH_COEFFICIENT * needs:
             complete, coefficients = remaining, needs
-            terms.append(Term((Name(name),)))
-    return Formula(Name(response), tuple(terms))
+            terms.append(Term((Call("factor", (Name(name),)) if is_code else Name(name),)))
+    column = table.column(response)
+    needs_labels = _nature(response, column) == "yes_or_no" and not _is_binary(column)
+    return Formula(Call("factor", (Name(response),)) if needs_labels else Name(response), tuple(terms))
 
 
 def _is_binary(column: Column) -> bool:
     return _distinct(column) == 2 and (isinstance(column, Factor) or bool(np.isin(_known(column), (0, 1)).all()))
 
 
-def is_binomial(response: Node, table: Table) -> bool:
-    if isinstance(response, Name):
-        return _is_binary(table.column(response.name))
-    return isinstance(response, Call) and response.function == "cbind"
+def _nature(name: str, column: Column) -> ResponseNature | None:
+    numbers = described(name, column)
+    return response_nature(numbers) if numbers else None
+
+
+def propose_family(response: Node, table: Table) -> FamilyName:
+    """Counts get the family that also allows for overdispersion, which most have."""
+    match response:
+        case Name(name) if _is_binary(table.column(name)):
+            return "binomial"
+        case Name(name) if _nature(name, table.column(name)) == "count":
+            return "quasipoisson"
+        case Call("factor", (Name(name),)) if _distinct(table.column(name)) == 2:
+            return "binomial"
+    return "binomial" if is_call(response, "cbind") else "gaussian"

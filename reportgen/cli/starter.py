@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from reportgen.cli.proposal import is_binomial, propose_formula, propose_label
+from reportgen.cli.doubts import doubts
+from reportgen.cli.proposal import propose_family, propose_formula, propose_label
 from reportgen.data.read import read_data
 from reportgen.data.table import Table
 from reportgen.errors import InputError
@@ -28,6 +29,7 @@ COMMENT_COLUMN = 34
 class Starter:
     text: str
     model: Model
+    doubts: list[str]
 
 
 def read_plainly(path: str, formula: str | None, response: str | None = None) -> Table:
@@ -41,11 +43,12 @@ def starter_for(path: str, table: Table, formula: str | None, response_name: str
     text = str(propose_formula(table, response_name)) if formula is None else formula.strip()
     label = propose_label(table, named_columns(text))
     response = parse_formula(text, table.names).response
-    family = "binomial" if is_binomial(response, table) else "gaussian"
+    family = propose_family(response, table)
     written = _commented(path, label, text, family, next(iter(column_names(response)), "y"))
     tree: Any = parse_tree(written)[0]
     spec = load_spec(tree)
-    return Starter(written, build_model(spec, load_table(spec)))
+    model = build_model(spec, load_table(spec))
+    return Starter(written, model, doubts(model.formula, model.frame, spec))
 
 
 def _scalar(text: str) -> str:

@@ -73,7 +73,10 @@ def _check_line(assessment: Assessment, findings: tuple[Finding, ...]) -> CardLi
     # A screening rule in the spec can flag cases that the outlier test passes.
     flagged = tuple(each for each in findings if each.code == check.code and check is OUTLIERS)
     clear = assessment.status is CheckStatus.CLEAR and not flagged
-    outcome = Outcome.FAILED if assessment.has_failed else Outcome.CLEAR if clear else Outcome.LOOK
+    has_failed = assessment.has_failed and not any(
+        each.accepted_because for each in findings if each.code == check.code
+    )
+    outcome = Outcome.FAILED if has_failed else Outcome.CLEAR if clear else Outcome.LOOK
     return CardLine(check.name, check.title, outcome, assessment, flagged)
 
 

@@ -15,7 +15,9 @@ from reportgen.stages.remedy import Remedy
 
 Found = TypeVar("Found")
 Strength = Literal["hint", "symptom", "slight", "firm"]
-Conclusion = Literal["advised", "shared", "not_enough", "unresolved", "slight", "allowed", "chance", "symptom"]
+Conclusion = Literal[
+    "advised", "shared", "not_enough", "unresolved", "slight", "allowed", "accepted", "chance", "symptom"
+]
 # A longer list of changes would crowd a finding, which then points to the table of what was tried.
 MOST_LISTED = 2
 

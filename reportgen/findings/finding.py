@@ -56,6 +56,7 @@ class Finding:
 
     A finding that reports a check has its `assessment`. A symptom has its `cause`, and its text points there.
     `tests` are those that its text quotes. Its numbers are from the user's model, unless it has another `fitted`.
+    One that the spec accepts is a note, and is `accepted_because` of the analyst's reason.
     """
 
     code: str
@@ -68,6 +69,7 @@ class Finding:
     symptom: Symptom | None = None
     tests: "tuple[Test, ...]" = ()
     fitted: OtherModel | None = None
+    accepted_because: str | None = None
 
     @property
     def is_concern(self) -> bool:

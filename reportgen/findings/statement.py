@@ -41,6 +41,7 @@ Answer = Literal[
 Because = Literal[
     "no_reason",
     "passes",
+    "passes_or_accepted",
     "passes_with_few_cases",
     "passes_with_few_outcomes",
     "assumptions_unchecked",
@@ -79,6 +80,8 @@ class Statement:
 
 
 def usable_statement(findings: tuple[Finding, ...]) -> Statement:
+    if any(finding.accepted_because for finding in findings):
+        return Statement("usable", "passes_or_accepted")
     for finding in findings:
         if isinstance(few := finding.evidence, FewCases):
             cases = few.shortage == "cases"

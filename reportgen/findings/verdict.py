@@ -53,4 +53,7 @@ def reach_verdict(results: Results, findings: tuple[Finding, ...]) -> Verdict:
 def _leading(findings: tuple[Finding, ...], concerns: tuple[Finding, ...]) -> tuple[Finding, ...]:
     codes = NOTED_ALWAYS if concerns else NOTED_ALWAYS + NOTED_WHEN_CALM
     notes = [finding for finding in findings if finding.code in codes]
-    return (*concerns, *notes[:MOST_NOTED])[:MOST_WARNINGS]
+    accepted = {
+        each.code: each for each in reversed(findings) if each.accepted_because and each not in notes[:MOST_NOTED]
+    }
+    return (*concerns, *reversed(accepted.values()), *notes[:MOST_NOTED])[:MOST_WARNINGS]

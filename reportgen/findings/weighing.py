@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from reportgen.findings.case_weighing import CASE_CHECKS, weigh_cases
-from reportgen.findings.finding import Finding, Symptom
+from reportgen.findings.finding import Finding, Severity, Symptom
 from reportgen.findings.gathering import gather_cases
 from reportgen.stages.checks.check import Priority
 from reportgen.stages.judgement.assessments import Assessment, CheckStatus
@@ -26,6 +26,7 @@ def weigh(findings: list[Finding], results: Results) -> tuple[Finding, ...]:
     """The findings, most important first. Ties keep the order of the rules."""
     judgement = results.judgement
     findings = gather_cases(weigh_cases(findings, results) if judgement else findings, results)
+    findings = [_accepted(finding, results.spec.accept) for finding in findings]
     leaders: list[Finding] = []
     if judgement:
         leaders = _leaders(findings, judgement)
@@ -37,12 +38,17 @@ def weigh(findings: list[Finding], results: Results) -> tuple[Finding, ...]:
     return tuple(sorted(findings, key=importance))
 
 
+def _accepted(finding: Finding, reasons: dict[str, str]) -> Finding:
+    reason = reasons.get(finding.code)
+    return replace(finding, severity=Severity.NOTE, accepted_because=reason.strip()) if reason else finding
+
+
 def finding_of(step: Trial, findings: list[Finding] | tuple[Finding, ...]) -> Finding | None:
     """The finding that gives the reason for a step."""
     if cases := set(step.remedy.cases):
         naming = [each for each in findings if cases & set(each.cases)]
         found = [each for code in ABOUT_CASES for each in naming if each.code == code]
-        return next((each for each in found if each.is_concern), None)
+        return next((each for each in found if each.is_concern or each.accepted_because), None)
     return next((each for each in findings if each.assessment and each.assessment.check is step.check), None)
 
 

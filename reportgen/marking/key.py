@@ -8,7 +8,7 @@ from reportgen.pipeline import run_analysis
 from reportgen.render.exports.cases import case_columns
 from reportgen.render.exports.strict_json import plain
 from reportgen.render.rendering import Rendering
-from reportgen.render.sentences import finding_codes
+from reportgen.resources import finding_codes
 from reportgen.spec.analysis import STAGES, Spec, Stage
 
 # By the first part of a finding's code, and by the first step of a path.

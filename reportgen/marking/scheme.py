@@ -18,7 +18,7 @@ from reportgen.marking.tolerance import QuantityScale, Tolerance, figures_to_pla
 from reportgen.marking.wording import worded
 from reportgen.model.loading import load_table
 from reportgen.render.numbers import significant
-from reportgen.render.sentences import finding_codes
+from reportgen.resources import finding_codes
 from reportgen.spec.analysis import Spec
 from reportgen.spec.document import load_document
 from reportgen.spec.load import load_spec

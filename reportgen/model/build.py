@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from reportgen.arrays import Mask
+from reportgen.data.meaning.described import with_descriptions
 from reportgen.data.table import Table
 from reportgen.errors import InputError, listed
 from reportgen.formula.evaluate import Evaluator
@@ -29,7 +30,7 @@ def prepare(spec: Spec, table: Table) -> tuple[Formula, Frame]:
             if name not in table.unreadable:
                 table.column(name)
         formula = parse_formula(spec.model.formula, free_columns(spec, table))
-    frame = select_cases(table, formula.columns, spec, _without_trials(formula, table))
+    frame = select_cases(with_descriptions(table, spec.data), formula.columns, spec, _without_trials(formula, table))
     formula = restated(formula, frame.columns, frame.cases)
     return formula, replace(frame, columns={name: frame.columns[name] for name in formula.columns})
 

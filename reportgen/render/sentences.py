@@ -10,7 +10,7 @@ from jinja2.runtime import Context
 from reportgen.errors import InputError, excerpt, suggestion
 from reportgen.findings.finding import Finding, Record, Severity
 from reportgen.render.environment import analysis_names, blaming_user_templates, built_in_environment
-from reportgen.resources import TEMPLATES
+from reportgen.resources import finding_codes
 
 if TYPE_CHECKING:
     from reportgen.pipeline import Analysis
@@ -111,6 +111,9 @@ class Wording:
         if finding.symptom:
             closing = self._environment.get_template("findings/_symptom.txt").render(names, symptom=finding.symptom)
             parts["detail"] = _folded(f"{parts['detail']} {closing}")
+        if finding.accepted_because:
+            closing = self._environment.get_template("findings/_accepted.txt").render(names)
+            parts |= {"detail": _folded(f"{parts['detail']} {closing}"), "step": ""}
         number = self._numbers.setdefault(finding, len(self._numbers) + 1)
         return WordedFinding(
             finding.code,
@@ -122,10 +125,6 @@ class Wording:
             record=finding,
             **own,
         )
-
-
-def finding_codes() -> list[str]:
-    return sorted(path.stem for path in (TEMPLATES / "findings").glob("[!_]*.txt"))
 
 
 def explanation(code: str) -> str:

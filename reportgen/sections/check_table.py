@@ -24,6 +24,7 @@ READINGS = {
     CheckStatus.CHANCE: "could be chance",
     CheckStatus.SLIGHT: "changes little",
     CheckStatus.ALLOWED: "allowed for",
+    CheckStatus.ACCEPTED: "accepted",
     CheckStatus.SYMPTOM: "a symptom",
     CheckStatus.CAUSE: "fails: a cause",
     CheckStatus.HIDDEN: "fails after a change",

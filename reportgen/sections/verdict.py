@@ -49,6 +49,7 @@ class Remark:
         "long_tail",
         "hidden",
         "allowed",
+        "accepted",
         "terms",
         "aliased",
     ]
@@ -165,5 +166,7 @@ def _reading(assessment: Assessment) -> Remark:
             return Remark("long_tail" if check is OUTLIERS else "slight")
         case CheckStatus.ALLOWED:
             return Remark("allowed")
+        case CheckStatus.ACCEPTED:
+            return Remark("accepted")
     terms = assessment.result.terms if assessment.result else ()
     return Remark("terms" if terms else "nothing", terms=terms)

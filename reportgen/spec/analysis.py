@@ -5,7 +5,8 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, PositiveFloat, PositiveInt, PrivateAttr, model_validator
 
-from reportgen.errors import excerpt
+from reportgen.errors import excerpt, suggestion
+from reportgen.resources import finding_codes
 from reportgen.spec.origin import Origin
 from reportgen.spec.section import Section
 from reportgen.spec.thresholds import Thresholds
@@ -22,6 +23,7 @@ WeightsMeaning = Literal["sampling", "precision", "frequency"]
 STAGES: tuple[Stage, ...] = get_args(Stage)
 MOST_REQUESTS = 100
 MOST_PREDICTIONS = 1000
+LONGEST_REASON = 500
 
 
 def _distinct(names: tuple[str, ...]) -> tuple[str, ...]:
@@ -34,6 +36,15 @@ def _not_a_confidence(alpha: float) -> float:
     if 0.5 < alpha < 1:
         raise ValueError(f"alpha is the level of tests. For {100 * alpha:g}% confidence, write {1 - alpha:.6g}.")
     return alpha
+
+
+def _known_codes(reasons: dict[str, str]) -> dict[str, str]:
+    for code, reason in reasons.items():
+        if code not in finding_codes():
+            raise ValueError(f"There is no finding {excerpt(code)}. {suggestion(code, finding_codes(), 'codes')}")
+        if not 0 < len(reason.strip()) <= LONGEST_REASON:
+            raise ValueError(f"Give your reason for accepting {code}, in at most {LONGEST_REASON} characters.")
+    return reasons
 
 
 Names = Annotated[tuple[str, ...], AfterValidator(_distinct)]
@@ -182,6 +193,9 @@ class Spec(Section):
     fit: FitSpec = Field(default_factory=FitSpec, description="Further tests, and predictions.")
     influence: InfluenceSpec = Field(default_factory=InfluenceSpec, description="Further refits.")
     selection: SelectionSpec = Field(default_factory=SelectionSpec, description="How models are searched and tested.")
+    accept: Annotated[dict[str, str], AfterValidator(_known_codes)] = Field(
+        default_factory=dict, description="Findings that you acknowledge, by code, each with your reason."
+    )
     by: str | None = Field(default=None, description="In a batch, a report is built for each value of this column.")
     report: ReportSpec = Field(default_factory=ReportSpec, description="The report's layout and look.")
 

@@ -6,8 +6,7 @@ import pytest
 import yaml
 
 import reportgen
-from reportgen.render.sentences import finding_codes
-from reportgen.resources import EXAMPLES
+from reportgen.resources import EXAMPLES, finding_codes
 from reportgen.stages.checks.catalogue import CHECKS
 from tests.analyses import DATA_SETS
 
@@ -216,3 +215,35 @@ def test_init_passes_over_a_name_that_no_formula_can_spell(command, folder):
 
 def test_a_missing_spec_is_sought_from_the_current_folder(command):
     assert "It starts from the current folder." in command("run", "nope.yaml").err
+
+
+def clinic(folder):
+    rows = [
+        f"{row},{row * 7 % 3 + 1},{20 + row * 11 % 37},{row * row % 7 // 2 + row % 9 // 8 * row}"
+        for row in range(1, 41)
+    ]
+    (folder / "d.csv").write_text("\n".join(["seqno,race,age,visits", *rows]))
+
+
+def test_init_takes_each_column_for_what_it_is(command, folder):
+    clinic(folder)
+    assert "looks like a count" in command("init", "d.csv", "--response", "visits").out
+    assert written(folder)["data"]["label"] == "seqno"
+    assert written(folder)["model"] == {"formula": "visits ~ factor(race) + age", "family": "quasipoisson"}
+
+
+def test_check_notes_what_the_variables_look_like_unless_it_is_accepted(command, folder):
+    clinic(folder)
+    (folder / "analysis.yaml").write_text("data: d.csv\nmodel: visits ~ .\n")
+    notes = [line.split()[1] for line in command("check").out.splitlines() if line.startswith("Note:")]
+    assert notes == ["visits", "seqno", "race"]
+    (folder / "analysis.yaml").write_text("data: d.csv\nmodel: visits ~ .\naccept: {design.coded_factor: A scale.}")
+    assert "factor(race)" not in command("check").out
+
+
+def test_accepted_findings_no_longer_trip_fail_on(command, folder):
+    spec = f"data: {DATA_SETS / 'cheese.csv'}\nmodel: taste ~ H2S + I(2 * H2S)\n"
+    (folder / "analysis.yaml").write_text(spec)
+    assert command("run", "--fail-on", "warning").status != 0
+    (folder / "analysis.yaml").write_text(spec + "accept: {fit.aliased: A demonstration.}")
+    assert command("run", "--fail-on", "warning").status == 0

@@ -11,8 +11,8 @@ from reportgen.pipeline import run_analysis
 from reportgen.render.environment import LAYOUTS
 from reportgen.render.plain_text import visible_text
 from reportgen.render.rendering import Rendering
-from reportgen.render.sentences import explanation, finding_codes
-from reportgen.resources import EXAMPLES
+from reportgen.render.sentences import explanation
+from reportgen.resources import EXAMPLES, finding_codes
 from reportgen.spec.load import load_spec
 from tests.analyses import rendered
 

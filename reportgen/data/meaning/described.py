@@ -1,13 +1,13 @@
 """A numeric column with all that is said of it."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from reportgen.arrays import Indices, Vector
-from reportgen.data.table import Column, Numeric
+from reportgen.data.table import Column, Numeric, Table
 from reportgen.spec.analysis import DataSpec
 
 WORD = re.compile(r"[A-Z]+s?(?![a-z])|[A-Z]?[a-z]+|[^\W\d_]+|[%#]")
@@ -27,11 +27,11 @@ class DescribedColumn:
     @cached_property
     def name_words(self) -> tuple[str, ...]:
         """The words of patientID or n.visits, in lower case."""
-        return _words(self.name)
+        return words_of(self.name)
 
     @cached_property
     def words(self) -> frozenset[str]:
-        return frozenset((*self.name_words, *_words(self.label)))
+        return frozenset((*self.name_words, *words_of(self.label)))
 
     def is_called(self, vocabulary: frozenset[str]) -> bool:
         """Whether its name or its label has one of these words."""
@@ -61,15 +61,23 @@ class DescribedColumn:
         return len(self.distinct) / float(self.distinct[-1] - self.distinct[0] + 1)
 
 
-def described(name: str, column: Column, data: DataSpec | None = None) -> DescribedColumn | None:
+def described(name: str, column: Column) -> DescribedColumn | None:
     """None for categories, dates and an empty column, which leave nothing to guess."""
     if not isinstance(column, Numeric) or column.is_date or column.missing.all():
         return None
-    own = data.variables.get(name) if data else None
-    label, unit = (own and own.label) or column.label, (own and own.unit) or column.unit
-    return DescribedColumn(name, column.values[~column.missing], label or "", unit or "")
+    return DescribedColumn(name, column.values[~column.missing], column.label or "", column.unit or "")
 
 
-def _words(text: str) -> tuple[str, ...]:
+def with_descriptions(table: Table, data: DataSpec) -> Table:
+    """The table with the labels and units that the spec gives, in place of the file's own."""
+    given = {
+        name: replace(column, label=own.label or column.label, unit=own.unit or column.unit)
+        for name, own in data.variables.items()
+        if (column := table.columns.get(name))
+    }
+    return replace(table, columns={**table.columns, **given}) if given else table
+
+
+def words_of(text: str) -> tuple[str, ...]:
     words = (word.casefold() for word in WORD.findall(text))
     return tuple(part for word in words for part in ENDING.split(word) if part)

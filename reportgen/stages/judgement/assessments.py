@@ -15,6 +15,7 @@ class CheckStatus(StrEnum):
     CHANCE = "chance"  # significant only before the adjustment
     SLIGHT = "slight"  # significant, and mending it would change little
     ALLOWED = "allowed"  # the spec's robust errors allow for it
+    ACCEPTED = "accepted"  # it would fail, and the spec accepts its finding
     SYMPTOM = "symptom"  # it passes once another fault is mended or modelled
     CAUSE = "cause"  # it has a remedy of its own
     HIDDEN = "hidden"  # its remedy is for a fault that shows once another is mended
@@ -68,6 +69,8 @@ def _assessment(check: AnyCheck, checks: ModelChecks, steps: tuple[Trial, ...], 
         return assessment
     if check.is_allowed_for(checks.model):
         return replace(assessment, status=CheckStatus.ALLOWED)
+    if checks.is_accepted(check) and result.matters and checks.adjusted[check] < checks.spec.alpha:
+        return replace(assessment, status=CheckStatus.ACCEPTED)
     if check.is_about_cases and not result.cases:
         return replace(assessment, status=CheckStatus.CHANCE)
     if step := _clearing_step(check, checks, steps):

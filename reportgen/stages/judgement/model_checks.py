@@ -50,12 +50,17 @@ class ModelChecks:
 
     @cached_property
     def signalled(self) -> tuple[AnyCheck, ...]:
-        """The checks that are significant after the adjustment, matter, and are not allowed for by robust errors."""
+        """The checks that are significant after the adjustment, matter, and are not allowed for or accepted."""
         return tuple(
             check
             for check, result in self.made.items()
             if self.adjusted[check] < self.spec.alpha and result.matters and not check.is_allowed_for(self.model)
+            if not self.is_accepted(check)
         )
+
+    def is_accepted(self, check: AnyCheck) -> bool:
+        """Whether the spec accepts its finding, so that no remedy is sought. Cases may still explain other checks."""
+        return check.code in self.spec.accept and not check.is_about_cases
 
     @cached_property
     def failed(self) -> tuple[AnyCheck, ...]:

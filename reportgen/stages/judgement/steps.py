@@ -68,7 +68,7 @@ class StepSearch:
 
     def _mean_or_cases(self) -> Trial | None:
         checks = self.checks
-        mean = [check for check in checks.made if check.priority is Priority.MEAN]
+        mean = [check for check in checks.made if check.priority is Priority.MEAN and not checks.is_accepted(check)]
         asked = [check for check in mean if check in checks.signalled or check.only_advises]
         changes = self._scored(candidates(checks, asked))
         changes = [each for each in changes if self._is_worthwhile(each)]
