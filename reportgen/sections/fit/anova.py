@@ -91,6 +91,8 @@ def anova_part(result: FitResult) -> AnovaPart:
     in_squares = not isinstance(decomposition, Omitted) and decomposition.measure == "squares"
     residual = 0.0 if model.fit.is_exact or result.is_wholly_separated else summary.deviance
     has_share, scaled = summary.explained is not None and test.df, model.family.estimates_dispersion
+    # A likelihood weighted for a survey's design is not that of the sample.
+    has_likelihood = summary.aic is not None and not model.is_sampled
     conditions: dict[WholeRemark, object] = {
         "r_squared": has_share and in_squares,
         "deviance_explained": has_share and not in_squares,
@@ -99,8 +101,8 @@ def anova_part(result: FitResult) -> AnovaPart:
         "dispersion": inference.can_test and scaled and not model.normal_errors,
         "beats_null": test.rejects(result.alpha),
         "like_null": test.p_value is not None and not test.rejects(result.alpha),
-        "criteria": inference.can_test and summary.aic is not None and not result.is_wholly_separated,
-        "by_full_likelihood": summary.aic is not None and result.random and model.normal_errors,
+        "criteria": inference.can_test and has_likelihood and not result.is_wholly_separated,
+        "by_full_likelihood": inference.can_test and has_likelihood and result.random and model.normal_errors,
         "no_residual": model.fit.is_exact,
     }
     return AnovaPart(

@@ -172,7 +172,7 @@ def _item(result: FitResult, effect: Effect, earlier: Sequence[Effect], is_causa
         "mixed": dissent,
         "unclear": effect.is_unclear and not dissent and not (said and said.shows_a_difference),
         "unclear_as_a_whole": effect.is_unclear and not dissent and said and said.shows_a_difference,
-        "depends": interacts and not effect.is_steady,
+        "depends": interacts and effect.is_moderated,
         "steady": interacts and effect.is_steady,
     }
     return EffectItem(effect, said, applying(conditions), dissent)

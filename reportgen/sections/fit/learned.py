@@ -164,7 +164,7 @@ def _point(effect: Effect, earlier: Sequence[Effect], is_causal: bool) -> Learne
     said = statement(effect, effect.highlights, is_causal=is_causal)
     conditions: dict[PointRemark, object] = {
         "matters_as_a_whole": not said.shows_a_difference,
-        "depends": not effect.is_steady and (said.shared_at or has_untold_interaction(effect, earlier)),
+        "depends": effect.is_moderated and (said.shared_at or has_untold_interaction(effect, earlier)),
         "no_sign_it_depends": effect.is_steady and has_untold_interaction(effect, earlier),
     }
     return LearnedPoint(said, _tail(effect), applying(conditions))

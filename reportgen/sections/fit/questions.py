@@ -5,7 +5,7 @@ from typing import Literal
 
 from reportgen.kinds.inference import DecompositionNames
 from reportgen.sections.remarks import applying
-from reportgen.stages.fit.comparisons import NestedComparison
+from reportgen.stages.fit.comparisons import NestedComparison, Obstacle
 from reportgen.stages.fit.group_lines import GroupLines
 from reportgen.stages.fit.hypotheses import Hypothesis
 from reportgen.stages.fit.inference import RestrictionTest
@@ -26,8 +26,6 @@ LineRemark = Literal[
     "lines_alike",
 ]
 ComparisonRemark = Literal[
-    "unconverged",
-    "no_scatter",
     "against_larger",
     "against_smaller",
     "lowers",
@@ -48,7 +46,7 @@ class ComparisonItem:
     comparison: NestedComparison
     larger_is_better: bool
     names: DecompositionNames | None
-    remarks: tuple[ComparisonRemark, ...]
+    remarks: tuple[Obstacle | ComparisonRemark, ...]
 
 
 @dataclass(frozen=True)
@@ -103,8 +101,6 @@ def _comparison(result: FitResult, comparison: NestedComparison) -> ComparisonIt
     test, decomposition = comparison.test, result.inference.decomposition
     is_tested = test.p_value is not None
     conditions: dict[ComparisonRemark, object] = {
-        "unconverged": not is_tested and test.change is None,
-        "no_scatter": not is_tested and test.change is not None,
         "against_larger": is_tested and comparison.is_larger,
         "against_smaller": is_tested and not comparison.is_larger,
         "lowers": is_tested and decomposition and not comparison.changes_random_terms,
@@ -112,7 +108,8 @@ def _comparison(result: FitResult, comparison: NestedComparison) -> ComparisonIt
         "cases_lost": comparison.cases_lost,
     }
     names = decomposition.names if decomposition else None
-    return ComparisonItem(comparison, test.rejects(result.alpha), names, applying(conditions))
+    obstacles = (comparison.obstacle,) if comparison.obstacle else ()
+    return ComparisonItem(comparison, test.rejects(result.alpha), names, (*obstacles, *applying(conditions)))
 
 
 def _hypothesis(hypothesis: Hypothesis, alpha: float) -> HypothesisItem:

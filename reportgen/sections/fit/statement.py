@@ -76,6 +76,11 @@ class EffectStatement:
         return self.quotes[0].contrast.over
 
     @property
+    def tests_levels(self) -> bool:
+        """Whether the effect's test is of differences between levels, with no interaction in it."""
+        return self.form == "level" and (not self.effect.moderators or self.effect.is_steady)
+
+    @property
     def shows_a_difference(self) -> bool:
         """Whether the interval of some quoted contrast leaves out "no difference"."""
         null = 1 if self.effect.scale.is_ratio else 0

@@ -1,6 +1,7 @@
 """The model against a smaller or larger one, on the same cases."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 
@@ -18,12 +19,15 @@ from reportgen.stats.restrictions import in_kept_columns, rows_excluding
 # The share of a column that may lie outside the larger model: R's tolerance for an aliased column.
 NESTED_TOLERANCE = 1e-7
 
+Obstacle = Literal["unconverged", "no_scatter", "infinite", "too_little_for_errors"]
+
 
 @dataclass(frozen=True)
 class NestedComparison:
     """The model against another `formula`.
 
     `extra_terms` are those that only the larger has. `cases_lost` lack a column that only `formula` uses.
+    `other` is that formula's fit. An `obstacle` says why the test has no p-value.
     """
 
     formula: str
@@ -32,7 +36,9 @@ class NestedComparison:
     n: int
     cases_lost: int
     test: RestrictionTest
-    changes_random_terms: bool = False
+    changes_random_terms: bool
+    other: Model
+    obstacle: Obstacle | None
 
 
 def compare(model: Model, text: str, spec: Spec) -> NestedComparison:
@@ -54,7 +60,17 @@ def compare(model: Model, text: str, spec: Spec) -> NestedComparison:
         )
     extra = tuple(term.label for term in larger.formula.terms if term not in smaller.formula.terms)
     changes_random = not has_random_terms_of(smaller.formula, larger.formula)
-    return NestedComparison(text, is_larger, extra, own.fit.n, model.fit.n - own.fit.n, test, changes_random)
+    obstacle = _obstacle(smaller, larger) if test.p_value is None else None
+    lost = model.fit.n - own.fit.n
+    return NestedComparison(text, is_larger, extra, own.fit.n, lost, test, changes_random, other, obstacle)
+
+
+def _obstacle(smaller: Model, larger: Model) -> Obstacle:
+    if not (smaller.has_estimates and larger.has_estimates):
+        return "unconverged"
+    if not Inference(larger).can_test:
+        return "no_scatter"
+    return "infinite" if larger.separation else "too_little_for_errors"
 
 
 def nested_test(smaller: Model, larger: Model) -> RestrictionTest | None:

@@ -171,6 +171,11 @@ class Effect:
         return p_value is not None and p_value >= self.alpha
 
     @property
+    def is_moderated(self) -> bool:
+        """Whether it clearly depends on its moderators."""
+        return bool(self.moderators) and self.interaction_test.rejects(self.alpha)
+
+    @property
     def summarizing(self) -> tuple[Contrast, ...]:
         """The contrasts for a summary: the averaged ones, unless the effect clearly depends on a moderator."""
         is_whole = self.is_steady and len(self.averaged) == len(self._moves[:MOST_CONTRASTS])

@@ -98,6 +98,11 @@ class Inference:
         return bool(self.model.covariance.errors) or not self.decomposition
 
     @property
+    def tests_by_likelihood(self) -> bool:
+        """Whether even one coefficient is tested by its change in deviance."""
+        return self.model.kind.distrusts_wald and not self.tests_are_wald
+
+    @property
     def uses_profiles(self) -> bool:
         return not self.model.covariance.errors and bool(self.model.kind.profiler())
 
@@ -202,6 +207,8 @@ class Inference:
         testable = self.can_test and error > 0
         low, high = self.profile(row, alpha) if testable and self.uses_profiles else (value - margin, value + margin)
         p_value = t_p_value((value + shift) / error, df) if testable else None
+        if testable and self.tests_by_likelihood and not shift:
+            p_value = self.test(row[None]).p_value
         return CombinationEstimate(value + shift, error, low + shift, high + shift, p_value)
 
     def profile(self, row: Vector, alpha: float) -> tuple[float, float]:

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
-from reportgen.stages.fit.main_effects import main_effects
-from tests.analyses import fitted, rendered
+from tests.analyses import analysed, rendered
 from tests.render.stages.test_fit_section import glm, words
 
 
@@ -55,7 +54,9 @@ def test_a_rising_response_is_said_to_rise_whatever_its_transformation(response)
 def test_the_interval_of_a_translated_difference_is_its_profile_interval():
     rng = np.random.default_rng(3)
     z = np.r_[rng.normal(1, 0.2, 8), rng.normal(0.6, 0.2, 8)]
-    (effect,) = main_effects(fitted({"g": list("a" * 8 + "b" * 8), "y": 1 / z}, "1/y ~ g"), 0.05)
+    (effect,) = analysed(
+        {"g": list("a" * 8 + "b" * 8), "y": 1 / z}, "1/y ~ g", stages=["fit"]
+    ).fit.interpretation.effects
     least = sum(np.square(half - half.mean()).sum() for half in (z[:8], z[8:]))
 
     def excess(gap):
@@ -69,16 +70,6 @@ def test_the_interval_of_a_translated_difference_is_its_profile_interval():
     gap = 1 / z[8:].mean() - 1 / z[:8].mean()
     limits = optimize.brentq(excess, 0, gap), optimize.brentq(excess, gap, 5)
     assert (contrast.estimate, contrast.conf_low, contrast.conf_high) == pytest.approx((gap, *limits), abs=1e-4)
-
-
-def test_main_effects_of_two_models_are_between_the_same_values():
-    plain, logged = (main_effects(fitted("cars", model), 0.05)[0] for model in ("dist ~ speed", "log(dist) ~ speed"))
-    assert plain.contrasts[0].move.start == logged.contrasts[0].move.start
-    assert (plain.quantity, logged.quantity, logged.subject) == ("mean", "median", "dist")
-    # coef(lm(dist ~ speed)); coef(lm(log(dist) ~ speed))
-    assert plain.contrasts[0].estimate == pytest.approx(3.932409 * (23 - 8))
-    low, high = np.exp(1.676124 + 0.1207652 * np.array([8, 23]))
-    assert logged.contrasts[0].estimate == pytest.approx(high - low, rel=1e-5)
 
 
 def test_levels_that_cannot_be_estimated_are_not_said_to_lie_between():
@@ -103,3 +94,42 @@ def test_a_share_near_its_limit_is_bounded_truly():
     x = np.arange(30.0)
     assert "over 99.9% of" in words({"x": x, "y": x + 0.01 * np.sin(x)}, "y ~ x", "_learned")
     assert "under 0.1% of" in words({"x": x, "y": (x - 14.5) ** 2 + 0.01 * x}, "y ~ x", "_learned")
+
+
+def crossed():
+    rng = np.random.default_rng(1)
+    data = {"x": rng.normal(5, 1, 60), "z": rng.normal(3, 1, 60), "w": rng.uniform(50, 200, 60)}
+    data |= {"g": list("abc") * 20, "site": np.repeat(list("pqr"), 20)}
+    return data | {"y": data["x"] * data["z"] + rng.normal(size=60)}
+
+
+def test_an_interaction_with_no_test_is_not_claimed():
+    text = words(crossed(), "y ~ g + x:z:g", "_learned")
+    assert "g: when x is" in text
+    assert "This depends" not in text
+
+
+def test_too_few_groups_are_not_called_a_want_of_scatter():
+    text = words(crossed(), {"formula": "y ~ x", "cluster": "site"}, fit={"compare": ["y ~ x + z + g + w"]})
+    assert "rest on too little to test 4 coefficients at once" in text
+    # clubSandwich::Wald_test(m, constrain_zero(2), "CR2", cluster = site)
+    assert "on 1 and 1.5 df" in text
+
+
+def test_a_survey_is_given_no_information_criterion():
+    assert "AIC" in words(crossed(), {"formula": "y ~ x", "weights": "w"})
+    assert "AIC" not in words(crossed(), {"formula": "y ~ x", "weights": "w", "weights_are": "sampling"})
+
+
+def test_levels_that_only_cross_are_not_said_to_differ_overall():
+    cells = list(product("pq", "rstuvwxy", (-1.0, 0.0, 1.0)))
+    y = [e + (a == "q") * (1.5 if b in "rstu" else -1.5) for a, b, e in cells]
+    text = words({"a": [c[0] for c in cells], "b": [c[1] for c in cells], "y": y}, "y ~ a * b", "_learned")
+    assert "Taken as a whole it does matter" in text
+    assert "differ overall" not in text
+
+
+def test_a_comparison_under_firths_penalty_has_the_test_of_its_coefficient():
+    data = {"g": list("a" * 8 + "b" * 8), "y": [0] * 8 + [1] * 5 + [0] * 3}
+    result = analysed(data, glm("y ~ g", "binomial", estimator="firth"), stages=["fit"]).fit
+    assert result.interpretation.effects[0].contrasts[0].p_value == pytest.approx(result.coefficients[1].p_value)
