@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -27,6 +28,15 @@ def in_true_order(factor: Factor, name: str) -> Factor:
     note = ReadingNote("ordered_text", name, texts=(levels[0], levels[-1]))
     codes = np.append(np.argsort(order), -1)[factor.codes]
     return replace(factor, codes=codes, levels=levels, notes=(*factor.notes, note))
+
+
+def calendar_order(levels: Sequence[str]) -> list[int] | None:
+    """The levels' positions, January or Monday first. None unless all are months, or all are weekdays."""
+    for rule in (_month, _weekday):
+        ranks = list(takewhile(bool, (rule(level.casefold().strip(" .")) for level in levels)))
+        if ranks and len(ranks) == len(levels):
+            return sorted(range(len(ranks)), key=lambda position: ranks[position] or ())
+    return None
 
 
 def _ranks(levels: Sequence[str]) -> list[tuple[float, ...]] | None:

@@ -13,7 +13,6 @@ from reportgen.stages.checks.masking import MASKING
 from reportgen.stages.influence.refits import Shift
 from reportgen.stages.judgement.robustness import Robustness
 from reportgen.stages.judgement.stage import Judgement
-from reportgen.stages.remedy import RemedyKind
 
 Answer = Literal[
     "unusable",
@@ -131,7 +130,7 @@ def _revision(judgement: Judgement, card: tuple[CardLine, ...]) -> Statement:
     statement = Statement("use_revised", "checks_fail" if failed else "no_reason", checks=failed)
     if cases := steps[0].remedy.cases:
         return replace(statement, answer="cases_then_revise", cases=cases)
-    only_errors = all(remedy.kind is RemedyKind.ERRORS for remedy in suggestion.remedies)
+    only_errors = all(remedy.keeps_estimates for remedy in suggestion.remedies)
     return replace(statement, answer="use_errors") if only_errors else statement
 
 

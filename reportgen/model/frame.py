@@ -80,6 +80,11 @@ class Frame:
     def known_in(self, names: tuple[str, ...]) -> Mask:
         return np.asarray(~np.logical_or.reduce([self.table.column(name).missing for name in names]))
 
+    def using(self, names: tuple[str, ...]) -> Self:
+        """The frame with these of the table's columns among the model's, and without the rows that lack one."""
+        frame = replace(self, columns=_model_columns(self.table, tuple(dict.fromkeys((*self.columns, *names)))))
+        return frame if (known := self.known_in(names)).all() else frame.take(known)
+
     def sampled(self) -> Self:
         """The frame with its weights scaled to a mean of 1, so that they no longer add to the size of the sample."""
         assert self.weights is not None

@@ -8,7 +8,7 @@ import numpy as np
 from reportgen.arrays import Indices, Mask, Vector
 from reportgen.errors import InputError, excerpt
 from reportgen.formula.design import Design, build_design
-from reportgen.formula.terms import Formula
+from reportgen.formula.terms import Formula, RandomTerm
 from reportgen.kinds.catalogue import kind_for
 from reportgen.kinds.inference import NormalErrors
 from reportgen.kinds.kind import Assumption, ModelKind
@@ -47,6 +47,10 @@ class Model:
     design: Design
     response: Response
     fit: Fit
+
+    def __post_init__(self) -> None:
+        if self.options.errors and (refusal := self.kind.why_no_robust_errors) is not None:
+            raise InputError(f"This model cannot have {self.options.errors} errors: {refusal.reason}.")
 
     @property
     def formula(self) -> Formula:
@@ -142,12 +146,20 @@ class Model:
             return replace(self, options=options, frame=frame)
         return fit_model(self.formula, frame.take(known), options)
 
+    def with_random(self, terms: tuple[RandomTerm, ...]) -> "Model":
+        """The model with these random terms too. They take the place of clustered or other robust errors."""
+        formula = replace(self.formula, random=tuple(dict.fromkeys((*self.formula.random, *terms))))
+        options = self.options.model_copy(update={"cluster": None, "errors": None})
+        return fit_model(formula, replace(self.frame, cluster_names=()).using(formula.columns), options)
+
     def with_sampling_weights(self) -> "Model":
         options = self.options.model_copy(update={"weights_are": "sampling", "errors": "design-based"})
         return _fit_design(self.design, self.frame.sampled(), options)
 
     def with_formula(self, formula: Formula) -> "Model":
-        """Another formula on the same cases. It may use only the frame's columns."""
+        """Another formula on the same cases, less any that lack a column which it brings in."""
+        if not self.frame.columns.keys() >= set(formula.columns):
+            return fit_model(formula, self.frame.using(formula.columns), self.options)
         respelled = replace(self.formula, response=formula.response)
         if formula == respelled and formula.response != self.formula.response:
             # Only the response changes, so the design serves again, and its basis too if the weights are the same.

@@ -1,7 +1,7 @@
 """What the section on the assumptions says: its opening, and the captions of its plots."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from reportgen.kinds.kind import Assumption
@@ -9,16 +9,22 @@ from reportgen.pipeline import Analysis
 from reportgen.sections.check_table import BendTable, CheckTable, VariationRow, bend_table, check_table, variation_rows
 from reportgen.stages.assumptions.stage import AssumptionsResult
 from reportgen.stages.checks.check import AnyCheck, CheckResults
+from reportgen.stages.checks.clustering import CLUSTERING
 from reportgen.stages.checks.curvature import CURVATURE
 from reportgen.stages.checks.dispersion import DISPERSION
 from reportgen.stages.checks.independence import INDEPENDENCE
 from reportgen.stages.checks.link import LINK
+from reportgen.stages.checks.seasons import SEASONS
 from reportgen.stages.checks.variance import VARIANCE
 from reportgen.stages.fit.inference import Inference
 from reportgen.stages.fit.stage import FitResult
 from reportgen.stages.judgement.assessments import CheckStatus
+from reportgen.stages.judgement.model_checks import ModelChecks
 from reportgen.stages.judgement.stage import Judgement
 from reportgen.stats.residual_views import MOST_SIMULATED_CASES
+
+# A choice: as many groups as fit across a page.
+MOST_GROUPS_DRAWN = 60
 
 
 @dataclass(frozen=True)
@@ -71,6 +77,30 @@ class PartialPlots:
 
 
 @dataclass(frozen=True)
+class GroupPlot:
+    """The grouping whose residuals are drawn."""
+
+    name: str
+    count: int
+    is_weak: bool
+
+    @property
+    def is_selection(self) -> bool:
+        return self.count > MOST_GROUPS_DRAWN
+
+
+@dataclass(frozen=True)
+class SeriesPlot:
+    """What the residuals do in order. `period` is that of a cycle."""
+
+    case: Literal["cycle", "drift", "alternate", "no_pattern"]
+    is_weak: bool
+    period: float
+    unit: str
+    is_averaged: bool
+
+
+@dataclass(frozen=True)
 class QuasiComparison:
     """The results as the family has them, and with the dispersion estimated."""
 
@@ -87,6 +117,8 @@ class AssumptionsSection:
     overdispersed: QuasiComparison | None
     residuals: ResidualPlots
     partial: PartialPlots
+    groups: GroupPlot | None
+    series: SeriesPlot | None
 
 
 def assumptions_section(analysis: Analysis) -> AssumptionsSection:
@@ -100,7 +132,31 @@ def assumptions_section(analysis: Analysis) -> AssumptionsSection:
         _quasi_comparison(analysis, judgement),
         _residual_plots(stage, judgement),
         _partial_plots(stage, analysis.spec.alpha),
+        _group_plot(judgement.checks),
+        _series_plot(judgement.checks),
     )
+
+
+def _group_plot(checks: ModelChecks) -> GroupPlot | None:
+    if not checks.is_suggestive(CLUSTERING):
+        return None
+    found = checks.made[CLUSTERING].evidence
+    return GroupPlot(found.grouping.name, found.count, CLUSTERING not in checks.signalled)
+
+
+def _series_plot(checks: ModelChecks) -> SeriesPlot | None:
+    if (result := checks.results.of(SEASONS)) is None:
+        return None
+    season = result.evidence
+    timeline = season.timeline
+    plot = SeriesPlot("no_pattern", False, season.period, timeline.unit, timeline.has_ties)
+    if checks.is_suggestive(SEASONS):
+        return replace(plot, case="cycle", is_weak=SEASONS not in checks.signalled)
+    if checks.is_suggestive(INDEPENDENCE):
+        serial = checks.made[INDEPENDENCE]
+        is_weak = not serial.matters or checks.adjusted[INDEPENDENCE] >= checks.spec.alpha
+        return replace(plot, case="drift" if serial.evidence.is_positive else "alternate", is_weak=is_weak)
+    return plot
 
 
 def _tally(judgement: Judgement) -> Tally:
@@ -142,7 +198,7 @@ def _patterns(checks: CheckResults, judgement: Judgement) -> Iterator[Pattern]:
             if check is VARIANCE and result.p_value >= judgement.checks.spec.alpha:
                 yield Pattern("uneven", None, True)
                 continue
-            if check is INDEPENDENCE:
+            if check is INDEPENDENCE and not checks.of(SEASONS):
                 yield Pattern("drift" if result.evidence.is_positive else "alternate", along, is_weak)
             elif check in (CURVATURE, LINK, VARIANCE):
                 yield Pattern("spread" if check is VARIANCE else "bend", along, is_weak)

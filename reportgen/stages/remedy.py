@@ -6,7 +6,7 @@ from enum import StrEnum
 from reportgen.errors import InputError
 from reportgen.formula.marginality import powers
 from reportgen.formula.syntax import Node, column_names, is_call
-from reportgen.formula.terms import Formula, Term
+from reportgen.formula.terms import Formula, RandomTerm, Term
 from reportgen.model.model import Model
 from reportgen.spec.analysis import RobustErrors
 from reportgen.stats.families import Family
@@ -38,6 +38,9 @@ class RemedyKind(StrEnum):
     LINK = "link"
     FAMILY = "family"
     ERRORS = "errors"
+    CLUSTER = "cluster"
+    RANDOM = "random"
+    WEIGHTS = "weights"
     CASES = "cases"
 
 
@@ -47,7 +50,8 @@ class Remedy:
 
     `new` takes the place of `old`: it is `power` on the ladder (None for the arcsine), and `reverses` says that it
     falls as the old one rises. For a response, `log_jacobian` is the mean log of its derivative by the old one.
-    `alongside` are changes to predictors that are made with it.
+    `alongside` are changes to predictors that are made with it. `cluster` names the columns that errors are
+    clustered on, and `random` terms take the place of any such errors.
     """
 
     kind: RemedyKind
@@ -62,6 +66,8 @@ class Remedy:
     reverses: bool = False
     log_jacobian: float = 0.0
     alongside: tuple["Remedy", ...] = ()
+    cluster: tuple[str, ...] = ()
+    random: tuple[RandomTerm, ...] = ()
 
     @property
     def column(self) -> str:
@@ -71,6 +77,11 @@ class Remedy:
     @property
     def changes_formula(self) -> bool:
         return bool(self.new or self.added)
+
+    @property
+    def keeps_estimates(self) -> bool:
+        """Whether only the standard errors change."""
+        return self.kind in (RemedyKind.ERRORS, RemedyKind.CLUSTER, RemedyKind.WEIGHTS)
 
     @property
     def splits_slope(self) -> bool:
@@ -89,6 +100,12 @@ class Remedy:
         """The changed model. Raises InputError when it cannot be fitted."""
         if self.changes_formula:
             model = model.with_formula(self._edited(model.formula))
+        if self.cluster:
+            model = model.with_cluster(self.cluster)
+        if self.random:
+            model = model.with_random(self.random)
+        if self.kind is RemedyKind.WEIGHTS:
+            model = model.with_sampling_weights()
         if self.family:
             model = model.with_family(self.family)
         if self.errors:

@@ -1,4 +1,4 @@
-"""The order of levels that are bands of a number, such as <25, 25-29 and >35."""
+"""The order in which levels are shown: bands of a number, such as <25, 25-29 and >35, and months and weekdays."""
 
 import re
 from collections.abc import Sequence
@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from reportgen.data.ordering import calendar_order
 from reportgen.data.table import Factor
 
 NUMBER = re.compile(r"(?:(?<![\w\s%])-|^-)?(?:\d{1,3}(?:,\d{3})+(?![\d\])])|\d+)(?:\.\d+)?(?:k\b)?")
@@ -27,15 +28,24 @@ def in_band_order(factor: Factor) -> Factor:
 
 
 def band_order(levels: Sequence[str]) -> list[int]:
-    """The levels' positions, lowest band first and any other level last. As they stand, unless most are bands."""
+    """The levels' positions, the earliest or lowest first. As they stand, unless they are a calendar's or bands."""
+    return calendar_order(levels) or _lowest_first(levels) or list(range(len(levels)))
+
+
+def are_bands(levels: Sequence[str]) -> bool:
+    return _lowest_first(levels) is not None
+
+
+def _lowest_first(levels: Sequence[str]) -> list[int] | None:
+    """Any level that is no band comes last. None unless most are bands."""
     if len(levels) > MOST_BANDS:
-        return list(range(len(levels)))
+        return None
     texts = [level.casefold().strip() for level in levels]
     places = [_place(text) for text in texts]
     banded = [text for text, place in zip(texts, places, strict=True) if place]
     marked = [text for text in banded if BELOW.search(text) or ABOVE.search(text) or SPAN.search(text)]
     if len(banded) < max(2, len(levels) - 2) or 2 * len(marked) < len(banded) - 2 or not marked:
-        return list(range(len(levels)))
+        return None
     return sorted(range(len(levels)), key=lambda k: places[k] or (float("-inf" if texts[k] in NOTHING else "inf"), 0))
 
 

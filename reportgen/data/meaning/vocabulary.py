@@ -44,3 +44,11 @@ INDIVIDUALS = _words(
     "household hh firm company account animal mouse rat sample specimen case record obs study individual "
     "pair litter brood herd tree chick stratum strata plot cluster municipality teacher doctor"
 )
+# What rows are gathered in, beside the individuals that may be measured more than once.
+GROUPS = _words(
+    "block blk batch lot site centre center clinic hospital ward school class classroom family dam sire nest cage pen "
+    "tank plate farm field village town city county district state province country region store shop branch team "
+    "lab laboratory operator rater judge observer interviewer therapist surgeon physician instructor prof professor "
+    "machine item speaker child infant twin donor worker psu transect replicate rep"
+)
+CALENDAR = _words("year yr month mon quarter qtr season weekday dow")

@@ -12,12 +12,23 @@ from reportgen.spec.analysis import Spec
 from reportgen.spec.export import spec_document
 from reportgen.spec.passwords import masked_url
 from reportgen.spec.profiles import profile_names
+from reportgen.stages.checks.clustering import CLUSTERING
+from reportgen.stages.checks.weights import WEIGHTS
+from reportgen.stages.remedy import RemedyKind
 from reportgen.stats.families import family_named
 
 if TYPE_CHECKING:
     from reportgen.pipeline import Analysis
 
 HEADER = "# The model that the report suggests, with every case kept. Run it with: reportgen run suggested.yaml\n"
+# The key under which a document carries the comments that follow the header.
+COMMENTS = "#"
+REASONS = {
+    RemedyKind.TERMS: "The groups are a factor, as they are few enough for each to have a mean of its own.",
+    RemedyKind.CLUSTER: "Clustered errors keep the estimates, and hold however a group's rows are related.",
+    RemedyKind.RANDOM: "The groups are a random effect, which needs fewer of them than clustered errors do.",
+    RemedyKind.WEIGHTS: "The weights are taken to be a survey's. If they are not, change weights_are.",
+}
 PATH_KEYS = (("data", "path"), ("selection", "validation"), ("report", "logo"), ("report", "css"))
 DATABASE_FILE = re.compile(r"((?:sqlite|duckdb):///)(?!:memory:|md:|motherduck:)([^?]+)(.*)")
 
@@ -36,13 +47,17 @@ def suggested_document(analysis: "Analysis") -> dict[str, Any] | None:
     document = {"version": spec.version} | spec_document(spec)
     document["model"] = _model_keys(spec, model)
     _drop_what_names_the_old_model(document, analysis.model, model)
-    return document
+    reasons = zip(suggestion.faults, suggestion.remedies, strict=True)
+    comments = [REASONS[remedy.kind] for check, remedy in reasons if check in (CLUSTERING, WEIGHTS)]
+    return document | {COMMENTS: [*dict.fromkeys(comments), *_drop_incomplete_predictions(document, model)]}
 
 
 def suggested_text(document: dict[str, Any], spec: Spec, folder: Path) -> str:
     """The file's text, once the document's paths have been pointed from the folder that it is bound for."""
     _point_paths_from(folder, document, spec)
-    return HEADER + yaml.safe_dump(document, sort_keys=False, allow_unicode=True, width=1000)
+    comments = "".join(f"# {line}\n" for line in document.get(COMMENTS, ()))
+    keys = {key: value for key, value in document.items() if key != COMMENTS}
+    return HEADER + comments + yaml.safe_dump(keys, sort_keys=False, allow_unicode=True, width=1000)
 
 
 def _model_keys(spec: Spec, model: Model) -> str | dict[str, Any]:
@@ -69,6 +84,16 @@ def _drop_what_names_the_old_model(document: dict[str, Any], old: Model, new: Mo
     for section in ("fit", "selection"):
         if document.get(section) == {}:
             del document[section]
+
+
+def _drop_incomplete_predictions(document: dict[str, Any], model: Model) -> list[str]:
+    """Removes the predictions that lack a column which the new formula brings in, and says so."""
+    asked = document.get("fit", {}).get("predict", [])
+    complete = [entry for entry in asked if entry.keys() >= set(model.formula.predictor_columns)]
+    if len(complete) == len(asked):
+        return []
+    document["fit"]["predict"] = complete
+    return ["Predictions that lack a value of a new predictor are left out."]
 
 
 def _point_paths_from(folder: Path, document: dict[str, Any], spec: Spec) -> None:

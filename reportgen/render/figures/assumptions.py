@@ -12,8 +12,11 @@ from reportgen.model.model import Model
 from reportgen.model.replicates import replicate_groups
 from reportgen.render.drawing import Axis, Figure, Intervals, Line, Mark, Panel, Points, Rule
 from reportgen.render.figures.cases import named_cases
+from reportgen.render.figures.dependence import groups as groups
+from reportgen.render.figures.dependence import series as series
 from reportgen.render.figures.residuals import MOST_NAMED, ResidualPanels
 from reportgen.render.names import variable_label, variable_title
+from reportgen.stages.checks.seasons import SEASONS
 from reportgen.stages.predictors import Predictor
 from reportgen.stats.added_columns import added_variable
 from reportgen.stats.quantile_residuals import quantile_residuals
@@ -58,7 +61,7 @@ def residuals(analysis: "Analysis") -> Figure:
     shown += [against(predictor.name, predictor.value) for predictor in assumptions.plotted]
     if cells := _cells(model):
         shown.append(panels.by_group(cells, "Combination of factors"))
-    if (order := model.frame.order) is not None:
+    if (order := model.frame.order) is not None and not assumptions.checks.of(SEASONS):
         places = np.full(model.fit.n, np.nan)
         places[order] = np.arange(1, len(order) + 1)
         shown.append(

@@ -1,5 +1,6 @@
 """A column of the data that the model does not use, and that its residuals follow."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,10 +10,14 @@ from reportgen.data.table import Factor
 from reportgen.formula.syntax import Name
 from reportgen.formula.terms import Formula, Term
 from reportgen.model.loading import free_columns
+from reportgen.model.model import Model
 from reportgen.spec.analysis import Spec
 from reportgen.stages.checks.additions import addition_matters, addition_test
-from reportgen.stages.checks.check import Test
+from reportgen.stages.checks.check import CheckResults, Test
 from reportgen.stages.checks.checked_fit import CheckedFit
+from reportgen.stages.checks.clustering import CLUSTERING
+from reportgen.stages.checks.seasons import SEASONS, season_columns
+from reportgen.stages.checks.spare_groupings import table_groupings
 from reportgen.stages.predictors import Predictor
 
 # Limits on the work, and on what could be read as a factor.
@@ -34,10 +39,11 @@ class LeftOut:
     allows_for_dispersion: bool
 
 
-def find_left_out(checked: CheckedFit, spec: Spec) -> LeftOut | None:
+def find_left_out(checked: CheckedFit, spec: Spec, checks: CheckResults) -> LeftOut | None:
     model = checked.model
     table = model.frame.table
-    unused = [name for name in free_columns(spec, table) if name not in model.formula.columns][:MOST_COLUMNS]
+    taken = {*model.formula.columns, *_of_the_design(model, spec, checks)}
+    unused = [name for name in free_columns(spec, table) if name not in taken][:MOST_COLUMNS]
     if model.has_counts and model.fit.pearson_dispersion > 1:
         checked = CheckedFit(model, model.as_quasi().fit)
     found = []
@@ -61,6 +67,15 @@ def find_left_out(checked: CheckedFit, spec: Spec) -> LeftOut | None:
         return None
     test = addition_test("left_out", "Added column", addition, (name,))
     return LeftOut(name, value, test, 1 - larger.deviance / fit.deviance, formula, checked.fit is not model.fit)
+
+
+def _of_the_design(model: Model, spec: Spec, checks: CheckResults) -> Iterator[str]:
+    """The columns that mark groups or seasons. Those have findings of their own, and an id has no slope."""
+    yield from (each.name for each in table_groupings(model.frame.table).values() if each.is_named and not each.is_few)
+    if (groups := checks.of(CLUSTERING)) and groups.is_suggestive(spec.alpha):
+        yield from groups.terms if groups.matters or groups.evidence.grouping.is_named else ()
+    if (season := checks.of(SEASONS)) and season.is_suggestive(spec.alpha):
+        yield from season_columns(season.evidence, model)
 
 
 def _could_be_predictor(value: Vector | Factor, response: Vector) -> bool:

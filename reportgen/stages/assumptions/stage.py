@@ -65,6 +65,6 @@ def run_assumptions(model: Model, spec: Spec) -> AssumptionsResult:
     tests = [test for result in checks.made.values() for test in result.tests]
     if obstacle is None and Assumption.NORMAL_ERRORS in model.assumptions and not checks.of(INDEPENDENCE):
         tests.append(durbin_watson_in_file_order(checked))
-    left_out = find_left_out(checked, spec) if obstacle is None else None
+    left_out = find_left_out(checked, spec, checks) if obstacle is None else None
     collinearity = measure_collinearity(model, spec.thresholds)
     return AssumptionsResult(checked, checks, tuple(tests), collinearity, left_out, obstacle)

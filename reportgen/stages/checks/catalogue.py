@@ -5,6 +5,7 @@ from reportgen.spec.analysis import Spec, Stage
 from reportgen.stages.checks.additivity import ADDITIVITY
 from reportgen.stages.checks.check import AnyCheck, CheckResults
 from reportgen.stages.checks.checked_fit import CheckedFit
+from reportgen.stages.checks.clustering import CLUSTERING
 from reportgen.stages.checks.curvature import CURVATURE
 from reportgen.stages.checks.dispersion import DISPERSION
 from reportgen.stages.checks.independence import INDEPENDENCE
@@ -16,10 +17,15 @@ from reportgen.stages.checks.obstacles import why_unchecked
 from reportgen.stages.checks.offset import OFFSET
 from reportgen.stages.checks.outliers import OUTLIERS
 from reportgen.stages.checks.scale import SCALE
+from reportgen.stages.checks.seasons import SEASONS
 from reportgen.stages.checks.variance import VARIANCE
+from reportgen.stages.checks.weights import WEIGHTS
 from reportgen.stages.checks.zeros import ZEROS
 
 CHECKS: tuple[AnyCheck, ...] = (
+    WEIGHTS,
+    CLUSTERING,
+    SEASONS,
     DISPERSION,
     CURVATURE,
     ADDITIVITY,

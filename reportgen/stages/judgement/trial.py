@@ -11,6 +11,7 @@ from reportgen.errors import InputError
 from reportgen.model.model import Model
 from reportgen.stages.checks.check import AnyCheck, CheckResults
 from reportgen.stages.checks.obstacles import FEWEST_DF, fits_exactly
+from reportgen.stages.judgement.error_shift import ErrorShift, largest_error_shift
 from reportgen.stages.judgement.model_checks import ModelChecks
 from reportgen.stages.remedy import Remedy, RemedyKind
 
@@ -49,6 +50,11 @@ class Trial:
             fall -= before.least_misfit - after.least_misfit
         n = before.model.fit.n
         return n * fall - math.log(n) * (after.parameters - before.parameters)
+
+    @cached_property
+    def error_shift(self) -> ErrorShift | None:
+        """What the last remedy does to the standard error that a reader would care about most."""
+        return largest_error_shift(self.before.model, self.after.model, self.before.spec.alpha)
 
     @property
     def aic_fall(self) -> float:
@@ -93,14 +99,14 @@ def try_remedy(before: ModelChecks, check: AnyCheck, remedy: Remedy, earlier: Tr
         model = remedy.applied_to(before.model)
     except InputError:
         return None
-    exact_is_fine = model.fit.is_exact and remedy.kind is not RemedyKind.ERRORS
+    exact_is_fine = model.fit.is_exact and not remedy.keeps_estimates
     fewest_df = FEWEST_DF if model.family.estimates_dispersion or remedy.cases else 0
     if not (model.is_regular or exact_is_fine) or model.fit.df_residual < fewest_df:
         return None
     if remedy.cases and _frees_a_level(before.model, model):
         return None
     before.tried[remedy] = check
-    after = ModelChecks(model, before.spec, before.results if model.fit is before.model.fit else CheckResults())
+    after = ModelChecks(model, before.spec, before.results if remedy.kind is RemedyKind.ERRORS else CheckResults())
     remedies, faults = (earlier.remedies, earlier.faults) if earlier else ((), ())
     return Trial((*remedies, remedy), (*faults, check), before, after)
 

@@ -1,0 +1,185 @@
+"""Which of the columns that a model leaves out marks groups of like residuals."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from reportgen.arrays import Vector
+from reportgen.data.table import Factor
+from reportgen.formula.syntax import column_names
+from reportgen.model.model import Model
+from reportgen.stages.checks.spare_groupings import Grouping, is_derived, spare_groupings, table_groupings
+from reportgen.stats.clusters import basis
+from reportgen.stats.group_likeness import (
+    Likeness,
+    confirmed,
+    confirmed_for_skew,
+    likeness,
+    likeness_beyond,
+    spent_between,
+    tamed,
+)
+from reportgen.stats.grouped_rows import GroupedRows
+from reportgen.stats.normality import skewness_and_kurtosis
+
+# Limits on the work: the columns that get a full test after the quick one, and those tried in pairs.
+MOST_EXAMINED = 6
+MOST_PAIRED = 4
+# A choice: the level at which one grouping is held to add to another.
+ADDS_BELOW = 0.01
+# Choices: with more than this excess kurtosis, among so many cases, the F test's far tail is not trusted alone.
+HEAVY_TAILS, FEWEST_TO_CONFIRM = 1.0, 40
+# The degree of the curve by which a quantity may act. A choice.
+CURVE = 3
+
+
+@dataclass(frozen=True, eq=False)
+class TestedGrouping:
+    """`choices` is the number of columns that its p-value is to be multiplied by."""
+
+    grouping: Grouping
+    likeness: Likeness
+    choices: int
+
+    @property
+    def groups(self) -> GroupedRows:
+        return self.grouping.groups
+
+    @property
+    def p_value(self) -> float:
+        return min(self.likeness.p_value * self.choices, 1.0)
+
+
+@dataclass(frozen=True, eq=False)
+class GroupSearch:
+    model: Model
+
+    @cached_property
+    def values(self) -> Vector:
+        fit = self.model.fit
+        return tamed(fit.pearson_residuals / np.sqrt(1.0 if fit.problem.sampling is None else fit.problem.sampling))
+
+    @cached_property
+    def spare(self) -> tuple[Grouping, ...]:
+        return tuple(spare_groupings(self.model))
+
+    @cached_property
+    def tested(self) -> list[TestedGrouping]:
+        """The likeliest groupings, best first. Columns that are named as groups have half of alpha to themselves."""
+        families = [[each for each in self.spare if each.is_named == named] for named in (True, False)]
+        families = [family for family in families if family]
+        tested = [
+            TestedGrouping(grouping, found, len(family) * len(families))
+            for family in families
+            for grouping in self._likeliest(family)
+            if (found := self._test(grouping))
+        ]
+        return sorted([*tested, *self._restarting()], key=lambda each: (each.p_value, each.likeness.p_value))
+
+    def finest(self) -> TestedGrouping:
+        """The best grouping, or one inside it that adds to it, or one around it to which it adds nothing."""
+        best = self.tested[0]
+        for other in self.tested[1:]:
+            is_finer, is_coarser = other.groups.lies_within(best.groups), best.groups.lies_within(other.groups)
+            if is_finer and is_coarser:
+                best = other if other.grouping.is_named and not best.grouping.is_named else best
+            elif other.p_value < ADDS_BELOW:
+                adds = is_finer and self._adds(other, best)
+                suffices = is_coarser and other.grouping.is_named and not self._adds(best, other)
+                best = other if adds or suffices else best
+        return best
+
+    def second(self, first: TestedGrouping) -> TestedGrouping | None:
+        """A grouping around the first or across it, with its likeness beyond the first's."""
+        others = [each for each in self.tested if not each.groups.lies_within(first.groups)]
+        others = [each for each in others if each.grouping.is_named or not each.grouping.is_few]
+        for other in sorted(others, key=lambda each: not first.groups.lies_within(each.groups)):
+            beyond = likeness_beyond(self.values, other.groups, first.groups)
+            is_trait = other.grouping.numbers is not None and not other.grouping.is_named
+            level = 5 * ADDS_BELOW if other.grouping.is_named else ADDS_BELOW / other.choices
+            if beyond and beyond.p_value < level and not (is_trait and first.groups.lies_within(other.groups)):
+                return replace(other, likeness=beyond)
+        return None
+
+    def plots(self, blocks: TestedGrouping) -> Grouping | None:
+        """The blocks' cells with one of the model's factors, if they differ too: the whole plots of a split plot."""
+        rest = self.values - blocks.groups.means(self.values)[blocks.groups.codes]
+        found = []
+        for factor in self._factors:
+            cells, spent = blocks.groups.crossed_with(factor.groups), blocks.groups.count + factor.groups.count - 1
+            beyond = likeness(rest, cells, spent, max(self.model.fit.rank - factor.groups.count, 0))
+            if beyond and beyond.p_value * len(self._factors) < 5 * ADDS_BELOW:
+                found.append((beyond.p_value, Grouping((*blocks.grouping.names, *factor.names), cells, "groups")))
+        return min(found, key=lambda each: each[0])[1] if found else None
+
+    @cached_property
+    def _factors(self) -> list[Grouping]:
+        """The first few of the model's own factors."""
+        model, known = self.model, table_groupings(self.model.frame.table)
+        as_factors = {
+            name
+            for node, value in model.design.values.items()
+            if isinstance(value, Factor)
+            for name in column_names(node)
+        }
+        own = [known[name] for name in model.formula.predictor_columns if name in known]
+        return [each for each in own if each.name in as_factors or each.groups.count == 2][:MOST_PAIRED]
+
+    def _adds(self, inner: TestedGrouping, outer: TestedGrouping) -> bool:
+        beyond = likeness_beyond(self.values, inner.groups, outer.groups)
+        return beyond is not None and beyond.p_value < ADDS_BELOW
+
+    def _likeliest(self, family: list[Grouping]) -> list[Grouping]:
+        if len(family) <= MOST_EXAMINED:
+            return family
+        quick = [(found, each) for each in family if (found := likeness(self.values, each.groups))]
+        quick.sort(key=lambda pair: (pair[0].p_value, -pair[0].share))
+        return [each for _, each in quick[:MOST_EXAMINED]]
+
+    def _test(self, grouping: Grouping) -> Likeness | None:
+        """None for a column that is no grouping after all."""
+        fit, groups, allowed = self.model.fit, grouping.groups, self.model.groups
+        values, curve = self.values, 0
+        if grouping.numbers is not None and grouping.naming == "nothing":
+            # An id's number means nothing, so its groups still differ once any smooth effect of it is taken out.
+            ranks = np.argsort(np.argsort(grouping.numbers))[groups.codes] / groups.count - 0.5
+            powers = basis(np.vander(ranks, min(CURVE, groups.count // 4) + 1))
+            values, curve = values - powers @ (powers.T @ values), powers.shape[1] - 1
+        if allowed is not None and not (self.model.formula.random and groups.lies_within(allowed)):
+            found = likeness_beyond(values, groups, allowed)
+        else:
+            spent = max(spent_between(fit.q, groups), 1.0)
+            found = likeness(values, groups, spent + curve, max(fit.rank - spent, 0))
+            if found and self.model.response.is_binary:
+                found = confirmed_for_skew(found, values, groups)
+            elif found and self._is_far_from_normal:
+                found = confirmed(found, values, groups)
+        if found is None or (found.p_value < 5 * ADDS_BELOW and is_derived(grouping, self.model)):
+            return None
+        return found
+
+    @cached_property
+    def _is_far_from_normal(self) -> bool:
+        fit = self.model.fit
+        return fit.n >= FEWEST_TO_CONFIRM and skewness_and_kurtosis(fit.pearson_residuals)[1] > HEAVY_TAILS
+
+    def _restarting(self) -> Iterator[TestedGrouping]:
+        """Ids that start again inside another column: the pairs differ, and the id alone says nothing beyond them."""
+        model, ids = self.model, [each for each in self.spare if each.is_named][:MOST_PAIRED]
+        if not ids or model.groups is not None:
+            return
+        outers = [*ids, *self._factors]
+        for inner in ids:
+            for outer in outers:
+                cells = outer.groups.crossed_with(inner.groups)
+                if not max(inner.groups.count, outer.groups.count) < cells.count <= model.fit.n / 2:
+                    continue
+                pair = Grouping((*outer.names, *inner.names), cells, "groups")
+                alone = likeness_beyond(self.values, inner.groups, cells)
+                within = likeness_beyond(self.values, cells, outer.groups)
+                if alone and within and alone.p_value > ADDS_BELOW > within.p_value:
+                    beyond_id = likeness_beyond(self.values, cells, inner.groups)
+                    if beyond_id and beyond_id.p_value < ADDS_BELOW and (found := self._test(pair)):
+                        yield TestedGrouping(pair, found, 2 * len(ids) * len(outers))
