@@ -10,6 +10,8 @@ from reportgen.arrays import Indices, Matrix, Vector
 
 # Small enough to keep NIST's Filip at full rank, large enough to catch a column that is a sum of others.
 RANK_TOLERANCE = 1e-11
+# About 50 roundings of a double. Filip's columns stand 10,000 times clear of it.
+ROUNDING_TOLERANCE = 1e-14
 BLOCK_CELLS = 60_000
 
 
@@ -71,10 +73,22 @@ def independent_columns(factor: Matrix, tolerance: float = RANK_TOLERANCE) -> Tr
         diagonal = np.zeros(len(kept) + 1)
         diagonal[: len(reduced)] = np.abs(np.diag(reduced))
         dependent = np.flatnonzero(diagonal[:-1] <= tolerance * lengths[kept])
-        if not dependent.size:
-            rank = len(kept)
+        rank = int(dependent[0]) if dependent.size else len(kept)
+        if tolerance and rank:
+            rank = _clear_of_rounding(reduced[:rank, :rank] / lengths[kept[:rank]])
+        if rank == len(kept):
             return Triangle(kept, reduced[:rank, :rank], reduced[:rank, rank], float(diagonal[-1] ** 2))
-        kept = np.delete(kept, dependent[0])
+        kept = np.delete(kept, rank)
+
+
+def _clear_of_rounding(scaled: Matrix) -> int:
+    """How many columns, from the first, differ from the earlier ones by more than those columns' rounding.
+
+    A duration is the difference of two timestamps, yet their rounding is large beside it. Each column of the inverse
+    of R, for columns of unit length, holds the sizes of the pieces that are summed, over what is left unexplained.
+    """
+    lost = np.abs(lapack.dtrtri(scaled)[0]).sum(axis=0) * ROUNDING_TOLERANCE >= 1
+    return int(lost.argmax()) if lost.any() else len(lost)
 
 
 def least_squares(x: Matrix, y: Vector, root_weights: Vector | None = None) -> Triangle:

@@ -98,3 +98,14 @@ def test_the_levels_of_a_date_are_dates():
     assert fit["fit"]["predictions"][0]["estimate"] == pytest.approx(CURVE["y"][1::3].mean())
     with pytest.raises(InputError, match=r"no level 2024-03-09.*2024-02-29, 2024-03-01"):
         reportgen.analyze(keys | {"fit": {"predict": {"day": "2024-03-09"}}}, data=pd.DataFrame(columns))
+
+
+@pytest.mark.parametrize("family", ["gaussian", "poisson"])
+def test_a_duration_repeats_its_two_timestamps_whatever_their_rounding(family):
+    taken = np.random.default_rng(2).integers(5, 90, 60)
+    columns = CURVE | {"end": CURVE["t"] + pd.to_timedelta(taken, "min"), "taken": taken, "y": np.round(CURVE["y"])}
+    spec = {"model": {"formula": "y ~ t + end + taken + x", "family": family}}
+    report = reportgen.analyze(spec, data=pd.DataFrame(columns))
+    assert [finding.terms for finding in report.findings if finding.code == "fit.aliased"] == [("taken",)]
+    plain = reportgen.analyze({"model": spec["model"] | {"formula": "y ~ t + taken + x"}}, data=pd.DataFrame(columns))
+    assert report.to_dict()["fit"]["deviance"] == pytest.approx(plain.to_dict()["fit"]["deviance"])
