@@ -116,13 +116,17 @@ class Store:
 
     def install(self, folder: str, files: Mapping[str, bytes], history: History) -> None:
         """Replaces a report's folder in one step. Files that the user has put there stay."""
-        from reportgen.render.output import stale_outputs  # Loads the stages, which an unchanged report has no use for.
+        # These load the stages, which an unchanged report has no use for.
+        from reportgen.render.exports.r_script import R_SCRIPT, has_own_script
+        from reportgen.render.output import stale_outputs
 
         target, earlier = self.out / folder, self.history(folder)
-        files = {**files, HISTORY: history.to_bytes()}
+        theirs = {R_SCRIPT} if has_own_script(target) else set()
+        files = {name: files[name] for name in files if name not in theirs} | {HISTORY: history.to_bytes()}
         with self._staged(files) as staging:
             if target.is_dir():
-                _copy_others(target, staging, {*files, *stale_outputs(target), *(earlier.outputs if earlier else ())})
+                ours = {*files, *stale_outputs(target), *(earlier.outputs if earlier else ())}
+                _copy_others(target, staging, ours - theirs)
             swap_in(staging, target, self._parking)
 
     def write_index(self, html: bytes, document: bytes) -> None:

@@ -7,6 +7,7 @@ from typing import Literal, get_args
 
 from reportgen.errors import InputError, excerpt, suggestion
 from reportgen.render.exports.csv_text import csv_chunks
+from reportgen.render.exports.r_script import R_SCRIPT, has_own_script, r_script
 from reportgen.render.exports.strict_json import json_bytes
 from reportgen.render.figure_files import FIGURE_FORMATS, figure_files, figure_files_in
 from reportgen.render.folder import replace_files
@@ -58,6 +59,8 @@ def _reports(rendering: Rendering, formats: Iterable[str], figures: str | None, 
     others["results.json"] = json_bytes(rendering.results())
     if folder is not None and (suggested := suggested_spec(rendering.analysis, folder)):
         others[SUGGESTED_SPEC] = suggested.encode()
+    if wanted and (script := r_script(rendering)):
+        others[R_SCRIPT] = script
     if figures:
         others |= figure_files(rendering.document.artworks, figures)
     if finish_pdf is None:
@@ -93,7 +96,8 @@ def stale_outputs(folder: Path) -> list[str]:
     """What an earlier run may have left. Without its results.json, files of these names are not ours to remove."""
     if not (folder / "results.json").is_file():
         return []
-    return [*(f"report.{name}" for name in FORMATS), SUGGESTED_SPEC, *figure_files_in(folder)]
+    script = [] if has_own_script(folder) else [R_SCRIPT]
+    return [*(f"report.{name}" for name in FORMATS), SUGGESTED_SPEC, *script, *figure_files_in(folder)]
 
 
 def _inputs_among(names: Iterable[str], spec: Spec, folder: Path) -> set[str]:
@@ -108,6 +112,10 @@ def write_outputs(rendering: Rendering, folder: Path, formats: Iterable[str], fi
     """Writes a report's files into a folder. A suggested.yaml that is itself being run stays as it is."""
     outputs = _reports(rendering, formats, figures, folder)
     files: dict[str, bytes | Iterable[bytes]] = {**outputs.files, "cases.csv": _case_table(rendering)}
+    notices = outputs.notices
+    if R_SCRIPT in files and has_own_script(folder):
+        del files[R_SCRIPT]
+        notices += (f"The R code was not saved, because {folder / R_SCRIPT} is yours. Rename it to get ours.",)
     stale = stale_outputs(folder)
     if stale and (folder / "results.json").read_bytes() == outputs.files["results.json"]:
         stale = []  # The other formats of the same results are still true.
@@ -117,4 +125,4 @@ def write_outputs(rendering: Rendering, folder: Path, formats: Iterable[str], fi
         raise InputError(message, file=str(folder / clashes[0]))
     kept = {name: content for name, content in files.items() if name not in inputs}
     paths = replace_files(folder, kept, [name for name in stale if name not in inputs])
-    return Written(tuple(paths), outputs.failures, outputs.notices)
+    return Written(tuple(paths), outputs.failures, notices)

@@ -1,6 +1,6 @@
 """The pieces of R that the teaching layout prints. Names and labels from the data are always quoted."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,12 +11,15 @@ from reportgen.formula.condition import parse_condition
 from reportgen.formula.syntax import Call, Name
 from reportgen.formula.terms import Formula
 from reportgen.model.scope import condition_columns
+from reportgen.render.r_csv import MISSING, r_reads_alike
 from reportgen.render.r_syntax import r_condition, r_expression, r_formula, r_name, r_string, r_vector
 
 if TYPE_CHECKING:
     from reportgen.pipeline import Analysis
 
+# A choice: about two pages.
 MOST_VALUES_TYPED_IN = 1200
+DATA_LEFT_OUT = "# The data are too long to print. Make d with the first part of analysis.R."
 
 
 def r_formula_for(analysis: "Analysis", formula: Formula) -> str:
@@ -29,46 +32,48 @@ def _values(column: Column) -> Sequence[str | float | None]:
     return column.texts()
 
 
-def _is_plain_csv(analysis: "Analysis", columns: Iterable[Column]) -> bool:
-    """Whether reading it took no judgement and no setting, so that R's read.csv sees the same table."""
-    data = analysis.spec.data
-    settings = (data.columns, data.missing, data.encoding, data.separator, data.decimal, data.header_row)
-    return (
-        analysis.table.source.name.lower().endswith(".csv")
-        and not (analysis.table.notes or any(settings) or analysis.spec.by)
-        and not any(column.notes or (isinstance(column, Numeric) and column.is_date) for column in columns)
-    )
+def _used_names(analysis: "Analysis") -> list[str]:
+    frame, spec = analysis.model.frame, analysis.spec
+    names = (*frame.columns, spec.model.weights, spec.data.order, *frame.cluster_names)
+    return list(dict.fromkeys(filter(None, names)))
 
 
-def _reading(analysis: "Analysis", columns: dict[str, Column]) -> Iterator[str]:
-    table, frame = analysis.table, analysis.model.frame
-    is_plain = _is_plain_csv(analysis, [*columns.values(), *map(table.column, condition_columns(analysis.spec))])
-    is_repeated = analysis.spec.model.weights_are == "frequency"
-    if not is_plain and not is_repeated and len(frame) * len(columns) <= MOST_VALUES_TYPED_IN:
-        if where := analysis.spec.data.where:
-            yield f"# Only cases where {excerpt(' '.join(where.split()), 1000)}"
-        yield "d <- data.frame(  # the cases used, as they were read"
-        yield from (f"  {r_name(name)} = {r_vector(_values(frame.table.column(name)))}," for name in columns)
-        yield f"  row.names = as.integer({r_vector(frame.cases.tolist())}), check.names = FALSE)"
-        return
-    file = table.source.name
-    if not is_plain:
-        file = "clean.csv"
-        yield "# First save all the rows as clean.csv, with plain numbers and dates as days since 1970."
-    yield f'd <- read.csv({r_string(file)}, check.names = FALSE, strip.white = TRUE, na.strings = c("NA", ""))'
-    yield from _leaving_out(analysis)
-    if is_repeated:
-        yield f"d <- d[rep(seq_len(nrow(d)), d${r_name(analysis.spec.model.weights or '')}), ]"
+def r_typed_data(analysis: "Analysis") -> str:
+    """Makes `d` from the values of the cases used, for data that R would read differently or not at all."""
+    table = analysis.table.take(np.isin(analysis.table.cases, analysis.model.frame.cases))
+    where = analysis.spec.data.where
+    lines = [f"# Only cases where {excerpt(' '.join(where.split()), 1000)}"] if where else []
+    lines.append("# The cases used, as they were read")
+    lines.append(f"d <- data.frame(row.names = as.integer({r_vector(table.cases.tolist())}))")
+    lines += [f"d${r_name(name)} <- {r_vector(_values(table.column(name)))}" for name in _used_names(analysis)]
+    return "\n".join(lines)
+
+
+def _reading(analysis: "Analysis") -> Iterator[str]:
+    spec, used = analysis.spec, _used_names(analysis)
+    names = list(dict.fromkeys([*used, *condition_columns(spec)]))
+    if not spec.by and r_reads_alike(spec, analysis.table, names):
+        # Left to guess, R would take the levels 01, 1.0 and T for numbers and truths.
+        file = r_string((spec.data.path or "").replace("\\", "/"))
+        yield f'd <- read.csv({file}, colClasses = "character", check.names = FALSE, na.strings = {r_vector(MISSING)})'
+        yield f"d <- d[{r_vector(names)}]"
+        if numeric := [name for name in names if isinstance(analysis.table.column(name), Numeric)]:
+            yield f"for (name in {r_vector(numeric)}) d[[name]] <- as.numeric(d[[name]])"
+        yield from _leaving_out(analysis)
+    elif len(analysis.model.frame) * len(used) <= MOST_VALUES_TYPED_IN:
+        yield r_typed_data(analysis)
+    else:
+        yield DATA_LEFT_OUT
+    if spec.model.weights_are == "frequency":
+        yield f"d <- d[rep(seq_len(nrow(d)), d${r_name(spec.model.weights or '')}), ]"
 
 
 def _leaving_out(analysis: "Analysis") -> Iterator[str]:
-    frame, by, weights = analysis.model.frame, analysis.spec.by, analysis.spec.model.weights
+    frame, weights = analysis.model.frame, analysis.spec.model.weights
     if len(frame.dropped.excluded):
         yield f"d <- d[-{r_vector(frame.dropped.excluded.tolist())}, , drop = FALSE]"
     if where := analysis.spec.data.where:
         yield f"d <- subset(d, {r_condition(parse_condition(where), analysis.table.columns)})"
-    if by is not None:
-        yield f"d <- d[d${r_name(by)} %in% {r_vector(_values(frame.table.column(by).take(np.arange(1))))}, ]"
     if len(frame.dropped.missing):
         needed = [*frame.columns, *filter(None, [weights]), *frame.cluster_names]
         yield f"d <- d[complete.cases(d[{r_vector(needed)}]), , drop = FALSE]"
@@ -85,12 +90,7 @@ def r_data(analysis: "Analysis") -> str:
     Makes `d`: the cases used, with their case numbers as row names and their factors' levels in our order.
     """
     model, options = analysis.model, analysis.spec.model
-    names = [
-        *model.frame.columns,
-        *filter(None, (options.weights, analysis.spec.data.order)),
-        *model.frame.cluster_names,
-    ]
-    lines = list(_reading(analysis, {name: analysis.table.column(name) for name in names}))
+    names, lines = _used_names(analysis), list(_reading(analysis))
     columns = {name: model.frame.table.column(name) for name in names} | dict(model.frame.columns)
     levels = {name: column.levels for name, column in columns.items() if isinstance(column, Factor)}
     response, outcomes = model.formula.response, (model.response.other or "", model.response.event or "")

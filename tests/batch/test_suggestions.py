@@ -1,9 +1,13 @@
-"""A group's suggested.yaml runs alone, on the very cases of its report."""
+"""A group's suggested.yaml and analysis.R run alone, on the very cases of its report."""
+
+import shutil
+import subprocess
 
 import numpy as np
 import pytest
 
 import reportgen
+from tests.requirements import require
 
 NAMES = ["North", "north", "007", "7", "St John's", 'say "it\'s"', "TRUE"]
 
@@ -38,3 +42,17 @@ def test_a_bad_cell_in_another_group_does_not_stop_a_suggestion(sites):
     sites.specify(stages=["fit", "assumptions", "transformation"])
     assert sites.run() == 1
     assert reportgen.analyze(sites.file("North", "suggested.yaml")).to_dict()["data"]["rows_used"] == 40
+
+
+def test_each_group_has_its_r_script_unless_the_user_has_put_one_there(sites):
+    sites.fill(["North", "South"])
+    sites.specify(report={"template": "teaching"}, stages=["fit"])
+    sites.rebuilt()
+    sites.file("South", "analysis.R").write_text("# mine")
+    assert sites.rebuilt("--force") == {"North", "South"}
+    assert sites.file("South", "analysis.R").read_text() == "# mine"
+    code = 'pdf(NULL); source("analysis.R"); cat("\\n", coef(m))'
+    program, folder = require(shutil.which("Rscript"), "R"), sites.file("North", "analysis.R").parent
+    printed = subprocess.run([program, "-e", code], cwd=folder, capture_output=True, text=True, check=True).stdout
+    estimates = [row["estimate"] for row in sites.results("North")["fit"]["coefficients"]]
+    assert list(map(float, printed.splitlines()[-1].split())) == pytest.approx(estimates, rel=1e-6)
