@@ -15,8 +15,6 @@ from reportgen.render.word.runs import RunWriter, classes, clean
 from reportgen.render.word.styles import (
     MARGIN_MM,
     PAPER_MM,
-    begin_field,
-    end_field,
     new_document,
     saved,
     update_fields_on_opening,
@@ -86,18 +84,18 @@ class _Converter:
                 writer.text(node)
 
     def _table_of_contents(self, element: Element) -> None:
-        """A page of its own with Word's TOC field, already filled with a link to each section."""
+        """A page of its own with a link to each section, and a field for its page.
+
+        Inside a TOC field, LibreOffice would leave those numbers blank.
+        """
         links = [link for link in element.iter("a") if link.get("href", "").startswith("#")]
         if not links:
             return
         self._paragraph("Contents Heading").text("Contents")
         for link in links:
             writer = self._paragraph("toc 1")
-            if link is links[0]:
-                begin_field(writer.paragraph, 'TOC \\o "1-1" \\h \\z')
             writer.element(link)
             writer.page_of(link.attrib["href"][1:])
-        end_field(writer.paragraph)
         self._starts_page = True
         update_fields_on_opening(self._target)
 

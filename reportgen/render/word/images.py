@@ -39,6 +39,7 @@ def _rasterized(address: str) -> Image.Image:
     size = dict(zip(("width", "height"), map(str, LARGEST), strict=True))
     frame = Element("svg", size, xmlns="http://www.w3.org/2000/svg")
     frame.append(Element("image", size, href=address))
+    frame.append(Element("text"))  # Fonts are loaded only if the outer image has text.
     # resvg drops any text whose font is not installed, unless it has one to fall back on.
     png = resvg_py.svg_to_bytes(
         svg_string=tostring(frame, "unicode"),

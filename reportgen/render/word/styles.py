@@ -46,18 +46,6 @@ def field(paragraph: Paragraph, instruction: str, shown: str, bold: bool | None 
     paragraph._p.append(word_element("fldSimple", run._r, instr=instruction))
 
 
-def begin_field(paragraph: Paragraph, instruction: str) -> None:
-    """Opens a field whose text runs over several paragraphs, up to `end_field`."""
-    code = word_element("instrText")
-    code.text = instruction
-    for part in (word_element("fldChar", fldCharType="begin"), code, word_element("fldChar", fldCharType="separate")):
-        paragraph._p.append(word_element("r", part))
-
-
-def end_field(paragraph: Paragraph) -> None:
-    paragraph._p.append(word_element("r", word_element("fldChar", fldCharType="end")))
-
-
 def update_fields_on_opening(document: Document) -> None:
     """Has Word fill in the page numbers of the contents, which only its own layout can tell."""
     settings = document.settings.element
@@ -108,6 +96,7 @@ def new_document(paper: str, title: str, author: str) -> Document:
     section = document.sections[0]
     section.page_width, section.page_height = map(Mm, PAPER_MM[paper])
     section.left_margin = section.right_margin = section.top_margin = section.bottom_margin = Mm(MARGIN_MM)
+    section.footer_distance = Mm(MARGIN_MM / 2)
     footer = section.footer.paragraphs[0]
     footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
     field(footer, "PAGE", "1")
