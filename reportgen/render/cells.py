@@ -77,7 +77,15 @@ def _aligned(texts: Sequence[str]) -> list[str]:
     ]
 
 
+def _padding(text: str, longest: str) -> str:
+    """The blanks that make a number as wide as the longest: a narrow one for each point or comma that it lacks."""
+    marks, longest_marks = (sum(map(each.count, ".,")) for each in (text, longest))
+    digits = len(longest) - longest_marks - len(text) + marks
+    return FIGURE_SPACE * digits + PUNCTUATION_SPACE * (longest_marks - marks)
+
+
 def _intervals(pairs: Sequence[Any], column: Column) -> list[str]:
+    """Intervals that read as they do in a sentence, and that line up on "to" when they are set flush right."""
     known = [not _is_missing(pair) and not all(map(_is_missing, pair)) for pair in pairs]
     ends = [
         [DASH if "undefined" in end else end for end in numbers.interval(pair, column.digits).split(" to ")]
@@ -85,11 +93,10 @@ def _intervals(pairs: Sequence[Any], column: Column) -> list[str]:
         else ["", ""]
         for pair, is_known in zip(pairs, known, strict=True)
     ]
-    lows, highs = (_aligned([pair[side] for pair in ends]) for side in (0, 1))
-    longest = max(highs, key=len, default="")
+    longest = max((high for _, high in ends), key=len, default="")
     return [
-        f"{low} to {_blank(longest[: len(longest) - len(high)])}{high}" if is_known else DASH
-        for low, high, is_known in zip(lows, highs, known, strict=True)
+        f"{low} to {high}{_padding(high, longest)}" if is_known else DASH
+        for (low, high), is_known in zip(ends, known, strict=True)
     ]
 
 

@@ -9,6 +9,17 @@ from reportgen.render.pdf import PdfJob
 
 TALLEST_UNBROKEN = 390
 _SCREEN_ONLY = re.compile(r'<script>.*?</script>|<style media="screen">.*?</style>', re.DOTALL)
+_LAST_SPACE = re.compile(r"(?<=[^>\s])[ \t\n]+(?=</(?:p|li|dd|dt|div|figcaption|h\d)>|<br\b)")
+_SPACE_BEFORE_INLINE = re.compile(r"(?<=[^>\s])[ \t\n]+(?=</?(?:a|b|i|em|strong|code|span|sub|sup|var)\b)")
+
+
+def _without_closing_spaces(html: str) -> str:
+    """The same page, with no run of text that ends in a space.
+
+    When only that space overhangs the margin, WeasyPrint 70 breaks the line after its first word.
+    """
+    head, opening, body = html.partition("<body")
+    return head + opening + _SPACE_BEFORE_INLINE.sub(r"<word-space>\g<0></word-space>", _LAST_SPACE.sub("", body))
 
 
 def _strips(drawing: Drawing) -> list[Picture]:
@@ -32,4 +43,4 @@ def pdf_job(document: Document) -> PdfJob:
             tags.append(f'<img class="chart" src="{address}" alt="{escape(artwork.alt)}" style="width:{share:.1f}%">')
         return "".join(tags)
 
-    return PdfJob(_SCREEN_ONLY.sub("", document.filled(images)), pictures)
+    return PdfJob(_without_closing_spaces(_SCREEN_ONLY.sub("", document.filled(images))), pictures)

@@ -9,6 +9,7 @@ import pypdf
 import pytest
 from PIL import Image
 
+from reportgen.render.page import Document
 from reportgen.render.paper import pdf_job
 from reportgen.render.pdf import PdfJob, html_to_pdf, start_pdf_worker, submit, worker
 from reportgen.render.plain_text import visible_text
@@ -45,10 +46,21 @@ def words_by_page(content):
     return [[(*map(float, found[:4]), found[4]) for found in re.findall(word, page)] for page in pages]
 
 
+@pytest.mark.parametrize("ending", ["\n", " <b>b</b>"])
+def test_a_line_that_only_just_fits_is_not_broken_after_its_first_word(ending):
+    # In steps finer than a space, one of these widths holds the words and not the space after them.
+    paragraphs = (f'<p style="width:{width}px">Each line is full{ending}</p>' for width in range(80, 140, 2))
+    job = pdf_job(Document(f'<body style="font: 12px DejaVu Sans">{"".join(paragraphs)}', []))
+    pages = words_by_page(submit(job)().content)
+    tops = [[word[1] for page in pages for word in page if word[4] == text] for text in ("Each", "line")]
+    assert len(tops[0]) == 30
+    assert tops[0] == tops[1]
+
+
 def test_the_full_report_is_easy_to_find_ones_way_in(report_of):
     content = pdf_of(report_of("linear"))
     pages, reader = texts(content), read(content)
-    assert len(pages) <= 16
+    assert len(pages) <= 12
     assert "Case 40 (WY) is an outlier but not influential" in pages[0].replace("ﬂ", "fl")
     assert all(f"Page {number} of {len(pages)}" in page for number, page in enumerate(pages, 1))
     assert all("Regression analysis of FUEL" in page for page in pages)

@@ -30,6 +30,11 @@ def test_other_kinds_of_cell():
     assert texts([(1.5, np.inf), (None, None)], "interval") == ["1.50 to ∞", "–"]
 
 
+def test_intervals_have_no_gaps_inside_and_line_up_on_to():
+    pairs = [(-101.3, -31.9), (3.11, 751.4), (0.0123, 0.456)]
+    assert texts(pairs, "interval") == ["−101 to −31.9", "3.11 to 751_'", "0.0123 to 0.456"]
+
+
 def test_a_long_table_is_cut_and_says_so():
     text = visible_text(render('{{ tabulate("t", "Values.", none, [col("x", x)], limit=2) }}', x=np.arange(5000)))
     assert text == "Table 1. Values. x 0 1 The first 2 of 5,000 rows are shown; results.json has them all."
