@@ -21,7 +21,7 @@ from reportgen.render.drawing.panel import (
     title_of,
     x_title_of,
 )
-from reportgen.render.drawing.scales import Span, span_of, ticks_of
+from reportgen.render.drawing.scales import Span, Ticks, span_of, ticks_of
 
 PAGE_WIDTH = 660
 PHONE_WIDTH = 340
@@ -144,6 +144,12 @@ def _panel_height(panels: Sequence[Panel], columns: int) -> float:
     return {1: 210, 2: 200, 3: 170}.get(columns, 145)
 
 
+def _clear_of_neighbours(canvas: Canvas, ticks: Ticks) -> Ticks:
+    """A cell's ticks, less one whose label would reach under the cell before it."""
+    clear = [tick for tick in ticks if canvas.x(tick[0])[0] - svg.text_width(tick[1]) / 2 >= canvas.box.left - 1]
+    return clear or ticks
+
+
 def _draw_matrix(figure: Figure, width: float) -> tuple[list[Canvas], Picture]:
     columns = figure.columns or math.ceil(math.sqrt(len(figure.panels)))
     rows, rim, gap = math.ceil(len(figure.panels) / columns), 46, 4
@@ -159,7 +165,7 @@ def _draw_matrix(figure: Figure, width: float) -> tuple[list[Canvas], Picture]:
             canvas.add(svg.stroke(f"M{left:.1f} {top:.1f}H{box.right:.1f}V{box.bottom:.1f}H{left:.1f}z", FRAME, 0.6))
         has_data = any(np.size(mark.extent()[0]) for mark in panel.marks)
         if row == rows - 1 and has_data:
-            draw_x_ticks(canvas, ticks_of(panel.axes[0], spans[0], 3), box.right + 1)
+            draw_x_ticks(canvas, _clear_of_neighbours(canvas, ticks_of(panel.axes[0], spans[0], 3)), box.right + 1)
         if column == 0 and has_data and row > 0:
             ticks = ticks_of(panel.axes[1], spans[1], 3)
             draw_y_ticks(canvas, [(value, svg.fitted(label, rim - 5)) for value, label in ticks])

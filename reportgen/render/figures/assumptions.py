@@ -44,8 +44,8 @@ def _axis(analysis: "Analysis", name: str) -> Axis:
 
 
 def _in_rows(panels: list[Panel]) -> Figure:
-    """Lays the panels out four to a row where they fill it, which saves a third of a page."""
-    return Figure(panels, columns=4, height=150) if len(panels) in (4, 7, 8) else Figure(panels)
+    """Lays four panels out in one row, which saves a third of a page."""
+    return Figure(panels, columns=4, height=150) if len(panels) == 4 else Figure(panels)
 
 
 def residuals(analysis: "Analysis") -> Figure:

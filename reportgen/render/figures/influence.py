@@ -153,7 +153,8 @@ def _cooks_by_leverage(plot: _Plotter) -> Panel:
     return Panel(marks, x=Axis("h / (1 − h)", include=(0,)), y=Axis("Cook’s distance", include=(0,)))
 
 
-def by_case(analysis: "Analysis") -> Figure:
+def by_case(analysis: "Analysis", in_one_row: bool = False) -> Figure:
+    """Leverage, the residual and DFBETAS, by case. One row has room for only the coefficient that is moved most."""
     plot, model = _plotter(analysis), analysis.model
     values, cutoffs = plot.influence.screening.diagnostics, plot.influence.screening.cutoffs
     limits = _near(cutoffs.residual, values.studentized) if cutoffs.thresholds.outlier_rule != "standardized" else []
@@ -165,17 +166,19 @@ def by_case(analysis: "Analysis") -> Figure:
         plot.by_case(values.studentized, title, *limits, *(-limit for limit in limits)),
     ]
     limit = size_adjusted_cutoff("dfbetas", model.fit)
-    for column in plot.influence.overview.most_moved_columns(MOST_DFBETAS_PANELS):
+    for column in plot.influence.overview.most_moved_columns(1 if in_one_row else MOST_DFBETAS_PANELS):
         name = model.design.names[model.fit.kept[column]]
         panels.append(plot.by_case(values.dfbetas[:, column], f"DFBETAS: {name}", limit, -limit))
     return Figure(panels, columns=4 if len(panels) == 4 else 3, height=SMALL_PANEL_HEIGHT - 15)
 
 
-def deviance_changes(analysis: "Analysis") -> Figure:
+def deviance_changes(analysis: "Analysis", in_one_row: bool = False) -> Figure:
+    """What leaving out each case takes from the deviance and, unless `in_one_row`, from Pearson's χ²."""
     plot = _plotter(analysis)
     screening, pooled = plot.influence.screening, plot.influence.patterns
     cutoff, panels = screening.deviance_cutoff, []
-    for name, title in (("deviance_change", "Fall in deviance"), ("pearson_change", "Fall in Pearson χ²")):
+    measures = (("deviance_change", "Fall in deviance"), ("pearson_change", "Fall in Pearson χ²"))
+    for name, title in measures[:1] if in_one_row else measures:
         values = getattr(screening.diagnostics, name)
         panels += [plot.by_case(values, title, cutoff), plot.by_fitted(values, title, cutoff)]
         if pooled:
@@ -189,7 +192,7 @@ def deviance_changes(analysis: "Analysis") -> Figure:
             ]
             marks: list[Mark] = [Rule(y=cutoff), Points(x, y), Cases(x[worst], y[worst], tags)]
             panels.append(Panel(marks, x="Fitted, by covariate pattern", y=title))
-    return Figure(panels, columns=3 if pooled else 4, height=SMALL_PANEL_HEIGHT - 15)
+    return Figure(panels, columns=3 if pooled else len(panels), height=SMALL_PANEL_HEIGHT - 15)
 
 
 def fitted_curves(analysis: "Analysis") -> Figure | None:

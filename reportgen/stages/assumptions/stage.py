@@ -1,5 +1,6 @@
 """The assumptions stage: each check on the model as it was specified. The judgement weighs them together."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -34,17 +35,23 @@ class AssumptionsResult:
 
     @cached_property
     def plotted(self) -> tuple[Predictor, ...]:
-        """The predictors whose residuals are drawn: first any that a check points to, then the strongest."""
+        """The predictors whose residuals are drawn."""
+        return self._leading(self.checked.predictors, MOST_PLOTTED)
+
+    def _leading(self, predictors: Sequence[Predictor], count: int) -> tuple[Predictor, ...]:
+        """Up to `count` of them, in their own order: first any that a check points to, then the strongest."""
         named = {name for each in self.checks.made.values() if each.p_value < HINT for name in each.lead.terms}
-        predictors = self.checked.predictors
-        chosen = sorted(predictors, key=lambda each: (each.name not in named, -each.strength))[:MOST_PLOTTED]
+        chosen = sorted(predictors, key=lambda each: (each.name not in named, -each.strength))[:count]
         return tuple(each for each in predictors if each in chosen)
 
     @property
     def added_variables(self) -> tuple[int, ...]:
         """The kept columns that get an added-variable plot. With one slope it would only repeat the scatterplot."""
         model = self.checked.model
-        plotted = {each.variable for each in self.plotted if not each.is_factor} - set(model.design.learned.splines)
+        straight = [
+            each for each in self.plotted if not each.is_factor and each.variable not in model.design.learned.splines
+        ]
+        plotted = {each.variable for each in self._leading(straight, MOST_PARTIAL)}
         columns = [model.design.columns[column] for column in model.fit.kept.tolist()]
         slopes = [k for k, column in enumerate(columns) if any(part.variable in plotted for part in column.parts)]
         return tuple(slopes[:MOST_PARTIAL]) if model.fit.rank > 1 + model.formula.intercept else ()
@@ -55,7 +62,7 @@ class AssumptionsResult:
         formula = self.checked.model.formula
         numeric = [each for each in self.plotted if not each.is_factor and each.distinct > 2]
         alone = [each for each in numeric if all(len(term.columns) == 1 for term in each.terms_in(formula))]
-        return tuple(alone[:MOST_PARTIAL]) if len(self.checked.predictors) > 1 else ()
+        return self._leading(alone, MOST_PARTIAL) if len(self.checked.predictors) > 1 else ()
 
 
 def run_assumptions(model: Model, spec: Spec) -> AssumptionsResult:
