@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from reportgen.findings.few_groups import few_groups
@@ -109,7 +109,9 @@ def fit_findings(results: Results) -> Iterator[Finding]:
 
 def _failed_fit(model: Model, alpha: float) -> Iterator[Finding]:
     """Only the first that applies: each explains those after it."""
-    if model.separation:
+    if unbounded := [part for part in model.parts if part.separation]:
+        yield from map(_unbounded_part, unbounded)
+    elif model.separation:
         yield _separation(model, model.separation)
     elif not model.fit.converged:
         offer = simpler_offer(model, alpha) if model.formula.random else None
@@ -138,6 +140,32 @@ def _separation(model: Model, separation: Separation) -> Finding:
     count, cells = int(separation.rows.sum()), pure_cells(model, separation, terms)
     evidence = SeparationEvidence(separation.is_complete, count, cells, names, bool(finite))
     return Finding("fit.separation", Severity.PROBLEM, terms=tuple(map(str, terms)), evidence=evidence)
+
+
+@dataclass(frozen=True)
+class UnboundedPart:
+    """The `infinite` coefficients of one part of a two-part model, and what is true of the `count` cases behind them."""
+
+    case: Literal["counts_at_limit", "hurdle_certain", "no_excess", "excess_certain", "never_excess"]
+    count: int
+    infinite: tuple[str, ...]
+
+
+def _unbounded_part(part: Model) -> Finding:
+    """An inflated model whose excess zeros vanish is only at the edge of its range: its count part is sound."""
+    assert part.separation
+    rows, columns = part.separation.rows, part.separation.columns.tolist()
+    names = tuple(part.design.names[column] for column in columns)
+    terms = tuple(dict.fromkeys(str(term) for column in columns if (term := part.design.columns[column].term)))
+    evidence, severity = UnboundedPart("counts_at_limit", int(rows.sum()), names), Severity.PROBLEM
+    if part.kind.part == "hurdle_zero":
+        evidence, severity = replace(evidence, case="hurdle_certain"), Severity.WARNING
+    elif part.kind.part == "inflated_zero":
+        vanishes = bool((part.fit.mu[rows] < 0.5).all())
+        case: Literal["no_excess", "never_excess"] = "never_excess" if rows.all() else "no_excess"
+        evidence = replace(evidence, case=case if vanishes else "excess_certain")
+        severity = Severity.NOTE if vanishes and not rows.all() else Severity.WARNING
+    return Finding("fit.unbounded_part", severity, terms=terms, evidence=evidence)
 
 
 def _aliased_terms(model: Model) -> Iterator[Finding]:

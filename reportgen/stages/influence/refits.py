@@ -6,7 +6,7 @@ from typing import Literal
 
 from reportgen.formula.design import INTERCEPT
 from reportgen.kinds.deletion import Closeness
-from reportgen.model.coefficients import Coefficient
+from reportgen.model.coefficients import ZERO_PART, Coefficient
 from reportgen.stages.influence.conclusions import Change, Transition
 
 # In standard errors: a smaller move, or a smaller estimate, is rounding.
@@ -56,7 +56,7 @@ class Shift:
 
     @property
     def is_intercept(self) -> bool:
-        return self.term == INTERCEPT
+        return self.term.removesuffix(ZERO_PART) == INTERCEPT
 
     @property
     def is_shown(self) -> bool:
