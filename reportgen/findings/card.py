@@ -45,8 +45,9 @@ def card_lines(results: Results, findings: tuple[Finding, ...]) -> tuple[CardLin
     assumptions, judgement = results.assumptions, results.judgement
     obstacle = assumptions.obstacle if assumptions else NOT_RUN
     lines = [] if obstacle is None else [CardLine("assumptions", "Assumptions", Outcome.UNCHECKED, omitted=obstacle)]
-    if judgement and judgement.checks.made:
-        lines += [_check_line(assessment, findings) for assessment in judgement.assessments.values()]
+    if judgement:
+        shown = judgement.assessments if judgement.checks.have_residuals else judgement.checks.made
+        lines += [_check_line(judgement.assessments[check], findings) for check in shown]
     judged = any(line.name == OUTLIERS.name for line in lines)
     codes = (*ABOUT_INFLUENCE, "case.unassessable", *(() if judged else CASE_CHECKS))
     influence = TABULATED if results.influence and results.model.response.is_tabulated else results.influence

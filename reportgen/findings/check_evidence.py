@@ -40,6 +40,11 @@ class Weighing:
     step: Literal["refit", "own_step", "no_step"]
 
     @property
+    def brings_theta(self) -> bool:
+        """Whether the remedy is the negative binomial, for a model of one part."""
+        return bool(self.trial and self.trial.after.model.family.has_theta and not self.trial.after.model.parts)
+
+    @property
     def lists_earlier(self) -> bool:
         return sum(1 + len(remedy.alongside) for remedy in self.earlier) <= MOST_LISTED
 

@@ -11,6 +11,8 @@ from reportgen.findings.random_effects import SimplerOffer, simpler_offer
 from reportgen.formula.marginality import missing_lower_terms
 from reportgen.formula.terms import Formula
 from reportgen.model.model import Model
+from reportgen.model.unbounded import UnboundedCase, unbounded_case
+from reportgen.stages.checks.separation import SEPARATION
 from reportgen.stages.fit.anova import response_varies
 from reportgen.stages.fit.degeneracy import Alias, PureCell, find_aliases, pure_cells, separating_terms
 from reportgen.stages.fit.structure import Centre, Completion, centring, intercept_gap, marginality_gap
@@ -101,7 +103,9 @@ class CentringEvidence:
 
 
 def fit_findings(results: Results) -> Iterator[Finding]:
-    yield from _failed_fit(results.model, results.spec.alpha)
+    assessment = results.judgement.assessments.get(SEPARATION) if results.judgement else None
+    for finding in _failed_fit(results.model, results.spec.alpha):
+        yield replace(finding, assessment=assessment) if finding.code == SEPARATION.code else finding
     yield from _aliased_terms(results.model)
     yield from few_groups(results.model, results.spec.alpha)
     yield from _structure(results.model, results.spec.alpha)
@@ -144,27 +148,20 @@ def _separation(model: Model, separation: Separation) -> Finding:
 
 @dataclass(frozen=True)
 class UnboundedPart:
-    """The `infinite` coefficients of one part of a two-part model, and what is true of the `count` cases behind them."""
+    """The `infinite` coefficients of one part of a two-part model, and the `count` of cases behind them."""
 
-    case: Literal["counts_at_limit", "hurdle_certain", "no_excess", "excess_certain", "never_excess"]
+    case: UnboundedCase
     count: int
     infinite: tuple[str, ...]
 
 
 def _unbounded_part(part: Model) -> Finding:
-    """An inflated model whose excess zeros vanish is only at the edge of its range: its count part is sound."""
-    assert part.separation
-    rows, columns = part.separation.rows, part.separation.columns.tolist()
-    names = tuple(part.design.names[column] for column in columns)
+    case = unbounded_case(part)
+    assert case and part.separation
+    columns = part.separation.columns.tolist()
     terms = tuple(dict.fromkeys(str(term) for column in columns if (term := part.design.columns[column].term)))
-    evidence, severity = UnboundedPart("counts_at_limit", int(rows.sum()), names), Severity.PROBLEM
-    if part.kind.part == "hurdle_zero":
-        evidence, severity = replace(evidence, case="hurdle_certain"), Severity.WARNING
-    elif part.kind.part == "inflated_zero":
-        vanishes = bool((part.fit.mu[rows] < 0.5).all())
-        case: Literal["no_excess", "never_excess"] = "never_excess" if rows.all() else "no_excess"
-        evidence = replace(evidence, case=case if vanishes else "excess_certain")
-        severity = Severity.NOTE if vanishes and not rows.all() else Severity.WARNING
+    evidence = UnboundedPart(case, int(part.separation.rows.sum()), tuple(part.design.names[k] for k in columns))
+    severity = {"counts_at_limit": Severity.PROBLEM, "no_excess": Severity.NOTE}.get(case, Severity.WARNING)
     return Finding("fit.unbounded_part", severity, terms=terms, evidence=evidence)
 
 

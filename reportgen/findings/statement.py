@@ -39,6 +39,7 @@ Answer = Literal[
 ]
 Because = Literal[
     "no_reason",
+    "revised_below",
     "passes",
     "passes_or_accepted",
     "passes_with_few_cases",

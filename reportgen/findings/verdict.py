@@ -39,7 +39,8 @@ def reach_verdict(results: Results, findings: tuple[Finding, ...]) -> Verdict:
     """The status is read off the card as well as the findings, so a failed check can never leave it usable."""
     concerns, card = tuple(finding for finding in findings if finding.is_concern), card_lines(results, findings)
     if concerns and concerns[0].severity is Severity.PROBLEM:
-        status, statement = Status.UNUSABLE, Statement("unusable")
+        is_mended = bool(results.judgement and results.judgement.suggestion and concerns[0].assessment)
+        status, statement = Status.UNUSABLE, Statement("unusable", "revised_below" if is_mended else "no_reason")
     elif concerns or any(line.outcome is Outcome.FAILED for line in card):
         status, statement = Status.CAUTION, caution_statement(results.judgement, card, concerns)
     elif results.assumptions and results.assumptions.obstacle is None and results.influence:

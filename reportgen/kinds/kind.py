@@ -123,6 +123,15 @@ class ModelKind(ABC):
         """Profile-likelihood intervals. Without them every interval is Wald's."""
         return Omitted("this kind of model does not profile its likelihood")
 
+    def mean_change(
+        self, fit: Fit, rows: Matrix, offsets: Vector, critical: float
+    ) -> tuple[float, float, float] | None:
+        """The change in the mean from one row of the kept columns to another, with its limits.
+
+        None where the delta method on the linear predictor serves.
+        """
+        return None
+
     def normal_errors(self, fit: Fit) -> NormalErrors | Omitted:
         """Exact tests, prediction intervals, and estimates on the scale of an untransformed response."""
         return Omitted("the model does not have normal errors about its mean")

@@ -82,6 +82,7 @@ FAULTS = {
     "case.high_leverage": "high leverage",
     "case.influential": "influential cases",
     "assumption.underdispersed": "underdispersion",
+    "assumption.count_shape": "counts that do not follow their distribution",
     "assumption.excess_zeros": "excess zeros",
     "assumption.link": "an unsuitable link function",
     "assumption.offset": "an offset whose coefficient is not 1",

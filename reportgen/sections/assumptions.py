@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from reportgen.kinds.kind import Assumption
+from reportgen.model.model import Model
 from reportgen.pipeline import Analysis
 from reportgen.sections.check_table import BendTable, CheckTable, VariationRow, bend_table, check_table, variation_rows
 from reportgen.stages.assumptions.stage import AssumptionsResult
@@ -21,6 +22,7 @@ from reportgen.stages.fit.stage import FitResult
 from reportgen.stages.judgement.assessments import CheckStatus
 from reportgen.stages.judgement.model_checks import ModelChecks
 from reportgen.stages.judgement.stage import Judgement
+from reportgen.stats.families import Support
 from reportgen.stats.residual_views import MOST_SIMULATED_CASES
 
 # A choice: as many groups as fit across a page.
@@ -106,6 +108,7 @@ class QuasiComparison:
 
     plain: FitResult
     quasi: FitResult
+    is_advised: bool
 
 
 @dataclass(frozen=True)
@@ -159,6 +162,12 @@ def _series_plot(checks: ModelChecks) -> SeriesPlot | None:
     return plot
 
 
+def has_frequencies(model: Model) -> bool:
+    """Whether the model says how many cases should have each count."""
+    is_plain = model.frame.weights is None and not model.formula.random
+    return is_plain and model.family.support is Support.COUNT and model.family.has_likelihood
+
+
 def _tally(judgement: Judgement) -> Tally:
     made = [each for each in judgement.assessments.values() if each.status is not CheckStatus.UNCHECKED]
     failed = tuple(each.check for each in made if each.has_failed)
@@ -174,7 +183,8 @@ def _quasi_comparison(analysis: Analysis, judgement: Judgement) -> QuasiComparis
     if analysis.model.family.quasi == analysis.model.family:
         return None
     plain = analysis.fit or FitResult(Inference(analysis.model), analysis.spec.alpha)
-    return QuasiComparison(plain, plain.allowing_overdispersion)
+    has_rival = judgement.suggestion and judgement.suggestion.after.model.family.has_own_spread
+    return QuasiComparison(plain, plain.allowing_overdispersion, not has_rival)
 
 
 def _residual_plots(stage: AssumptionsResult, judgement: Judgement) -> ResidualPlots:

@@ -32,7 +32,8 @@ def check_script(analysis: Analysis) -> CheckScript:
     wanted = {
         "normality": "shapiro_wilk" in made and not model.is_sampled,
         "variance": "breusch_pagan" in made and is_plain,
-        "dispersion": "overdispersion" in made,
+        "dispersion": "overdispersion" in made and not model.parts,
+        "count_part_dispersion": "overdispersion" in made and bool(model.parts),
         "curvature": curved is not None and not model.has_sampling_design,
         "tukey": "tukey_nonadditivity" in made and not model.has_sampling_design,
         "lack_of_fit": "lack_of_fit" in made,

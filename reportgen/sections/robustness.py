@@ -57,6 +57,7 @@ class RobustnessSection:
     varying: tuple[str, ...]
     uses_wald_tests: bool
     heading_names_cases: bool
+    remedy_adds_a_part: bool
 
 
 def robustness_section(analysis: Analysis) -> RobustnessSection | None:
@@ -65,6 +66,7 @@ def robustness_section(analysis: Analysis) -> RobustnessSection | None:
         return None
     trials: dict[Trying, object] = {"without_cases": found.cases, "robust": found.errors, "remedied": found.has_remedy}
     tried = tuple(trying for trying, was_made in trials.items() if was_made)
+    suggestion = analysis.judgement.suggestion if analysis.judgement else None
     fragile, untold = found.fragile, found.untold
     holding = tuple(row for row in found.rows if row.holds)
     rows = found.rows if len(found.rows) <= MOST_ROWS else fragile + holding
@@ -80,8 +82,9 @@ def robustness_section(analysis: Analysis) -> RobustnessSection | None:
         rows,
         tuple("yes" if row.holds and row not in untold else _why_not(row) for row in rows),
         tuple(row.term for row in found.rows if row.varies),
-        Assumption.NORMAL_ERRORS not in analysis.model.assumptions,
+        Assumption.NORMAL_ERRORS not in analysis.model.assumptions and not analysis.model.kind.distrusts_wald,
         len(found.cases) <= MOST_IN_HEADING,
+        bool(suggestion and suggestion.after.model.parts and not analysis.model.parts),
     )
 
 

@@ -8,8 +8,8 @@ from reportgen.formula.marginality import powers
 from reportgen.formula.syntax import Node, column_names, is_call
 from reportgen.formula.terms import Formula, RandomTerm, Term
 from reportgen.model.model import Model
-from reportgen.spec.analysis import RobustErrors
-from reportgen.stats.families import Family
+from reportgen.spec.analysis import Estimator, RobustErrors
+from reportgen.stats.families import Family, Support, ZeroModel
 
 # A longer list would break up its sentence.
 MOST_CASES_NAMED = 10
@@ -37,6 +37,8 @@ class RemedyKind(StrEnum):
     TERMS = "terms"
     LINK = "link"
     FAMILY = "family"
+    ZEROS = "zeros"
+    ESTIMATOR = "estimator"
     ERRORS = "errors"
     CLUSTER = "cluster"
     RANDOM = "random"
@@ -57,6 +59,8 @@ class Remedy:
     kind: RemedyKind
     terms: tuple[str, ...] = ()
     family: Family | None = None
+    zeros: ZeroModel | None = None
+    estimator: Estimator | None = None
     errors: RobustErrors | None = None
     cases: tuple[int, ...] = ()
     added: tuple[Term, ...] = ()
@@ -106,11 +110,21 @@ class Remedy:
             model = model.with_random(self.random)
         if self.kind is RemedyKind.WEIGHTS:
             model = model.with_sampling_weights()
-        if self.family:
-            model = model.with_family(self.family)
+        if self.family or self.zeros:
+            model = model.with_family(self._family_after(model.family))
+        if self.estimator:
+            model = model.with_estimator(self.estimator)
         if self.errors:
             model = model.with_errors(self.errors)
+        if model.options.errors and model.kind.why_no_robust_errors is not None:
+            raise InputError("This kind of model has no robust errors.")
         return model.without(self.cases) if self.cases else model
+
+    def _family_after(self, old: Family) -> Family:
+        """A zero part and a distribution of counts are chosen apart, so that either remedy can be made alone."""
+        new = self.family or old.parent
+        can_have_zeros = new.support is Support.COUNT and new.has_likelihood and new.link_name == "log"
+        return replace(new, zeros=self.zeros or old.zeros) if can_have_zeros else new
 
     def _edited(self, formula: Formula) -> Formula:
         needed = {*filter(None, [self.old]), *(each for term in self.added for each in term.variables)}

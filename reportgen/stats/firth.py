@@ -23,6 +23,8 @@ MOST_EXACT_WORK = 2e7
 MOST_PROFILE_STEPS = 40
 # In standard errors. The last Newton step is still taken, so the error is about the square of this.
 LIMIT_TOLERANCE = 1e-3
+# A limit of a change in probability is printed to three figures.
+MOST_TURNS, TURN_TOLERANCE = 12, 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +85,10 @@ def fit_firth(problem: Problem, start: Vector | None = None, tolerance: float = 
     return replace(fit, converged=found.converged, iterations=found.steps)
 
 
+def _unit(vector: Vector) -> Vector:
+    return vector / (float(np.linalg.norm(vector)) or 1.0)
+
+
 def _possible(likelihood: PenalizedLikelihood, start: Vector) -> Vector:
     """The start, or zero if that is likelier."""
     return max(start, 0 * start, key=lambda position: likelihood.at(position).value)
@@ -125,11 +131,38 @@ class PenalizedProfile:
         direction = row @ self.fit.triangle.r_inverse
         length, estimate = float(np.linalg.norm(direction)), float(row @ self.fit.estimates)
         with np.errstate(all="ignore"):
-            below, above = (self._reach(side * direction / length, math.sqrt(rise)) for side in (-1, 1))
+            below, above = (self._reach(side * direction / length, math.sqrt(rise))[0] for side in (-1, 1))
         return estimate - length * below, estimate + length * above
 
-    def _reach(self, direction: Vector, target: float) -> float:
-        """Newton's method on the root of the rise, kept inside a bracket."""
+    def difference_limits(self, rows: Matrix, offsets: Vector, rise: float) -> tuple[float, float]:
+        """The least and the greatest change in probability from one row to another, within this rise.
+
+        Each search starts at a limit of the log odds ratio, so the two intervals agree about zero. It then turns
+        towards the gradient of the change.
+        """
+        directions, limits = rows @ self.fit.triangle.r_inverse, []
+        if not np.ptp(directions, axis=0).any():
+            return math.nan, math.nan
+        for side in (-1, 1):
+            signs, changes = side * np.array([-1.0, 1.0]), [-math.inf]
+            heading: Vector = np.zeros(directions.shape[1])
+            gradient = signs @ directions
+            for _ in range(MOST_TURNS):
+                heading = _unit(heading + _unit(gradient))
+                with np.errstate(all="ignore"):
+                    eta = directions @ self._reach(heading, math.sqrt(rise))[1] + offsets
+                changes.append(float(signs @ special.expit(eta)))
+                if not abs(changes[-1] - changes[-2]) > TURN_TOLERANCE * abs(changes[-1]):
+                    break
+                gradient = (signs * special.expit(eta) * special.expit(-eta)) @ directions
+            limits.append(side * max(changes))
+        return limits[0], limits[1]
+
+    def _reach(self, direction: Vector, target: float) -> tuple[float, Vector]:
+        """How far the profile goes before the root of its rise is the target, and the point that it reaches.
+
+        It is Newton's method, kept inside a bracket.
+        """
         centre, free = self.fit.triangle.effects, null_space(direction[None])
         near, far, distance, path = 0.0, math.inf, target / 2, direction
         for _ in range(MOST_PROFILE_STEPS):
@@ -140,6 +173,6 @@ class PenalizedProfile:
             near, far = (distance, far) if root < target else (near, distance)
             step = (target - root) * root / slope if slope > 0 and root > 0 else math.inf
             if abs(step) < LIMIT_TOLERANCE:
-                return distance + step
+                return distance + step, position + step * path
             distance = min(distance + step if near < distance + step < far else (near + far) / 2, 2.5 * distance)
-        return math.nan
+        return math.nan, centre * math.nan

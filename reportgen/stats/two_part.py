@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from reportgen.arrays import Indices, Matrix, Vector
+from reportgen.stats.distributions import chi_squared_p_value
 from reportgen.stats.families import family_named
 from reportgen.stats.fitted import CasePredictor, Fit, Problem
 from reportgen.stats.newton import positive_inverse
@@ -104,10 +105,34 @@ class TwoPartFit(PartFit):
 
     def log_means(self, x: Matrix, offset: Vector) -> tuple[Vector, Vector]:
         """The log of the whole model's mean at these rows of the kept columns, and its delta-method standard error."""
+        values, gradient = self._log_means_and_gradient(x, offset)
+        return values, np.sqrt(np.einsum("ij,ij->i", gradient @ self.joint_covariance, gradient).clip(min=0))
+
+    def mean_change(self, x: Matrix, offset: Vector) -> tuple[float, float]:
+        """The change in the whole model's mean from one row to another, and its delta-method standard error."""
+        values, gradient = self._log_means_and_gradient(x, offset)
+        signed = np.exp(values) * [-1, 1]
+        slope = signed @ gradient
+        return float(signed.sum()), float(np.sqrt(max(slope @ self.joint_covariance @ slope, 0)))
+
+    def mean_slopes(self) -> Vector:
+        """How the mean moves with each kept column through both parts, averaged over the cases."""
+        zero, count = self.counts.log_mean_gradient()[:2] @ self.mu / self.n
+        return np.asarray(zero * self.zero_estimates + count * self.estimates)
+
+    def joint_wald_p_value(self, positions: Indices) -> float:
+        """Wald's test that these kept columns have no coefficient in either part."""
+        both = np.concatenate([positions, positions + self.rank])
+        covariance = self.joint_covariance[np.ix_(both, both)]
+        errors = np.sqrt(np.diag(covariance))
+        ratios = np.concatenate([self.zero_estimates, self.estimates])[both] / errors
+        statistic = float(ratios @ positive_inverse(covariance / np.outer(errors, errors)) @ ratios)
+        return chi_squared_p_value(statistic, len(both))
+
+    def _log_means_and_gradient(self, x: Matrix, offset: Vector) -> tuple[Vector, Matrix]:
         counts = self.counts_at(x, offset)
         zero, count, *theta = counts.log_mean_gradient()
-        gradient = np.column_stack([x * zero[:, None], x * count[:, None], *theta])
-        return counts.log_mean, np.sqrt(np.einsum("ij,ij->i", gradient @ self.joint_covariance, gradient).clip(min=0))
+        return counts.log_mean, np.column_stack([x * zero[:, None], x * count[:, None], *theta])
 
     def predictor(self) -> CasePredictor:
         zeros, theta, kept = self.counts.zeros, self.counts.theta, self.kept

@@ -54,6 +54,8 @@ def test_the_fit_is_rs(name):
         "pearson": report.analysis.model.fit.pearson_chi_squared,
         "theta_error": fit["theta"] and report.analysis.fit.theta_error,
     }
+    for test in fit["term_tests"]:
+        assert test["p_value"] == pytest.approx(stats.chi2.sf(test["statistic"], test["df"]))
     for key, value in R[name].items():
         # pscl differentiates its gradient numerically, and MASS takes θ's error from its last step but one.
         tolerance = 3e-3 if key == "theta_error" or (key == "std_error" and "zeros" in model) else 1e-4

@@ -21,6 +21,8 @@ from reportgen.stats.irls import TOLERANCE
 
 # Measured: about six Newton steps.
 PASSES_PER_FIT = 10
+# A choice: with log odds whose standard errors are under this, the delta method agrees with the costly profile.
+WELL_DETERMINED = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +78,14 @@ class FirthKind(GlmKind):
 
     def profiler(self) -> Profiler:
         return lambda fit, row, rise: PenalizedProfile(fit).limits(row, rise)
+
+    def mean_change(
+        self, fit: Fit, rows: Matrix, offsets: Vector, critical: float
+    ) -> tuple[float, float, float] | None:
+        if np.linalg.norm(rows @ fit.triangle.r_inverse, axis=1).max() < WELL_DETERMINED:
+            return None
+        start, end = fit.family.link.inverse(rows @ fit.estimates + offsets)
+        return float(end - start), *PenalizedProfile(fit).difference_limits(rows, offsets, critical**2)
 
     why_no_other_family = Omitted("Firth’s penalty is fitted with the binomial family and the logit link only")
     why_no_robust_errors = Omitted("a sandwich estimate is unreliable in the sparse data that Firth’s method is for")

@@ -89,6 +89,10 @@ class TwoPartKind(ModelKind):
     def decomposition(self, fit: Fit, is_regular: bool) -> JointRatios:
         return JointRatios(fit, is_regular, fitter=fit_two_part)
 
+    def mean_change(self, fit: Fit, rows: Matrix, offsets: Vector, critical: float) -> tuple[float, float, float]:
+        change, error = _two_part(fit).mean_change(rows, offsets)
+        return change, change - critical * error, change + critical * error
+
     power_profile = Omitted("a model of counts keeps its response as it is")
     why_no_robust_errors = Omitted("they are not available for a model of two parts")
     deletion = TwoPartDeletion()

@@ -10,15 +10,17 @@ from reportgen.data.table import Factor, Numeric
 from reportgen.kinds.kind import Assumption
 from reportgen.model.model import Model
 from reportgen.model.replicates import replicate_groups
-from reportgen.render.drawing import Axis, Figure, Intervals, Line, Mark, Panel, Points, Rule
+from reportgen.render.drawing import Axis, Bars, Figure, Intervals, Line, Mark, Panel, Points, Rule
 from reportgen.render.figures.cases import named_cases
 from reportgen.render.figures.dependence import groups as groups
 from reportgen.render.figures.dependence import series as series
 from reportgen.render.figures.residuals import MOST_NAMED, ResidualPanels
 from reportgen.render.names import variable_label, variable_title
+from reportgen.sections.assumptions import has_frequencies
 from reportgen.stages.checks.seasons import SEASONS
 from reportgen.stages.predictors import Predictor
 from reportgen.stats.added_columns import added_variable
+from reportgen.stats.count_frequencies import count_ranges
 from reportgen.stats.quantile_residuals import quantile_residuals
 from reportgen.stats.residual_views import binned
 from reportgen.stats.smoother import smooth
@@ -28,6 +30,8 @@ if TYPE_CHECKING:
 
 MOST_CELLS = 24
 CALIBRATION_BINS = 10
+# Choices: as many bars as can be named across a page, and half as many unless there are this many cases to fill them.
+MOST_BARS, MANY_COUNTS = 20, 200
 
 
 def flagged_rows(analysis: "Analysis") -> Indices:
@@ -102,10 +106,33 @@ def distribution(analysis: "Analysis") -> Figure:
     )
 
 
+def frequencies(analysis: "Analysis") -> Figure:
+    """A standing rootogram (Kleiber and Zeileis 2016): the square root evens out the sampling error of the bars."""
+    if not has_frequencies(analysis.model):
+        return Figure([])
+    fit = analysis.model.fit
+    reach = max(float(np.quantile(fit.problem.y, 0.99, method="lower")), 3)
+    width = np.ceil(reach / (MOST_BARS if fit.n > MANY_COUNTS else MOST_BARS // 2))
+    ranges = count_ranges(fit, np.arange(0, reach, width))
+    names = tuple(
+        f"{each.low}+" if each.high is None else str(each.low) if each.is_single else f"{each.low}–{each.high}"
+        for each in ranges
+    )
+    places = np.arange(len(ranges))
+    observed, expected = np.sqrt([(each.observed, each.expected) for each in ranges]).T
+    marks: list[Mark] = [
+        Bars(places, observed, style="muted", label="Observed"),
+        Line(places, expected, style="accent", label="Expected"),
+        Points(places, expected, style="accent"),
+    ]
+    title = variable_title(analysis, str(analysis.model.formula.response))
+    return Figure([Panel(marks, x=Axis(title, categories=names), y="Square root of cases")], columns=1, height=170)
+
+
 def added_variables(analysis: "Analysis") -> Figure:
     assumptions, model, flagged = analysis.assumptions, analysis.model, flagged_rows(analysis)
     assert assumptions
-    response = "Working response" if Assumption.LINK in model.assumptions else "Response"
+    response = "Working response" if Assumption.LINK in model.assumptions or model.parts else "Response"
     panels = []
     for position in assumptions.added_variables:
         x, y = added_variable(model.fit, position)

@@ -46,9 +46,8 @@ class ResidualPanels:
         fit = self._model.fit
         if self._model.response.is_binary:
             return self.against(fit.mu, Axis("Fitted probability"), title)
-        return self.against(
-            fit.eta, Axis("Linear predictor" if Assumption.LINK in self._model.assumptions else "Fitted value"), title
-        )
+        name = "Linear predictor" if Assumption.LINK in self._model.assumptions else "Fitted value"
+        return self.against(fit.mu if self._model.parts else fit.eta, Axis(name), title)
 
     def against(self, values: Vector, axis: Axis, title: str = "") -> Panel:
         if self._model.response.is_binary:

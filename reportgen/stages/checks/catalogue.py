@@ -6,6 +6,7 @@ from reportgen.stages.checks.additivity import ADDITIVITY
 from reportgen.stages.checks.check import AnyCheck, CheckResults
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stages.checks.clustering import CLUSTERING
+from reportgen.stages.checks.count_shape import COUNT_SHAPE
 from reportgen.stages.checks.curvature import CURVATURE
 from reportgen.stages.checks.dispersion import DISPERSION
 from reportgen.stages.checks.independence import INDEPENDENCE
@@ -18,6 +19,7 @@ from reportgen.stages.checks.offset import OFFSET
 from reportgen.stages.checks.outliers import OUTLIERS
 from reportgen.stages.checks.scale import SCALE
 from reportgen.stages.checks.seasons import SEASONS
+from reportgen.stages.checks.separation import SEPARATION
 from reportgen.stages.checks.variance import VARIANCE
 from reportgen.stages.checks.weights import WEIGHTS
 from reportgen.stages.checks.zeros import ZEROS
@@ -26,6 +28,7 @@ CHECKS: tuple[AnyCheck, ...] = (
     WEIGHTS,
     CLUSTERING,
     SEASONS,
+    SEPARATION,
     DISPERSION,
     CURVATURE,
     ADDITIVITY,
@@ -35,6 +38,7 @@ CHECKS: tuple[AnyCheck, ...] = (
     VARIANCE,
     NORMALITY,
     ZEROS,
+    COUNT_SHAPE,
     INDEPENDENCE,
     SCALE,
     OUTLIERS,

@@ -11,13 +11,15 @@ from reportgen.data.table import Factor
 from reportgen.kinds.kind import Assumption
 from reportgen.model.model import Model
 from reportgen.stages.checks.checked_fit import CheckedFit
+from reportgen.stages.checks.count_families import with_theta
 from reportgen.stats.fitted import Fit, Problem
 from reportgen.stats.serial import lag_one_correlation, whitened
 from reportgen.stats.unequal_variance import group_variances, log_linear_variances
 
 
 def with_dispersion(checked: CheckedFit) -> CheckedFit:
-    return replace(checked, fit=checked.as_model.as_quasi().fit, parameters=checked.parameters + 1)
+    fit = (with_theta(checked.fit) or checked.fit) if checked.fit.family.zeros else checked.as_model.as_quasi().fit
+    return replace(checked, fit=fit, parameters=checked.parameters + 1)
 
 
 def reweighted(checked: CheckedFit, directions: Iterable[Vector | Factor]) -> CheckedFit:

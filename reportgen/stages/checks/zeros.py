@@ -1,5 +1,7 @@
 """Do counts hold more zeros than their family allows?"""
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,8 +9,10 @@ import numpy as np
 from reportgen.kinds.kind import Assumption
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
-from reportgen.stages.checks.check import Check, CheckResult, Priority, Test
+from reportgen.stages.checks.check import Check, CheckResult, Offer, Priority, Situation, Test
 from reportgen.stages.checks.checked_fit import CheckedFit
+from reportgen.stages.checks.count_families import zero_remedies
+from reportgen.stages.checks.dispersion import DISPERSION_THAT_MATTERS
 from reportgen.stats.families import Support
 from reportgen.stats.overdispersion import excess_zeros, zero_probabilities
 
@@ -20,6 +24,7 @@ EXTRA_ZEROS_THAT_MATTER = 0.02
 class Zeros:
     observed: int
     expected: float
+    has_likelihood: bool
 
 
 def check_zeros(checked: CheckedFit, spec: Spec) -> CheckResult[Zeros] | Omitted:
@@ -30,10 +35,18 @@ def check_zeros(checked: CheckedFit, spec: Spec) -> CheckResult[Zeros] | Omitted
     elif checked.model.frame.weights is not None or (fit.problem.y % 1).any():
         return Omitted("the response is not a plain count")
     chances = zero_probabilities(fit)
-    zeros = Zeros(int(np.sum(fit.problem.y == 0)), float(chances.sum()))
+    zeros = Zeros(int(np.sum(fit.problem.y == 0)), float(chances.sum()), fit.family.has_likelihood)
     test = Test("excess_zeros", "Number of zeros", "z", *excess_zeros(fit, chances))
     matters = zeros.observed - zeros.expected >= EXTRA_ZEROS_THAT_MATTER * fit.n
     return CheckResult(test, (test,), test.p_value or 0.0, matters, zeros)
+
+
+def _model_zeros(result: CheckResult[Zeros], situation: Situation) -> Iterator[Offer]:
+    """While overdispersion could be the cause, a zero part must win by BIC. After that, AIC will do."""
+    fit = situation.model.fit
+    has_rival = Assumption.FIXED_DISPERSION in situation.model.assumptions
+    penalty = math.log(fit.n) if has_rival and fit.pearson_dispersion >= DISPERSION_THAT_MATTERS else 2
+    return (Offer(remedy, 0) for remedy in zero_remedies(situation.model, penalty))
 
 
 ZEROS: Check[Zeros] = Check(
@@ -41,7 +54,9 @@ ZEROS: Check[Zeros] = Check(
     code="assumption.excess_zeros",
     title="Excess zeros",
     topic="excess zeros",
+    fault="the excess of zeros",
     priority=Priority.SHAPE,
     assumption=Assumption.COUNT_DISTRIBUTION,
     run=check_zeros,
+    remedies=_model_zeros,
 )

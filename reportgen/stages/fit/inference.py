@@ -277,7 +277,8 @@ class Inference:
             chi_squared = change / self.fit.dispersion
         if not self.can_test or chi_squared is None or math.isnan(chi_squared):
             return RestrictionTest(df, change)
-        df_residual, f = self.model.covariance.df(rows), self.model.covariance.f_statistic(chi_squared, rows)
+        df_residual = self.model.covariance.df(rows)
+        f = self.model.covariance.f_statistic(chi_squared, rows) * (len(rows) / df)
         if math.isnan(f):
             return RestrictionTest(df, change)
         statistic = f if math.isfinite(df_residual) else chi_squared

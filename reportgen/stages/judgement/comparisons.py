@@ -74,6 +74,8 @@ class _Predictions:
         kept = rows[:, fit.kept]
         if not inference.can_test or not all(map(inference.is_estimable, rows)):
             return None
+        if own := self.model.kind.mean_change(fit, kept, offsets, t_critical(self.alpha, fit.df_tests)):
+            return ResponseChange(*own) if np.isfinite(own).all() else None
         eta, nudge = kept @ fit.estimates + offsets, NUDGE * (float(fit.eta.std()) or 1.0)
         with np.errstate(all="ignore"):
             values, above, below = (self.scale.natural_values(eta + step) for step in (0, nudge, -nudge))

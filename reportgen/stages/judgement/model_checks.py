@@ -42,6 +42,11 @@ class ModelChecks:
     def made(self) -> dict[AnyCheck, CheckResult[Any]]:
         return self.results.made
 
+    @property
+    def have_residuals(self) -> bool:
+        """Whether any check of the residuals was made. None is, on an exact or separated fit."""
+        return any(check.needs_residuals for check in self.made)
+
     @cached_property
     def adjusted(self) -> dict[AnyCheck, float]:
         """Holm's adjusted p-values. A check not made keeps its share of alpha, as a margin for approximate tests."""

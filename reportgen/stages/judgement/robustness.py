@@ -11,10 +11,11 @@ from reportgen.formula.design import DesignColumn
 from reportgen.formula.marginality import rests_on
 from reportgen.formula.syntax import Node
 from reportgen.formula.terms import Term
-from reportgen.model.coefficients import Coefficient, coefficient_table
+from reportgen.model.coefficients import Coefficient, coefficient_table, every_coefficient
 from reportgen.model.model import Model
 from reportgen.spec.analysis import RobustErrors
 from reportgen.stages.checks.dispersion import DISPERSION
+from reportgen.stages.fit.inference import Inference
 from reportgen.stages.influence.conclusions import Change, conclusion_change
 from reportgen.stages.influence.refits import Refit, Shift
 from reportgen.stages.influence.refitter import Refitter
@@ -22,6 +23,7 @@ from reportgen.stages.judgement.model_checks import ModelChecks
 from reportgen.stages.judgement.trial import Trial
 from reportgen.stages.remedy import RemedyKind
 from reportgen.stats.distributions import f_p_value
+from reportgen.stats.two_part import TwoPartFit
 
 
 @dataclass(frozen=True)
@@ -106,12 +108,14 @@ def try_conclusions(
     if errors and remedy and all(each.kind is RemedyKind.ERRORS for each in remedy.remedies):
         remedy = None
     rows = []
-    for position, (column, row) in enumerate(zip(model.design.columns, coefficient_table(model, alpha), strict=True)):
+    width = len(model.design.columns)
+    for position, row in enumerate(every_coefficient(model, alpha)):
+        column, part = model.design.columns[position % width], position // width if model.parts else None
         if column.term is None or (fitted := _conclusion(row)) is None:
             continue
         without = _after_refit(shifts[row.term]) if row.term in shifts else None
         with_errors = _compared(fitted, _conclusion(robust[position]), alpha) if robust else None
-        remedied = _compared(fitted, _under_remedy(column, remedy), alpha) if remedy else None
+        remedied = _compared(fitted, _under_remedy(column, part, remedy), alpha) if remedy else None
         fewer = None if without and without.change else next(_changes_to(row.term, sensitive), None)
         rows.append(RobustnessRow(row.term, fitted, without, with_errors, remedied, fewer))
     return Robustness(
@@ -173,12 +177,16 @@ def _counterpart(column: DesignColumn, trial: Trial) -> tuple[list[Node], int]:
     return variables, sign
 
 
-def _under_remedy(column: DesignColumn, trial: Trial) -> Conclusion | None:
+def _under_remedy(column: DesignColumn, of_part: int | None, trial: Trial) -> Conclusion | None:
     """The column's conclusion in the remedied model. Its sign is turned back where a new scale runs the other way."""
     model = trial.after.model
     if model.fit.is_exact:
         return None
     variables, sign = _counterpart(column, trial)
+    if of_part is not None and model.parts:
+        if of_part and model.family.zeros != trial.before.model.family.zeros:
+            sign = -sign  # A hurdle's zero part is of a count above zero, and an inflated model's is of a zero.
+        model = model.parts[of_part]
     term = Term(tuple(variables))
     added = [new for remedy in trial.remedies for new in remedy.added if rests_on(new, term)]
     parts = [(variable, part.index) for variable, part in zip(variables, column.parts, strict=True)]
@@ -195,15 +203,21 @@ def _under_remedy(column: DesignColumn, trial: Trial) -> Conclusion | None:
             if each.term in added and all(levels.get(part.variable, part.index) == part.index for part in each.parts)
         ]
     positions = np.flatnonzero(np.isin(model.fit.kept, own))
-    if not len(positions) or (p_value := _wald_p_value(model, positions)) is None:
+    if not len(positions):
         return None
-    return Conclusion(
-        0 if added or reshaped else sign * int(math.copysign(1, model.fit.estimates[positions[0]])), p_value
-    )
+    if isinstance(fit := model.fit, TwoPartFit) and of_part is None:
+        slopes, p_value = fit.mean_slopes(), fit.joint_wald_p_value(positions)
+    elif (found := _wald_p_value(model, positions)) is None:
+        return None
+    else:
+        slopes, p_value = fit.estimates, found
+    return Conclusion(0 if added or reshaped else sign * int(math.copysign(1, slopes[positions[0]])), p_value)
 
 
 def _wald_p_value(model: Model, positions: Indices) -> float | None:
-    """The test that these kept coefficients are all zero."""
+    """The test that these kept coefficients are all zero. It is a likelihood ratio only where Wald's is distrusted."""
+    if model.kind.distrusts_wald:
+        return Inference(model).test(np.eye(model.fit.rank)[positions]).p_value
     estimates, covariance = model.fit.estimates[positions], model.covariance.matrix[np.ix_(positions, positions)]
     errors = np.sqrt(np.diag(covariance))
     if not errors.all():

@@ -66,13 +66,13 @@ class Judgement:
     @property
     def has_few_cases(self) -> bool:
         rarer, df = self.rarer_outcomes, self.checks.model.fit.df_residual
-        return bool(self.checks.made) and (df < FEW_DF if rarer is None else rarer < FEW_OUTCOMES)
+        return self.checks.have_residuals and (df < FEW_DF if rarer is None else rarer < FEW_OUTCOMES)
 
     @property
     def has_too_few_outcomes(self) -> bool:
         model, rarer = self.checks.model, self.rarer_outcomes
         slopes = model.fit.rank - model.formula.intercept
-        return bool(self.checks.made) and rarer is not None and rarer < OUTCOMES_FOR_EACH_SLOPE * slopes
+        return self.checks.have_residuals and rarer is not None and rarer < OUTCOMES_FOR_EACH_SLOPE * slopes
 
 
 def run_judgement(
@@ -107,7 +107,7 @@ def run_judgement(
         diagnosis.beyond,
         set_aside,
         tried_advice(checks, steps, scales) if scales else (),
-        try_conclusions(checks, flagged, sensitive, suggestion) if checks.made else None,
+        try_conclusions(checks, flagged, sensitive, suggestion) if checks.have_residuals else None,
         flagged,
     )
 

@@ -4,7 +4,9 @@ import math
 from dataclasses import dataclass
 
 from reportgen.stages.checks.check import Priority
+from reportgen.stages.checks.dispersion import DISPERSION
 from reportgen.stages.checks.scale import GAIN_TO_UNDO
+from reportgen.stages.checks.zeros import ZEROS
 from reportgen.stages.judgement.candidates import Candidate, candidates
 from reportgen.stages.judgement.model_checks import ModelChecks
 from reportgen.stages.judgement.trial import Trial, try_remedy
@@ -39,11 +41,10 @@ class StepSearch:
         """The family and the design come first, then the mean or the cases that distort it, and then the spread."""
         if not self.checks.signalled:
             return None
-        return (
-            self._first_remedy(Priority.FAMILY, Priority.DESIGN)
-            or self._mean_or_cases()
-            or self._first_remedy(Priority.SPREAD, Priority.SHAPE)
-        )
+        if first := self._first_remedy(Priority.FAMILY, Priority.DESIGN):
+            return first
+        mean = self._mean_or_cases()
+        return self._count_distribution(mean) or mean or self._first_remedy(Priority.SPREAD, Priority.SHAPE)
 
     def best_of(self, offered: list[Candidate]) -> Trial | None:
         """The plainest remedy that does nearly as well as the best of these."""
@@ -64,6 +65,16 @@ class StepSearch:
             trials = filter(None, (next((t for t in each if t and t.clears_its_check), None) for each in firsts))
             if trial := min(trials, key=lambda trial: len(set(trial.after.failed) & set(failed)), default=None):
                 return trial
+        return None
+
+    def _count_distribution(self, mean: Trial | None) -> Trial | None:
+        """Another distribution of counts weighs the cases afresh, so it comes first unless `mean` clears its check."""
+        for check in (ZEROS, DISPERSION):
+            if check not in self.checks.signalled or (mean and check not in mean.after.signalled):
+                continue
+            trials = (self._try(each) for each in candidates(self.checks, [check]) if not each.is_last_resort)
+            if found := next((trial for trial in trials if trial and trial.clears_its_check), None):
+                return found
         return None
 
     def _mean_or_cases(self) -> Trial | None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from reportgen.errors import InputError
 from reportgen.model.model import Model
+from reportgen.model.unbounded import has_unbounded_part
 from reportgen.stages.checks.check import AnyCheck, CheckResults
 from reportgen.stages.checks.obstacles import FEWEST_DF, fits_exactly
 from reportgen.stages.judgement.error_shift import ErrorShift, largest_error_shift
@@ -104,6 +105,8 @@ def try_remedy(before: ModelChecks, check: AnyCheck, remedy: Remedy, earlier: Tr
     if not (model.is_regular or exact_is_fine) or model.fit.df_residual < fewest_df:
         return None
     if remedy.cases and _frees_a_level(before.model, model):
+        return None
+    if has_unbounded_part(model) and not has_unbounded_part(before.model):
         return None
     before.tried[remedy] = check
     after = ModelChecks(model, before.spec, before.results if remedy.kind is RemedyKind.ERRORS else CheckResults())

@@ -67,7 +67,7 @@ def test_overdispersion_comes_first_with_the_quasi_results_beside_the_plain():
     report = rendered("warpbreaks", {"formula": "breaks ~ wool * tension", "family": "poisson"})
     assert warnings(report)[0] == "assumption.overdispersed"
     assert "3.76 times what the Poisson family allows" in report.findings[0].text  # 180.666 / 48, from R
-    assert "use the quasi-Poisson columns" in visible_text(report.section("assumptions"))
+    assert "with and without an allowance for overdispersion" in visible_text(report.section("assumptions"))
 
 
 def test_zeros_beyond_what_overdispersion_explains_are_named():
@@ -75,7 +75,7 @@ def test_zeros_beyond_what_overdispersion_explains_are_named():
     x = rng.normal(size=300)
     y = rng.poisson(np.exp(2.5 + x / 4)) * (rng.random(300) > 0.3)
     report = rendered({"x": x, "y": y}, {"formula": "y ~ x", "family": "poisson"})
-    assert warnings(report)[:2] == ["assumption.overdispersed", "assumption.excess_zeros"]
+    assert warnings(report) == ["assumption.excess_zeros"]
 
 
 def test_robust_errors_in_the_spec_turn_unequal_variance_into_a_note():
