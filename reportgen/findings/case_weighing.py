@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from reportgen.findings.finding import Finding, OtherModel, Severity, Symptom
+from reportgen.findings.gathering import PAIR, SENSITIVITY
 from reportgen.stages.checks.catalogue import CHECKS
 from reportgen.stages.influence.flags import flag_cases
 from reportgen.stages.influence.outliers import judging_model
@@ -11,7 +12,7 @@ from reportgen.stages.judgement.trial import Trial
 from reportgen.stages.results import Results
 
 CASE_CHECKS = {check.code: check for check in CHECKS if check.is_about_cases}
-ABOUT_INFLUENCE = ("case.influential", "case.jointly_influential", "sensitivity.conclusion_changes")
+ABOUT_INFLUENCE = ("case.influential", PAIR, SENSITIVITY)
 CLEARED = Symptom("cleared")
 
 
@@ -28,12 +29,20 @@ def weigh_cases(findings: list[Finding], results: Results) -> list[Finding]:
         if finding.code in (*CASE_CHECKS, *ABOUT_INFLUENCE) and finding.is_concern:
             if flagged is not None and not flagged & set(finding.cases):
                 finding = replace(finding, severity=Severity.NOTE, symptom=CLEARED)
-            elif finding.code in CASE_CHECKS and not _stands(finding, judgement):
+            elif _is_superseded(finding, judgement) or (
+                finding.code in CASE_CHECKS and not _stands(finding, judgement)
+            ):
                 finding = replace(finding, severity=Severity.NOTE)
         if is_quasi and finding.code.startswith(("case.", "sensitivity.")) and finding.code != "case.revealed":
             finding = replace(finding, fitted=OtherModel(judging_model(results.model)))
         weighed.append(finding)
     return weighed
+
+
+def _is_superseded(finding: Finding, judgement: Judgement) -> bool:
+    """Whether it is about the tests or the pairs of a model that the report rejects for a fault of its own."""
+    is_rejected = judgement.suggestion is not None and not judgement.steps[0].remedy.cases
+    return is_rejected and finding.code in (PAIR, SENSITIVITY)
 
 
 def _stands(finding: Finding, judgement: Judgement) -> bool:

@@ -24,6 +24,8 @@ MOST_CASES_IN_FINDING = 1000
 MOST_DESCRIBED = 3
 # A choice: from this multiple of one case's cut-off, a pair is a warning however small the sample.
 VAST_PAIR = 50
+# A choice: with fewer cases than this for each coefficient, the best of all pairs nearly always moves the fit.
+ROUTINE_PAIRS = 10
 
 
 def case_findings(results: Results) -> Iterator[Finding]:
@@ -65,7 +67,10 @@ def _is_routine(influence: InfluenceResult, refit: Refit | None) -> bool:
 
 def _is_grave(influence: InfluenceResult, pair: Pair) -> bool:
     is_vast = (pair.cooks_d or 0) > VAST_PAIR * influence.screening.cutoffs.cooks_d
-    return is_vast or not _is_routine(influence, influence.deletions.without(pair.cases))
+    refit, fit = influence.deletions.without(pair.cases), influence.screening.model.fit
+    if is_vast or (refit is not None and refit.firm_changes):
+        return True
+    return fit.n >= ROUTINE_PAIRS * fit.rank and not _is_routine(influence, refit)
 
 
 def _joint(influence: InfluenceResult, pair: Pair, is_grave: bool) -> JointInfluence:

@@ -21,11 +21,10 @@ def gather_cases(findings: list[Finding], results: Results) -> list[Finding]:
     for flag in (Flag.INFLUENTIAL, Flag.OUTLIER):
         findings = _gathered(findings, flag, "cleared", lambda each: each.symptom is not None, n)
     findings = _gathered(findings, Flag.OUTLIER, "noted", lambda each: not each.is_concern and not each.symptom, n)
+    findings = _with_one_warning(_with_one_warning(findings, PAIR), SENSITIVITY)
     for flag in (Flag.OUTLIER, Flag.INFLUENTIAL):
         if _count(findings) > MOST_WARNINGS:
             findings = _gathered(findings, flag, "several", lambda each: each.is_concern, n)
-    for code in (PAIR, SENSITIVITY):
-        findings = _with_one_warning(findings, code) if _count(findings) > MOST_WARNINGS else findings
     return findings
 
 

@@ -19,7 +19,7 @@ class Revealed:
     `p_value` is that of their check in that model, when the check itself names them.
     """
 
-    case: Literal["remote", "remedied", "remedied_at_length"]
+    case: Literal["remote", "revised", "remedied", "remedied_at_length"]
     is_group: bool
     p_value: float | None
     earlier: tuple[Remedy, ...]
@@ -38,14 +38,21 @@ def _revealed(judgement: Judgement, others: list[Finding]) -> Iterator[Finding]:
     named = {case for each in others if each.code.startswith("case.") and each.is_concern for case in each.cases}
     for step in judgement.steps:
         if step.remedy.cases and not named & set(step.remedy.cases):
-            evidence, fitted = _evidence(step), model_before(step)
+            evidence, fitted = _evidence(step, judgement.suggestion), model_before(step)
             yield Finding("case.revealed", Severity.WARNING, step.remedy.cases, evidence=evidence, fitted=fitted)
 
 
-def _evidence(step: Trial) -> Revealed:
+def _evidence(step: Trial, suggestion: Trial | None) -> Revealed:
     earlier, result = step.remedies[:-1], step.before.made[step.check]
+    is_revised = suggestion is not None and suggestion.remedies == earlier
     return Revealed(
-        "remote" if not earlier else "remedied" if len(earlier) == 1 else "remedied_at_length",
+        "remote"
+        if not earlier
+        else "revised"
+        if is_revised
+        else "remedied"
+        if len(earlier) == 1
+        else "remedied_at_length",
         step.check is MASKING,
         result.p_value if result.cases == step.remedy.cases else None,
         earlier,

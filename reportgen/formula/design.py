@@ -21,6 +21,9 @@ from reportgen.spec.analysis import Coding
 
 __all__ = ["INTERCEPT", "Design", "DesignColumn", "Part", "build_design"]
 
+# A choice: a term with more coefficients is a block or an id.
+MOST_QUOTED = 20
+
 
 @dataclass(frozen=True)
 class Part:
@@ -76,6 +79,11 @@ class Design:
         terms = self.formula.terms
         own = [term for term in terms if not self.learned.splines.keys().isdisjoint(term.variables)]
         return frozenset(term for term in terms if term in own or any(other.contains(term) for other in own))
+
+    @property
+    def block_columns(self) -> list[int]:
+        """The columns of terms with so many that nobody quotes any one of them."""
+        return [k for columns in self.term_columns.values() if len(columns) > MOST_QUOTED for k in columns.tolist()]
 
     def encode(self, columns: Mapping[str, Column], numbers: Indices, noun: str = "case") -> tuple[Matrix, Vector]:
         """The design rows and offsets of new cases. Their factors must have the fitted data's levels."""

@@ -18,6 +18,7 @@ from reportgen.model.errors_asked import check_errors
 from reportgen.model.frame import Frame, select_cases
 from reportgen.model.loading import free_columns
 from reportgen.model.model import Model, fit_model
+from reportgen.model.time_order import evident_order
 from reportgen.spec.analysis import Spec
 from reportgen.stats.families import NEGATIVE_BINOMIAL, Family, Support, family_named
 
@@ -32,7 +33,10 @@ def prepare(spec: Spec, table: Table) -> tuple[Formula, Frame]:
         formula = parse_formula(spec.model.formula, free_columns(spec, table))
     frame = select_cases(with_descriptions(table, spec.data), formula.columns, spec, _without_trials(formula, table))
     formula = restated(formula, frame.columns, frame.cases)
-    return formula, replace(frame, columns={name: frame.columns[name] for name in formula.columns})
+    order = spec.data.order or evident_order(frame.table, column_names(formula.response))
+    with spec.origin.blame("model", "errors"):
+        check_errors(spec.model, order is not None)
+    return formula, replace(frame, columns={name: frame.columns[name] for name in formula.columns}, order_name=order)
 
 
 def build_model(spec: Spec, table: Table) -> Model:
@@ -53,8 +57,6 @@ def _check_options(spec: Spec) -> None:
         message = "model.weights_are says what the weights mean. Name their column under model.weights."
         raise spec.origin.error(message, "model", "weights_are")
     _check_variants(spec, family)
-    with spec.origin.blame("model", "errors"):
-        check_errors(spec.model, spec.data.order is not None)
 
 
 def _check_variants(spec: Spec, family: Family) -> None:

@@ -45,7 +45,7 @@ class Frame:
     """A `row` is a position in these arrays; a `case` is the number that the user knows.
 
     `columns` holds the model's columns, with no missing value and no unused level. `table` holds every column of
-    the same cases. `order` holds the rows in order of collection, if the spec names one, without those it lacks.
+    the same cases. `order` holds the rows in order of collection, if that is known, without those it lacks.
     Under frequency weights a case is repeated, in as many rows as it counts, and there are no `weights`.
     """
 

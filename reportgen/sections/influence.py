@@ -6,7 +6,6 @@ from itertools import groupby
 from typing import Literal
 
 from reportgen.arrays import Mask
-from reportgen.findings.finding import Finding
 from reportgen.pipeline import Analysis
 from reportgen.stages.influence.flags import IMMENSE
 from reportgen.stages.influence.overview import MOST_DFBETAS_PANELS, Exceedances, Peak
@@ -28,27 +27,6 @@ FLAG_LETTERS = (
     ("M", "masked", "masked group"),
     ("J", "partners", "jointly influential"),
 )
-
-
-@dataclass(frozen=True)
-class LeverageNotes:
-    """The findings of high leverage. Harmless cases would crowd out the rest, so after the first they share a note."""
-
-    alone: tuple[Finding, ...]
-    merged: tuple[CaseVerdict, ...]
-    gathered: tuple[Finding, ...]
-
-    @property
-    def merged_cases(self) -> list[int]:
-        return [verdict.case for verdict in self.merged]
-
-    @property
-    def most_leverage(self) -> float:
-        return max(verdict.numbers.leverage for verdict in self.merged)
-
-    @property
-    def most_influence(self) -> float:
-        return max(verdict.influence for verdict in self.merged)
 
 
 @dataclass(frozen=True)
@@ -116,18 +94,6 @@ class InfluenceSection:
         if self.result.masked_group:
             return "group_in_sample" if search.sample else None
         return "no_group_in_sample" if search.sample else "no_group"
-
-    @cached_property
-    def leverage_notes(self) -> LeverageNotes:
-        findings = [finding for finding in self.analysis.findings if finding.code == "case.high_leverage"]
-        verdicts = {each: each.evidence for each in findings if isinstance(each.evidence, CaseVerdict)}
-        harmless = [finding for finding, verdict in verdicts.items() if verdict.is_harmless][1:]
-        merged = harmless if len(harmless) > 1 else []
-        return LeverageNotes(
-            tuple(finding for finding in verdicts if finding not in merged),
-            tuple(verdicts[finding] for finding in merged),
-            tuple(finding for finding in findings if finding not in verdicts),
-        )
 
     @property
     def disagreements(self) -> list[tuple[str, list[Disagreement]]]:

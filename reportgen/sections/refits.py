@@ -5,6 +5,7 @@ from typing import Literal
 
 from reportgen.pipeline import Analysis
 from reportgen.stages.influence.conclusions import borderline_range
+from reportgen.stages.influence.lower_order import outside_the_data
 from reportgen.stages.influence.overview import ComparedShift
 from reportgen.stages.influence.refits import Refit
 
@@ -74,13 +75,12 @@ def refits_section(analysis: Analysis) -> RefitsSection | None:
     influence, model, alpha = analysis.influence, analysis.model, analysis.spec.alpha
     if not influence or not (overview := influence.overview).refits:
         return None
+    outside = outside_the_data(model)
     return RefitsSection(
         tuple(_row(refit, model.fit.n) for refit in (influence.deletions.full, *overview.refits)),
         borderline_range(alpha),
         1 - alpha,
-        tuple(
-            s.term for s in influence.deletions.full.shifts if not (s.states_conclusion or s.is_intercept or s.is_basis)
-        ),
+        tuple(s.term for s in influence.deletions.full.shifts if s.term in outside and not s.is_basis),
         tuple(overview.comparisons) if overview.compared_refits else (),
         relearns_basis=bool(model.design.learned.polynomials or model.design.learned.scales),
         has_splines=bool(model.design.spline_terms),

@@ -50,8 +50,13 @@ def revised_effects(analysis: Analysis) -> RevisedEffects | None:
     curved = {name for each in predictors if each.degree > 1 for name in column_names(each.variable)}
     ranked = dict.fromkeys(name for each in predictors for name in column_names(each.variable) if name in own)
     groups = [rows for name in list(ranked)[:MOST_WEIGHED] if (rows := revision.of(name, name in curved))]
+    reshaped = {name for remedy in suggestion.remedies for term in remedy.added for name in term.columns}
     groups.sort(
-        key=lambda rows: (not any(row.is_clear for row in rows), -max(abs(row.revised.estimate) for row in rows))
+        key=lambda rows: (
+            rows[0].start.column not in reshaped,
+            not any(row.is_clear for row in rows),
+            -max(abs(row.revised.estimate) for row in rows),
+        )
     )
     shown: list[tuple[SideBySide, ...]] = []
     for rows in groups:

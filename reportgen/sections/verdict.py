@@ -5,6 +5,7 @@ from typing import Literal
 
 from reportgen.findings.card import CardLine, Outcome
 from reportgen.findings.finding import Finding
+from reportgen.findings.gathering import SENSITIVITY
 from reportgen.pipeline import Analysis
 from reportgen.sections.revised import RevisedEffects, revised_effects
 from reportgen.stages.checks.masking import MASKING
@@ -101,6 +102,10 @@ def verdict_section(analysis: Analysis) -> VerdictSection:
     verdict, changes = analysis.verdict, _changes(analysis)
     card, advised = verdict.card, {each.reason for each in changes}
     leading = tuple(finding for finding in verdict.leading if finding not in advised)
+    details_first = bool(verdict.concerns) and not changes
+    if details_first and leading[0].code.startswith("case."):
+        # Its detail already says which conclusions change without those cases.
+        leading = tuple(each for each in leading if (each.code, each.cases) != (SENSITIVITY, leading[0].cases))
     remarked = [
         line
         for line in card
@@ -110,7 +115,7 @@ def verdict_section(analysis: Analysis) -> VerdictSection:
     return VerdictSection(
         changes,
         leading,
-        bool(verdict.concerns) and not changes,
+        details_first,
         max(len(verdict.concerns) - len(verdict.leading), 0),
         revised_effects(analysis),
         bool(failed - {OUTLIERS.name}),

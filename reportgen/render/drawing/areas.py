@@ -129,7 +129,8 @@ class Boxes:
             if len(sample):
                 q1, median, q3 = np.quantile(sample, (0.25, 0.5, 0.75))
                 within = (sample >= q1 - WHISKER_REACH * (q3 - q1)) & (sample <= q3 + WHISKER_REACH * (q3 - q1))
-                yield BoxSummary(place, (sample[within].min(), q1, median, q3, sample[within].max()), sample[~within])
+                low, high = sample[within].min(initial=q1), sample[within].max(initial=q3)
+                yield BoxSummary(place, (low, q1, median, q3, high), sample[~within])
 
     def half_width(self, canvas: Canvas) -> float:
         """Half a box's width, in pixels."""

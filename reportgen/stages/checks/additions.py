@@ -38,7 +38,7 @@ def addition_matters(
     scatter = (total - addition.gain) / max(fit.df_residual - addition.df, 1)
     noise = 1.0 if checked.model.response.is_binary else max(scatter, float(is_discrete))
     excess = addition.gain - addition.df * noise
-    if excess >= LARGE_SHARE * total:
+    if excess >= LARGE_SHARE * total and (fit.family.estimates_dispersion or total > fit.df_residual):
         return True
     excess /= strictness
     shifts = is_discrete and excess >= VISIBLE_SHIFT**2 * float(np.sum(fit.root_weights**2))

@@ -34,8 +34,6 @@ from reportgen.stats.unequal_variance import SpreadTest, breusch_pagan, spread_b
 # A smaller change does to a prediction interval.
 SEVERALFOLD = 2.0
 RATIO_FOR_PREDICTIONS = 1.5
-# A choice: nobody quotes the single coefficients of a term with more.
-MOST_QUOTED = 20
 # A limit on the work: each direction costs up to four refits.
 DIRECTIONS_MODELLED = 2
 # Two or three residuals about their own mean are so alike in size that groups would always seem to differ.
@@ -110,11 +108,10 @@ def check_variance(checked: CheckedFit, spec: Spec) -> CheckResult[Spread] | Omi
 def _worst_error(checked: CheckedFit) -> ErrorRatio | None:
     """The slope whose standard error is furthest out. A factor of very many levels is passed over."""
     fit, design = checked.fit, checked.model.design
-    quoted = [k for columns in design.term_columns.values() if len(columns) <= MOST_QUOTED for k in columns.tolist()]
-    positions = np.flatnonzero(np.isin(fit.kept, quoted))
+    positions = np.flatnonzero(~np.isin(fit.kept, [0] * checked.model.formula.intercept + design.block_columns))
     if not len(positions):
         return None
-    ratios = np.sqrt(np.diag(robust_covariance(fit)) / np.diag(fit.covariance))[positions].clip(min=1e-6)
+    ratios = np.sqrt((np.diag(robust_covariance(fit)) / np.diag(fit.covariance))[positions].clip(min=1e-12))
     worst = int(np.argmax(np.abs(np.log(ratios))))
     return ErrorRatio(design.names[fit.kept[positions[worst]]], float(ratios[worst]))
 

@@ -40,7 +40,8 @@ class Refitter:
         self._stretches = stretches_of(model)
         self._changes_along = stretch_table(self._stretches, model, alpha)
         self._basis = {column.name for column in model.design.columns if column.term in model.design.spline_terms}
-        self._outside_data = frozenset(outside_the_data(model))
+        blocks = (model.design.names[k] for k in model.design.block_columns)
+        self._no_conclusion = frozenset((INTERCEPT, *outside_the_data(model), *blocks))
         scales_response = any(is_call(node, "scale") for node in walk(model.formula.response))
         learns = model.design.learned.moves_with_cases or scales_response
         deletion = model.kind.deletion
@@ -144,7 +145,7 @@ class Refitter:
         column = before.term.removesuffix(ZERO_PART)
         if column in self._basis:
             return Shift(before, after, comparable=False, states_conclusion=False, is_basis=True)
-        shift = Shift(before, after, comparable, column != INTERCEPT and column not in self._outside_data)
+        shift = Shift(before, after, comparable, column not in self._no_conclusion)
         if before.estimate is None or before.p_value is None or after.estimate is None or after.p_value is None:
             return shift
         if not comparable or not shift.states_conclusion:

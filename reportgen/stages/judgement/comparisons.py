@@ -17,6 +17,7 @@ from reportgen.stats.distributions import t_critical
 MOST_LEVELS = 12
 # The step of a central difference, as a share of the linear predictor's standard deviation.
 NUDGE = 1e-5
+ROUNDING = 1e-10
 
 
 @dataclass(frozen=True)
@@ -84,6 +85,7 @@ class _Predictions:
             return None
         gradient = (slopes[1] * kept[1] - slopes[0] * kept[0])[None]
         estimate, error = float(values[1] - values[0]), float(inference.std_errors(gradient)[0])
+        estimate = 0.0 if abs(estimate) < ROUNDING * float(np.abs(values).max()) else estimate
         margin = t_critical(self.alpha, self.model.covariance.df(gradient)) * error if error else 0.0
         return ResponseChange(estimate, estimate - margin, estimate + margin) if np.isfinite(margin) else None
 
