@@ -24,8 +24,8 @@ NAMED_BY = {
     "variance": ("assumption.heteroscedastic",),
     "log": ("transform.response",),
     "autocorrelation": ("assumption.autocorrelated",),
-    "outlier": ("case.outlier", "case.influential"),
-    "cluster": ("case.masked_group",),
+    "outlier": ("case.outlier", "case.influential", "case.revealed"),
+    "cluster": ("case.masked_group", "case.revealed"),
     "overdispersion": ("assumption.overdispersed",),
 }
 LINEAR_FAULTS = tuple(fault for fault in NAMED_BY if fault != "overdispersion")

@@ -27,19 +27,33 @@ class Revealed:
 
 
 def with_revealed_cases(findings: list[Finding], judgement: Judgement | None) -> list[Finding]:
-    """Adds the revealed cases. A note on the leverage of one would call it harmless, so that gives way."""
-    revealed = list(_revealed(judgement, findings)) if judgement else []
+    """Adds the revealed cases. A finding on one of them alone would miss the point, so that gives way."""
+    if judgement is None:
+        return findings
+    revealed, steps = list(_revealed(judgement, findings)), judgement.steps
     cases = {case for finding in revealed for case in finding.cases}
-    cleared = [each for each in findings if each.code == "case.high_leverage" and set(each.cases) <= cases]
-    return [each for each in findings if each not in cleared] + revealed
+    grouped = cases & {case for step in steps if step.check is MASKING for case in step.remedy.cases}
+    spoken_for = [each for each in findings if _gives_way(each, cases, grouped)]
+    return [each for each in findings if each not in spoken_for] + revealed
+
+
+def _gives_way(finding: Finding, revealed: set[int], grouped: set[int]) -> bool:
+    if finding.code == "case.high_leverage":
+        return set(finding.cases) <= revealed
+    return finding.code in ("case.outlier", "case.influential") and set(finding.cases) <= grouped
 
 
 def _revealed(judgement: Judgement, others: list[Finding]) -> Iterator[Finding]:
     named = {case for each in others if each.code.startswith("case.") and each.is_concern for case in each.cases}
     for step in judgement.steps:
-        if step.remedy.cases and not named & set(step.remedy.cases):
+        if step.remedy.cases and not _is_named(step, named):
             evidence, fitted = _evidence(step, judgement.suggestion), model_before(step)
             yield Finding("case.revealed", Severity.WARNING, step.remedy.cases, evidence=evidence, fitted=fitted)
+
+
+def _is_named(step: Trial, named: set[int]) -> bool:
+    """A group must be named whole."""
+    return named >= set(step.remedy.cases) if step.check is MASKING else bool(named & set(step.remedy.cases))
 
 
 def _evidence(step: Trial, suggestion: Trial | None) -> Revealed:

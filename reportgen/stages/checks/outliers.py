@@ -12,7 +12,9 @@ from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
 from reportgen.stages.checks.check import HINT, Check, CheckResult, Offer, Priority, Situation, Test
 from reportgen.stages.checks.checked_fit import CheckedFit
+from reportgen.stages.checks.error_models import reweighted
 from reportgen.stages.checks.remote_cases import unpredicted_remote_cases
+from reportgen.stages.checks.variance import spread_directions
 from reportgen.stages.influence.outliers import judging_model, within_long_tail
 from reportgen.stages.remedy import Remedy, RemedyKind
 from reportgen.stats.deletion import bonferroni_p_values, studentized_residuals
@@ -23,6 +25,8 @@ from reportgen.stats.tails import beyond_tail
 # Choices: the other residuals have a long tail if this many have a skewness or kurtosis of so many standard errors.
 FEWEST_FOR_A_TAIL = 40
 LONG_TAIL = 2.5
+# A choice: more cases than this past the limit are a tail, whatever the spread does.
+MOST_IN_OWN_SPREAD = 5
 # Setting aside more than this share of the cases explains nothing.
 MOST_SET_ASIDE = 0.3
 TABULATED = Omitted("each weighted row stands for several cases, and cannot be judged as one")
@@ -56,7 +60,10 @@ def check_outliers(checked: CheckedFit, spec: Spec) -> CheckResult[OutlierEviden
     cutoff = t_critical(spec.alpha / fit.n, fit.df_tests - 1)
     gross = flagged = sizes > cutoff
     if flagged.any():
-        gross = flagged & _beyond_the_others(residuals, flagged) & ~within_long_tail(model, cutoff)
+        beyond = flagged & _beyond_the_others(residuals, flagged)
+        if not beyond.any():
+            beyond = _beyond_their_own_spread(checked, flagged, cutoff)
+        gross = flagged & beyond & ~within_long_tail(model, cutoff)
     evidence = OutlierEvidence(model.frame.cases_at(flagged & ~gross), None if model is own else model.family.name)
     cases = model.frame.cases_at(gross) or evidence.tail
     return CheckResult(test, (test,), p_value, bool(gross.any()), evidence, cases=cases)
@@ -76,6 +83,17 @@ def _beyond_the_others(residuals: Vector, flagged: Mask) -> Mask:
         if count := beyond_tail(side, HINT):
             beyond[np.argpartition(-side, count)[:count]] = True
     return beyond
+
+
+def _beyond_their_own_spread(checked: CheckedFit, flagged: Mask, cutoff: float) -> Mask:
+    """The same, once a changing spread is modelled: it gives the residuals a long tail that can hide an outlier."""
+    is_asked = Assumption.NORMAL_ERRORS in checked.model.assumptions and flagged.sum() <= MOST_IN_OWN_SPREAD
+    directions = spread_directions(checked, np.isfinite(checked.residuals) & ~flagged) if is_asked else ()
+    if not directions or directions[0].test.p_value * len(directions) >= HINT:
+        return np.zeros(len(flagged), dtype=bool)
+    residuals = np.nan_to_num(studentized_residuals(reweighted(checked, [directions[0].value]).fit))
+    still = np.abs(residuals) > cutoff
+    return still & _beyond_the_others(residuals, still)
 
 
 def _set_aside(result: CheckResult[OutlierEvidence], situation: Situation) -> Iterator[Offer]:

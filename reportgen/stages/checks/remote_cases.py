@@ -41,12 +41,13 @@ def remote_cluster(model: Model) -> tuple[int, ...]:
     """The cases beyond a gap in one predictor that is wider than they are, and than the others' standard deviation."""
     most = int(MOST_IN_CLUSTER * model.fit.n)
     for predictor in predictors_of(model) if most >= FEWEST_IN_CLUSTER else ():
-        if isinstance(predictor.value, Factor) or (predictor.distinct < model.fit.n / 4 and predictor.distinct < 30):
+        if isinstance(predictor.value, Factor):
             continue
         for values in (predictor.value, -predictor.value):
             top = -np.sort(np.partition(-values, most)[: most + 1])
             gaps = (top[:-1] - top[1:])[FEWEST_IN_CLUSTER - 1 :]
             last = int(np.argmax(gaps)) + FEWEST_IN_CLUSTER - 1
-            if gaps.max() > top[0] - top[last] and gaps.max() > values[values < top[last]].std():
+            # Cases at one value are a level of the design, and no stray cluster.
+            if gaps.max() > top[0] - top[last] > 0 and gaps.max() > values[values < top[last]].std():
                 return model.frame.cases_at(values >= top[last])
     return ()

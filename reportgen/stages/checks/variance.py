@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from reportgen.arrays import Vector
+from reportgen.arrays import Mask, Vector
 from reportgen.data.table import Factor
 from reportgen.kinds.kind import Assumption
 from reportgen.omitted import Omitted
@@ -78,7 +78,7 @@ class Spread:
 
 
 def check_variance(checked: CheckedFit, spec: Spec) -> CheckResult[Spread] | Omitted:
-    directions = _directions(checked)
+    directions = spread_directions(checked, np.isfinite(checked.residuals))
     if not directions:
         return Omitted("nothing in the model varies enough for the spread to change with")
     fit, model = checked.fit, checked.model
@@ -120,9 +120,8 @@ def _test(name: str, title: str, found: SpreadTest, terms: tuple[str, ...] = ())
     return Test(name, title, "χ²", found.statistic, found.p_value, (found.df,), terms)
 
 
-def _directions(checked: CheckedFit) -> tuple[Direction, ...]:
-    """What the spread may change with, strongest first."""
-    known = np.isfinite(checked.residuals)
+def spread_directions(checked: CheckedFit, known: Mask) -> tuple[Direction, ...]:
+    """What the spread of the `known` residuals may change with, strongest first."""
     rows = slice(None) if known.all() else known
     squares, df_share = checked.residuals[rows] ** 2, checked.fit.df_residual / int(known.sum())
     candidates: list[tuple[str | None, Vector | Factor]] = [(each.name, each.value) for each in checked.predictors]

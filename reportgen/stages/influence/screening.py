@@ -146,7 +146,15 @@ def screen_cases(own: Model, deletion: CaseDeletion, spec: Spec) -> Screening:
     masked = np.isin(model.frame.cases, group.cases if group else ())
     swamped = _swamped(model, spec, masked, (flags.outlier | flags.influential) & ~masked)
     long_tail = flags.outlier & ~flags.influential & within_long_tail(model, cutoffs.residual)
+    masked &= ~_strays(masked, flags)
     return Screening(model, model is not own, deletion, diagnostics, cutoffs, flags, group, masked, swamped, long_tail)
+
+
+def _strays(members: Mask, flags: Flags) -> Mask:
+    """Outliers that the search swept up with a remote group, though they lie among the other cases."""
+    remote = flags.high_leverage[members]
+    strays: Mask = members & flags.outlier & ~flags.high_leverage
+    return strays if remote.sum() >= 2 * strays.sum() else np.zeros_like(strays)
 
 
 def _swamped(model: Model, spec: Spec, masked: Mask, accused: Mask) -> Mask:

@@ -79,11 +79,7 @@ class StepSearch:
 
     def _mean_or_cases(self) -> Trial | None:
         checks = self.checks
-        mean = [check for check in checks.made if check.priority is Priority.MEAN and not checks.is_accepted(check)]
-        asked = [check for check in mean if check in checks.signalled or check.only_advises]
-        changes = self._scored(candidates(checks, asked))
-        changes = [each for each in changes if self._is_worthwhile(each)]
-        changes = [each for each in changes if not each.candidate.is_last_resort] or changes
+        changes = self.changes_to_the_mean()
         about_cases = candidates(checks, [check for check in checks.made if check.is_about_cases], self.influential)
         asides = [(Scored(each, trial.gain), trial) for each in about_cases if (trial := self._try(each))]
         asides = [(scored, trial) for scored, trial in asides if set(checks.signalled) - set(trial.after.signalled)]
@@ -95,6 +91,14 @@ class StepSearch:
                 break
             chosen += rivals
         return max(chosen, key=lambda aside: aside[0].score)[1] if chosen else None
+
+    def changes_to_the_mean(self) -> list[Scored]:
+        """The changes that are worth making, in the order that their checks offer them."""
+        checks = self.checks
+        mean = [check for check in checks.made if check.priority is Priority.MEAN]
+        asked = [check for check in mean if check in checks.signalled or check.only_advises]
+        changes = [each for each in self._scored(candidates(checks, asked)) if self._is_worthwhile(each)]
+        return [each for each in changes if not each.candidate.is_last_resort] or changes
 
     def _is_worthwhile(self, change: Scored) -> bool:
         """Whether it earns its cost. A check that fails however the errors are modelled needs no second proof."""
@@ -140,6 +144,7 @@ def _rests_on(change: Scored, aside: Trial) -> bool:
     result = aside.after.made.get(check)
     if result is None or not result.is_suggestive(aside.after.spec.alpha):
         return True
-    return len(aside.remedy.cases) > 2 and (
-        check not in aside.after.signalled or bool(result.terms and ":".join(remedy.terms) not in result.terms)
-    )
+    if len(aside.remedy.cases) <= 2:
+        return False
+    best = max(StepSearch(aside.after, aside).changes_to_the_mean(), key=lambda each: each.score, default=None)
+    return best is None or (best.candidate.check, best.candidate.remedy.terms) != (check, remedy.terms)
