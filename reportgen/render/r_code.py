@@ -34,7 +34,7 @@ def _values(column: Column) -> Sequence[str | float | None]:
 
 def _used_names(analysis: "Analysis") -> list[str]:
     frame, spec = analysis.model.frame, analysis.spec
-    names = (*frame.columns, spec.model.weights, spec.data.order, *frame.cluster_names)
+    names = (*frame.columns, spec.model.weights, frame.order_name, *frame.cluster_names)
     return list(dict.fromkeys(filter(None, names)))
 
 

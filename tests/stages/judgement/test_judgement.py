@@ -102,7 +102,7 @@ def test_an_outlier_that_a_curve_hides_is_named_second():
     y = 4 * x**2 + rng.normal(size=60) + 8 * (np.arange(60) == 30)
     report = rendered({"x": x, "y": y}, "y ~ x")
     assert warnings(report) == ["assumption.nonlinear", "case.revealed"]
-    assert report.findings[1].headline == "With I(x^2) added, case 31 stands out."
+    assert report.findings[1].headline == "In the revised model, case 31 stands out."
     assert report.results()["verdict"]["suggestion"]["failed_checks"] != []
 
 
