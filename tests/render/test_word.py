@@ -8,7 +8,10 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from reportgen.render.page import Document
+from reportgen.render.word import document_to_docx
 from reportgen.render.word.images import as_png
+from reportgen.spec.analysis import ReportSpec
 from tests.analyses import rendered
 
 SVG = '<svg xmlns="http://www.w3.org/2000/svg" width="{}" height="{}">{}</svg>'
@@ -43,6 +46,14 @@ def test_it_opens_outside_compatibility_mode_and_has_no_date(word_file):
     with zipfile.ZipFile(word_file) as package:
         assert b"2013" not in package.read("docProps/core.xml")
         assert not [name for name in package.namelist() if "thumbnail" in name]
+
+
+def test_each_numbered_list_starts_from_one():
+    page = Document("<body><ol><li>a<li>b</ol><p>text<ol><li>c</ol>", [])
+    document = docx.Document(io.BytesIO(document_to_docx(page, ReportSpec())))
+    a, b, c = document.element.xpath("//w:numId/@w:val")
+    assert a == b != c
+    assert document.part.numbering_part.element.xpath(f"w:num[@w:numId={c}]//w:startOverride/@w:val") == ["1"]
 
 
 def test_a_logo_may_be_an_svg_in_millimetres():

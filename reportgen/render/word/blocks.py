@@ -16,6 +16,7 @@ from reportgen.render.word.styles import (
     MARGIN_MM,
     PAPER_MM,
     new_document,
+    new_numbering,
     saved,
     update_fields_on_opening,
 )
@@ -38,12 +39,15 @@ class _Converter:
         self._anchors: list[str] = []
         self._bookmark_count = 0
         self._starts_page = False
+        self._numbering = 0
 
     def _paragraph(self, style: str) -> RunWriter:
         """Starts a paragraph. It takes the bookmarks of the elements that have opened since the last paragraph."""
         writer = RunWriter(self._target.add_paragraph(style=style))
         if self._starts_page:
             writer.paragraph.paragraph_format.page_break_before, self._starts_page = True, False
+        if style == _LIST_STYLES["ol"]:
+            writer.paragraph._p.get_or_add_pPr().get_or_add_numPr().get_or_add_numId().val = self._numbering
         while self._anchors:
             self._bookmark_count += 1
             writer.bookmark(self._anchors.pop(), self._bookmark_count)
@@ -52,6 +56,8 @@ class _Converter:
     def block(self, element: Element, style: str = "Normal") -> None:
         if anchor := element.get("id"):
             self._anchors.append(anchor)
+        if element.tag == "ol":
+            self._numbering = new_numbering(self._target)
         if element.tag == "table":
             add_table(self._target, element, self._width)
         elif element.tag == "pre":

@@ -46,6 +46,15 @@ def field(paragraph: Paragraph, instruction: str, shown: str, bold: bool | None 
     paragraph._p.append(word_element("fldSimple", run._r, instr=instruction))
 
 
+def new_numbering(document: Document) -> int:
+    """The id of a numbering in the List Number style that starts again from 1."""
+    numbering = document.part.numbering_part.element
+    of_style = numbering.num_having_numId(document.styles["List Number"].element.pPr.numPr.numId.val)
+    fresh = numbering.add_num(of_style.abstractNumId.val)
+    fresh.add_lvlOverride(0).add_startOverride(1)
+    return int(fresh.numId)
+
+
 def update_fields_on_opening(document: Document) -> None:
     """Has Word fill in the page numbers of the contents, which only its own layout can tell."""
     settings = document.settings.element
