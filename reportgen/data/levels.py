@@ -65,7 +65,7 @@ def declared_factor(column: RawColumn, levels: Sequence[str]) -> Factor:
         for text, level in zip(column.texts, found, strict=True)
         if level is not None and text != levels[level] and not parse_number(text)
     }
-    return Factor(codes, tuple(levels), notes=_merge_notes(column, respelled))
+    return Factor(codes, tuple(levels), notes=_merge_notes(column, respelled), order_from="spec")
 
 
 def inferred_factor(column: RawColumn) -> Factor:
@@ -81,7 +81,9 @@ def inferred_factor(column: RawColumn) -> Factor:
     order = list(range(len(keys))) if column.is_categorical else sorted(range(len(keys)), key=keys.__getitem__)
     codes = np.append(np.argsort(order), -1).astype(np.int32)[column.codes]
     levels = tuple(map(column.texts.__getitem__, order))
-    return Factor(codes, levels, notes=notes + _typo_notes(column.name, codes, levels))
+    notes += _typo_notes(column.name, codes, levels)
+    is_chosen = column.is_categorical and keys != sorted(keys) and list(levels) != sorted(levels)
+    return Factor(codes, levels, notes=notes, order_from="file" if is_chosen else None)
 
 
 def groups_as_typed(column: RawColumn) -> Factor:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
@@ -32,13 +32,17 @@ class Numeric:
 
 @dataclass(frozen=True, eq=False)
 class Factor:
-    """Codes index the levels, whose first is the reference. -1 marks a missing value."""
+    """Codes index the levels, whose first is the reference. -1 marks a missing value.
+
+    `order_from` says who put the levels in their order, unless they were only sorted.
+    """
 
     codes: Indices
     levels: tuple[str, ...]
     label: str | None = None
     unit: str | None = None
     notes: tuple[ReadingNote, ...] = ()
+    order_from: Literal["spec", "file"] | None = None
 
     @property
     def missing(self) -> Mask:

@@ -6,6 +6,7 @@ from reportgen.kinds.kind import ModelKind
 from reportgen.kinds.linear.kind import LinearKind
 from reportgen.kinds.mixed.kind import MixedKind
 from reportgen.kinds.negative_binomial.kind import NegativeBinomialKind
+from reportgen.kinds.ordinal.kind import OrdinalKind
 from reportgen.kinds.two_part.kind import TwoPartKind
 from reportgen.spec.analysis import ModelSpec
 
@@ -13,6 +14,7 @@ KINDS: tuple[ModelKind, ...] = (
     TwoPartKind(),
     NegativeBinomialKind(),
     FirthKind(),
+    OrdinalKind(),
     LinearKind(),
     GlmKind(),
     MixedKind(),

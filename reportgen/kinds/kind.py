@@ -38,6 +38,7 @@ class Assumption(Enum):
     FIXED_DISPERSION = auto()  # The mean fixes the variance.
     COUNT_DISTRIBUTION = auto()
     COUNT_SHAPE = auto()  # The counts follow a distribution whose spread or zeros were fitted too.
+    PROPORTIONAL_ODDS = auto()  # A term has the same coefficients at every split of the grades.
     INDEPENDENCE = auto()
     NO_OUTLIERS = auto()
 
@@ -87,7 +88,7 @@ class ModelKind(ABC):
         return ()
 
     def with_groups(self, problem: Problem, formula: Formula, evaluator: Evaluator, options: ModelSpec) -> Problem:
-        """The problem with the formula's random terms, for a kind that has them."""
+        """The problem with the formula's random terms, for a kind that has them. Refuses a formula that cannot do."""
         return problem
 
     def predict(self, fit: Fit, x: Matrix, offset: Vector) -> Vector:

@@ -1,6 +1,7 @@
 """The response as a fit needs it, and the refusals that every kind of model shares."""
 
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -13,6 +14,17 @@ from reportgen.spec.analysis import WeightsMeaning
 
 # Far above the rounding of a count that was stored as a float, and far below any fraction that is meant.
 WHOLE_TOLERANCE = 1e-6
+ORDERED_OR_NUMERIC = "If they are ordered grades, add family: ordinal under model. If not, choose a numeric response."
+
+GradesOrder = Literal["numbers", "declared", "words", "file"]
+
+
+@dataclass(frozen=True)
+class Grades:
+    """The labels of an ordinal response's distinct values, lowest first, and what gave that order."""
+
+    labels: tuple[str, ...]
+    order: GradesOrder
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +40,7 @@ class Response:
     other: str | None = None
     trials: Vector | None = None  # Only where they differ from the weights.
     weights_are: WeightsMeaning | None = None
+    grades: Grades | None = None
 
     @property
     def is_binary(self) -> bool:
@@ -47,7 +60,7 @@ def numeric_response(node: Node, evaluator: Evaluator) -> Vector:
         raise InputError("cbind(successes, failures) is a binomial response. Add family: binomial under model.")
     value = evaluator.value(node)
     if isinstance(value, Factor):
-        advice = "Add family: binomial under model." if len(value.levels) == 2 else "Choose a numeric response."
+        advice = "Add family: binomial under model." if len(value.levels) == 2 else ORDERED_OR_NUMERIC
         raise InputError(f"The response {excerpt(node)} holds categories ({listed(value.levels)}). {advice}")
     return evaluator.numbers(node)
 

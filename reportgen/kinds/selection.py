@@ -1,6 +1,7 @@
 """The capabilities that the selection stage can use: a search of subsets, and the lasso."""
 
 from abc import ABC, abstractmethod
+from dataclasses import replace
 from typing import ClassVar, Literal, TypeAlias
 
 from reportgen.omitted import Omitted
@@ -31,6 +32,7 @@ class SubsetSearch(ABC):
         """The criteria with the constant that gives the full model its own `aic`."""
         if not fit.family.has_likelihood:
             return criteria
+        criteria = replace(criteria, further_parameters=fit.further_parameters)
         return criteria.matched_to(fit.common_deviance, aic - 2 * fit.family.parts * fit.rank)
 
 

@@ -68,6 +68,9 @@ def _check_variants(spec: Spec, family: Family) -> None:
     if options.estimator and family != family_named("binomial"):
         message = "Firth's method is for logistic regression. It needs family: binomial, with the logit link."
         raise spec.origin.error(message, "model", "estimator")
+    if family.is_ordinal and options.weights_are == "precision":
+        message = "A grade has no variance for a weight to divide. Write weights_are: frequency or sampling."
+        raise spec.origin.error(message, "model", "weights_are")
     if options.errors and (refusal := kind_for(options).why_no_robust_errors) is not None:
         key = "cluster" if options.cluster else "weights_are" if options.weights_are == "sampling" else "errors"
         message = f"This model cannot have {options.errors} errors: {refusal.reason}. Remove model.{key}."

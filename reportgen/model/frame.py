@@ -149,13 +149,13 @@ def select_cases(table: Table, names: tuple[str, ...], spec: Spec, no_trials: Ma
     frame = Frame(table, _model_columns(table, names), weights, spec.data.order, dropped, clusters)
     if spec.model.weights_are == "frequency":
         with spec.origin.blame("model", "weights_are"):
-            return _repeated(frame, spec)
+            return repeated(frame, spec.model.weights)
     return frame.sampled() if spec.model.weights_are == "sampling" else frame
 
 
-def _repeated(frame: Frame, spec: Spec) -> Frame:
+def repeated(frame: Frame, column: str | None) -> Frame:
     """Each case as often as its weight says, so that every degree of freedom, fold and plot counts it rightly."""
-    counts, name = frame.weights, excerpt(spec.model.weights)
+    counts, name = frame.weights, excerpt(column)
     assert counts is not None
     if (bad := np.flatnonzero(is_fractional(counts))).size:
         raise InputError(

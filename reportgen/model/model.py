@@ -14,7 +14,7 @@ from reportgen.kinds.inference import NormalErrors
 from reportgen.kinds.kind import Assumption, ModelKind
 from reportgen.kinds.response import Response
 from reportgen.model.errors_asked import asked_covariance, check_errors
-from reportgen.model.frame import Frame, reasons
+from reportgen.model.frame import Frame, reasons, repeated
 from reportgen.model.response import build_response
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Estimator, ModelSpec, RobustErrors
@@ -94,7 +94,8 @@ class Model:
     @property
     def has_counts(self) -> bool:
         """Whether the response counts events or successes, which can vary more than their family allows."""
-        return self.family.distribution.is_discrete and not self.response.is_binary and not self.is_sampled
+        is_counted = self.family.distribution.is_discrete and not self.family.is_ordinal
+        return is_counted and not self.response.is_binary and not self.is_sampled
 
     @property
     def is_regular(self) -> bool:
@@ -175,6 +176,9 @@ class Model:
         if family.parent == self.family.parent:
             fit = replace(self.fit, problem=replace(self.fit.problem, family=family))
             return replace(self, options=options, fit=fit)
+        if family.is_ordinal and options.has_prior_weights:
+            options = options.model_copy(update={"weights_are": "frequency"})
+            return fit_model(self.formula, repeated(self.frame, options.weights), options)
         return _fit_design(self.design, self.frame, options)
 
     def with_estimator(self, estimator: Estimator) -> "Model":

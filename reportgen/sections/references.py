@@ -35,6 +35,7 @@ WORKS = {
         "Some heteroskedasticity-consistent covariance matrix estimators with improved finite sample "
         "properties. Journal of Econometrics 29, 305–325."
     ),
+    "McCullagh 1980": "Regression models for ordinal data. Journal of the Royal Statistical Society B 42, 109–142.",
     "McCullagh and Nelder 1989": "Generalized Linear Models. Chapman and Hall.",
     "Binder 1983": (
         "On the variances of asymptotically normal estimators from complex surveys. International Statistical "

@@ -12,7 +12,9 @@ from reportgen.spec.section import Section
 from reportgen.spec.thresholds import Thresholds
 
 Stage = Literal["eda", "fit", "assumptions", "influence", "selection", "transformation"]
-FamilyName = Literal["gaussian", "binomial", "poisson", "quasibinomial", "quasipoisson", "gamma", "negative_binomial"]
+FamilyName = Literal[
+    "gaussian", "binomial", "poisson", "quasibinomial", "quasipoisson", "gamma", "negative_binomial", "ordinal"
+]
 LinkName = Literal["identity", "logit", "probit", "cloglog", "log", "inverse", "sqrt"]
 Criterion = Literal["bic", "aic", "cp", "adj_r_squared", "press", "s_squared", "tukey", "r_squared"]
 Estimator = Literal["firth"]
@@ -118,6 +120,15 @@ class ModelSpec(Section):
     def has_prior_weights(self) -> bool:
         """Whether the weights are read as R reads them, so that a heavier case varies less."""
         return self.weights is not None and self.weights_are in (None, "precision")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_implied_frequencies(cls, keys: object) -> object:
+        """R's clm and polr read weights as frequencies."""
+        is_weighted = isinstance(keys, dict) and keys.get("family") == "ordinal" and keys.get("weights")
+        if isinstance(keys, dict) and is_weighted and not keys.get("weights_are"):
+            return keys | {"weights_are": "frequency"}
+        return keys
 
     @model_validator(mode="before")
     @classmethod

@@ -6,7 +6,7 @@ SURVIVAL = (
 )
 MULTINOMIAL = (
     "reportgen does not fit multinomial models. The nearest that it does is one outcome against the rest: "
-    'I(y == "a") ~ x, with family: binomial.'
+    'I(y == "a") ~ x, with family: binomial. If the outcomes have an order, write family: ordinal.'
 )
 LAGS = (
     "reportgen does not fit time-series lags. Add the lagged values to the data as a column of their own. "
@@ -30,6 +30,8 @@ FAMILY_HINTS = by_word(
         "nb nb2 negbin nbinom nbinom2 negbinomial": "Write family: negative_binomial.",
         "zip zinb zeroinfl zeroinflated": "Write family: poisson or negative_binomial, with zeros: inflated.",
         "hurdle": "Write family: poisson or negative_binomial, with zeros: hurdle.",
+        "ordered polr clm ologit orderedlogit proportionalodds cumulative likert": "Write family: ordinal.",
+        "oprobit orderedprobit": "Write family: ordinal, with link: probit.",
         "firth logistf": "Write family: binomial, with estimator: firth.",
         "probit": "Write family: binomial, with link: probit.",
         "linear ols lm leastsquares": "For least squares, write family: gaussian.",

@@ -31,13 +31,13 @@ def cr1_covariance(fit: Fit, groups: GroupedRows) -> Covariance:
     scale = groups.count / (groups.count - 1)
     if fit.family.is_linear:
         scale *= (fit.n - 1) / fit.df_residual
-    matrix = scale * _sandwich(fit, groups.sums(fit.q * fit.pearson_residuals[:, None]))
+    matrix = scale * _sandwich(fit, groups.sums(fit.case_scores))
     return GroupedCovariance(matrix, groups.count - 1, "CR1", True, True)
 
 
 def design_based_covariance(fit: Fit, groups: GroupedRows | None) -> Covariance:
     """Binder's (1983) linearization, as in survey::svyglm. The groups, or else the rows, are the sampled units."""
-    scores: Matrix = fit.q * fit.pearson_residuals[:, None]
+    scores = fit.case_scores
     if groups is not None:
         scores = groups.sums(scores)
     units = len(scores)
@@ -48,7 +48,7 @@ def design_based_covariance(fit: Fit, groups: GroupedRows | None) -> Covariance:
 def cr2_covariance(fit: Fit, groups: GroupedRows) -> Covariance:
     """Bell and McCaffrey's (2002) estimate, which is unbiased if the model's own variances are right."""
     adjusted = _adjusted_basis(fit, groups)
-    matrix = _sandwich(fit, groups.sums(adjusted * fit.pearson_residuals[:, None]))
+    matrix = _sandwich(fit, groups.sums(fit.case_scores + (adjusted - fit.q) * fit.pearson_residuals[:, None]))
     return Cr2Covariance(matrix, groups.count - 1, "CR2", True, True, fit=fit, groups=groups, adjusted=adjusted)
 
 
@@ -128,7 +128,7 @@ def _over_all_pairs(shared: Matrix) -> float:
 
 def _adjusted_basis(fit: Fit, groups: GroupedRows) -> Matrix:
     """Many root matrices make the estimate unbiased. This is clubSandwich's, unless the groups are too large for it."""
-    variances = fit.family.distribution.variance(fit.mu) / fit.problem.weights
+    variances = fit.variance / fit.problem.weights
     is_uneven = np.ptp(variances) > 0 and np.sum(groups.sizes.astype(float) ** 3) <= MOST_CUBED_ROWS
     adjusted = np.empty(fit.q.shape)
     for rows in groups.by_size():

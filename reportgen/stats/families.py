@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import lru_cache
-from typing import Literal
+from typing import Literal, NoReturn
 
 import numpy as np
 from scipy import special
@@ -22,6 +22,7 @@ class Support(StrEnum):
     PROPORTION = "proportion"
     COUNT = "count"
     POSITIVE = "positive"
+    GRADE = "grade"
 
 
 @dataclass(frozen=True)
@@ -43,12 +44,12 @@ class Distribution:
     variance_curvature: float = 0.0
 
     def saturated_log_likelihood(self, y: Vector, weights: Vector) -> float:
-        """The log-likelihood of counts that are their own means. Zero for a measurement, whose density is unbounded."""
-        return self.log_likelihood(y, y, weights, 0.0) if self.is_discrete else 0.0
+        """The log-likelihood of counts that are their own means. Zero for a grade, and for a measurement."""
+        return self.log_likelihood(y, y, weights, 0.0) if self.support in (Support.PROPORTION, Support.COUNT) else 0.0
 
     @property
     def is_discrete(self) -> bool:
-        return self.support in (Support.PROPORTION, Support.COUNT)
+        return self.support in (Support.PROPORTION, Support.COUNT, Support.GRADE)
 
 
 def _gaussian_log_likelihood(y: Vector, mu: Vector, weights: Vector, deviance: float) -> float:
@@ -124,7 +125,25 @@ GAMMA = Distribution(
     cdf=lambda y, mu, weights, dispersion: special.gammainc(weights / dispersion, y * weights / (dispersion * mu)),
     variance_curvature=1,
 )
-DISTRIBUTIONS = {"gaussian": GAUSSIAN, "binomial": BINOMIAL, "poisson": POISSON, "gamma": GAMMA}
+
+
+def _needs_thresholds(*_: object) -> NoReturn:
+    raise TypeError("No mean fixes the distribution of a grade. Ask the fit, which has the thresholds.")
+
+
+ORDINAL = "ordinal"
+# The link and the range are those of the chance of a grade above some split.
+GRADES = Distribution(
+    Support.GRADE,
+    (0, 1),
+    ("logit", "probit"),
+    variance=_needs_thresholds,
+    unit_deviance=_needs_thresholds,
+    start=_needs_thresholds,
+    log_likelihood=_needs_thresholds,
+    cdf=_needs_thresholds,
+)
+DISTRIBUTIONS = {"gaussian": GAUSSIAN, "binomial": BINOMIAL, "poisson": POISSON, "gamma": GAMMA, ORDINAL: GRADES}
 NEGATIVE_BINOMIAL = "negative_binomial"
 
 
@@ -161,6 +180,10 @@ class Family:
     @property
     def has_theta(self) -> bool:
         return self.name == NEGATIVE_BINOMIAL
+
+    @property
+    def is_ordinal(self) -> bool:
+        return self.name == ORDINAL
 
     @property
     def has_own_spread(self) -> bool:
@@ -211,7 +234,8 @@ class Family:
     @property
     def quasi(self) -> "Family":
         """The same means, with the dispersion estimated, unless the spread is estimated already."""
-        return self if self.estimates_dispersion or self.has_own_spread else Family(f"quasi{self.name}", self.link_name)
+        has_none = self.estimates_dispersion or self.has_own_spread or self.is_ordinal
+        return self if has_none else Family(f"quasi{self.name}", self.link_name)
 
 
 def family_named(name: str, link: str | None = None, zeros: ZeroModel | None = None) -> Family:

@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from reportgen.arrays import Indices, Mask, Matrix, Vector
-from reportgen.stats.families import POISSON, Family, binomial_log_probability
+from reportgen.stats.families import POISSON, Family, Support, binomial_log_probability
 from reportgen.stats.mixed.design import RandomDesign
 from reportgen.stats.qr import Triangle, orthonormal_basis
 
@@ -101,6 +101,11 @@ class Fit:
         return self.triangle.rank
 
     @property
+    def further_parameters(self) -> int:
+        """How many parameters shape the distribution, besides the coefficients and any dispersion."""
+        return int(self.family.has_theta)
+
+    @property
     def df_residual(self) -> int:
         return self.n - self.rank
 
@@ -123,6 +128,11 @@ class Fit:
     def cdf(self, y: Vector) -> Vector:
         """Each case's chance of a response no greater than this."""
         return self.family.distribution.cdf(y, self.mu, self.problem.weights, self.dispersion)
+
+    def cdf_below(self, y: Vector) -> Vector:
+        """Each case's chance of a response less than this, where the response is discrete."""
+        step = 1 / np.maximum(np.round(self.problem.weights), 1) if self.family.support is Support.PROPORTION else 1.0
+        return np.where(y > 0, self.cdf(np.maximum(y - step, 0)), 0)
 
     @cached_property
     def common_deviance(self) -> float:
@@ -209,6 +219,11 @@ class Fit:
             return mu, cases.above_poisson_floor(family.distribution.log_likelihood(cases.y, mu, cases.weights, 0.0))
 
         return predict
+
+    @property
+    def case_scores(self) -> Matrix:
+        """Each case's pull on the coordinates Rβ, to first order. Sandwich estimates are built from these."""
+        return self.q * self.pearson_residuals[:, None]
 
     def added_scores(self, weighted: Matrix) -> Vector:
         """The slope of the likelihood along further columns that are already weighted, times the dispersion."""

@@ -9,7 +9,6 @@ import numpy as np
 from scipy import special
 
 from reportgen.arrays import Vector
-from reportgen.stats.families import Support
 from reportgen.stats.fitted import Fit
 
 # Any fixed seed would do. Changing it changes every report's residuals.
@@ -38,8 +37,7 @@ def cumulative_limits(fit: Fit) -> tuple[Vector, Vector]:
     up_to = fit.cdf(y)
     if not distribution.is_discrete:
         return up_to, up_to
-    step = 1 / np.maximum(np.round(fit.problem.weights), 1) if distribution.support is Support.PROPORTION else 1.0
-    return np.where(y > 0, fit.cdf(np.maximum(y - step, 0)), 0), up_to
+    return fit.cdf_below(y), up_to
 
 
 def quantile_residuals(fit: Fit) -> Vector:

@@ -18,6 +18,6 @@ def robust_covariance(fit: Fit, kind: str = "HC3") -> Matrix:
     inflation = unexplained ** -LEVERAGE_POWERS[kind]
     if kind == "HC1":
         inflation *= fit.n / max(fit.df_residual, 1)
-    variances = np.where(alone, fit.dispersion, fit.pearson_residuals**2 * inflation)
-    scores = fit.q * np.sqrt(variances)[:, None]
+    scores: Matrix = fit.case_scores * np.sqrt(inflation)[:, None]
+    scores[alone] = fit.q[alone] * fit.sigma
     return fit.triangle.r_inverse @ (scores.T @ scores) @ fit.triangle.r_inverse.T

@@ -16,10 +16,15 @@ MOST_ROWS_IN_PROGRAM = 4_000
 
 @dataclass(frozen=True, eq=False)
 class Separation:
-    """`rows` are fitted perfectly in the limit; `columns` index the design columns that have no finite estimate."""
+    """`rows` are fitted perfectly in the limit; `columns` index the design columns that have no finite estimate.
+
+    Where the rows do not settle them, `directions` span the ways in which the parameters run away. The coefficients
+    come first in each, as those of columns whose root mean square is 1.
+    """
 
     rows: Mask
     columns: Indices
+    directions: Matrix | None = None
 
     @property
     def is_complete(self) -> bool:
@@ -43,7 +48,7 @@ def find_separation(fit: Fit) -> Separation | None:
         return None
     margins = side[suspects, None] * (x[suspects] @ free)
     rows = np.zeros(fit.n, dtype=bool)
-    rows[suspects] = _separable(margins, side[suspects] * (fit.eta - fit.problem.offset)[suspects], suspects.all())
+    rows[suspects] = separable(margins, side[suspects] * (fit.eta - fit.problem.offset)[suspects], suspects.all())
     if not rows.any():
         return None
     return Separation(rows, _undetermined(fit, x, rows))
@@ -64,7 +69,7 @@ def _undetermined(fit: Fit, scaled: Matrix, rows: Mask) -> Indices:
     return fit.kept[is_open]
 
 
-def _separable(margins: Matrix, reached: Vector, every_case: np.bool_) -> Mask:
+def separable(margins: Matrix, reached: Vector, every_case: np.bool_) -> Mask:
     """The rows that some direction moves towards their outcome while it moves none away."""
     if every_case and (reached > 0).all():
         return np.ones(len(margins), dtype=bool)

@@ -62,7 +62,7 @@ def newey_west_covariance(fit: Fit, order: Indices) -> Matrix:
 
     Newey and West (1987), times n/(n − p). A row outside `order` counts as independent of the rest.
     """
-    scores = fit.q * fit.pearson_residuals[:, None]
+    scores = fit.case_scores
     meat, ordered, lags = scores.T @ scores, scores[order], newey_west_lag(fit, order)
     for lag in range(1, lags + 1):
         cross = ordered[lag:].T @ ordered[:-lag]

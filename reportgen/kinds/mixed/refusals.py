@@ -18,6 +18,8 @@ def check_options(options: ModelSpec) -> None:
         advice = "Choose one of those, or take the random terms out."
         if options.family in ("quasipoisson", "quasibinomial", "negative_binomial"):
             advice = "To allow for extra spread, add (1 | id), where id is a column that numbers the rows."
+        if options.family == "ordinal":
+            advice = "To allow for groups in an ordinal model, take the random terms out and set model.cluster."
         raise InputError(f"A mixed model's family is gaussian, binomial or poisson, not {options.family}. {advice}")
     if options.link is not None and options.link not in LINKS[options.family]:
         links = listed(LINKS[options.family])

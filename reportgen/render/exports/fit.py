@@ -80,7 +80,10 @@ def export_fit(analysis: "Analysis") -> dict[str, Any]:
     decomposition = result.inference.decomposition
     change = decomposition.names.field if decomposition else "deviance"
     return _summary(result) | {
-        "coefficients": [fields_of(row, "term", *ESTIMATE, "df") for row in result.coefficients],
+        "coefficients": [fields_of(row, "term", *ESTIMATE, "df") for row in result.coefficients[result.first_shown :]],
+        "thresholds": [
+            fields_of(row, "term", *ESTIMATE) for row in (result.grades.thresholds if result.grades else ())
+        ],
         "zero_coefficients": [
             fields_of(row, "term", *ESTIMATE) for part in result.parts[1:] for row in part.coefficients
         ],

@@ -15,11 +15,12 @@ FEWEST_IN_CLUSTER, MOST_IN_CLUSTER = 3, 0.15
 
 
 def unpredicted_remote_cases(model: Model, alpha: float) -> tuple[int, ...]:
-    """Two or more remote cases that a GLM of the others does not predict. A yes-or-no outcome can never tell."""
+    """Two or more remote cases that a GLM of the others does not predict. An outcome or a grade can never tell."""
     fit = model.fit
     remote = fit.leverage > LEVERAGE_MULTIPLE * fit.rank / fit.n
     has_own_search = Assumption.NORMAL_ERRORS in model.assumptions
-    if has_own_search or model.response.is_binary or not 1 < remote.sum() < fit.df_residual - 1:
+    is_bounded = model.response.is_binary or model.family.is_ordinal
+    if has_own_search or is_bounded or not 1 < remote.sum() < fit.df_residual - 1:
         return ()
     rest = model.refit(fit.problem.rows(~remote), fit.eta[~remote])
     if rest is None or rest.rank < fit.rank or not rest.converged:

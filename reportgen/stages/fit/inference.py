@@ -158,6 +158,8 @@ class Inference:
         """The directions in which the estimates grow without limit."""
         if self.model.separation is None:
             return np.zeros((self.fit.rank, 0))
+        if (directions := self.model.separation.directions) is not None:
+            return directions[: self.fit.rank]
         return null_space(self.fit.problem.x[~self.model.separation.rows][:, self.fit.kept] / self.lengths)
 
     @cached_property

@@ -77,7 +77,11 @@ _RATIO_NAMES: dict[Quantity, str] = {
     "hazard": "hazard ratio",
     "probability": "risk ratio",
 }
-_MEANS: dict[Support, Quantity] = {Support.PROPORTION: "probability", Support.COUNT: "count"}
+_MEANS: dict[Support, Quantity] = {
+    Support.PROPORTION: "probability",
+    Support.GRADE: "probability",
+    Support.COUNT: "count",
+}
 
 
 def effect_scale(model: Model) -> EffectScale:

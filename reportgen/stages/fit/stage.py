@@ -23,6 +23,7 @@ from reportgen.stages.fit.anova import (
 from reportgen.stages.fit.comparable import ComparableCoefficient, comparable_coefficients
 from reportgen.stages.fit.comparisons import NestedComparison, compare
 from reportgen.stages.fit.curves import EffectCurves, effect_curves
+from reportgen.stages.fit.grades import GradeInference
 from reportgen.stages.fit.group_curves import GroupCurves, group_curves
 from reportgen.stages.fit.hypotheses import Hypothesis, judge_hypothesis
 from reportgen.stages.fit.inference import Inference
@@ -69,6 +70,15 @@ class FitResult:
     def parts(self) -> tuple["FitResult", ...]:
         """The count part and the zero part of a two-part model. Others have none."""
         return tuple(FitResult(Inference(part), self.alpha) for part in self.model.parts)
+
+    @cached_property
+    def grades(self) -> GradeInference | None:
+        return GradeInference(self.model, self.alpha) if self.model.family.is_ordinal else None
+
+    @property
+    def first_shown(self) -> int:
+        """The first coefficient that is reported. An ordinal model's intercept is among its thresholds."""
+        return int(self.model.family.is_ordinal)
 
     @property
     def theta_error(self) -> float:

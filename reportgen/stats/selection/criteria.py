@@ -27,6 +27,7 @@ class Criteria:
     dispersion: float
     null_deviance: float
     null_p: int
+    further_parameters: int = 0
     constant: float = 0.0
 
     def matched_to(self, deviance: float, aic_without_coefficients: float) -> Self:
@@ -47,8 +48,8 @@ class Criteria:
         deviance = np.maximum(deviance, 1e-30 * self.null_deviance + 1e-300)
         match criterion:
             case "aic" | "bic":
-                # The constant charges for θ as AIC does.
-                further = self.family.has_theta * (self.penalty(criterion) - 2)
+                # The constant charges for θ, or for thresholds, as AIC does.
+                further = self.further_parameters * (self.penalty(criterion) - 2)
                 charge = self.penalty(criterion) * self.family.parts * p
                 return np.asarray(self._misfit(deviance) + self.constant + further + charge)
             case "qaic" | "qbic":

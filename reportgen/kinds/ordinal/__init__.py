@@ -1,0 +1,1 @@
+"""Ordinal regression: cumulative link models of ordered grades."""

@@ -1,0 +1,1 @@
+"""Cumulative link models of ordered grades (McCullagh 1980)."""
