@@ -36,7 +36,7 @@ def _is_id(name: str, column: Column) -> bool:
 
 def _is_code(name: str, column: Column) -> bool:
     numbers = described(name, column)
-    return bool(numbers and code_sign(numbers) in ("named", "labelled"))
+    return bool(numbers and code_sign(numbers) in ("named", "labelled", "loosely_named"))
 
 
 def _names_cases(name: str, column: Column) -> bool:

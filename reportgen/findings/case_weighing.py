@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
-from reportgen.findings.finding import Finding, OtherModel, Severity, Symptom
-from reportgen.findings.gathering import PAIR, SENSITIVITY
+from reportgen.findings.finding import Finding, OtherModel, Severity
+from reportgen.findings.gathering import AT_BOUND, CLEARED, PAIR, SENSITIVITY
+from reportgen.stages.checks.bounds import cases_at_bounds
 from reportgen.stages.checks.catalogue import CHECKS
 from reportgen.stages.influence.flags import flag_cases
 from reportgen.stages.influence.outliers import judging_model
@@ -13,7 +14,6 @@ from reportgen.stages.results import Results
 
 CASE_CHECKS = {check.code: check for check in CHECKS if check.is_about_cases}
 ABOUT_INFLUENCE = ("case.influential", PAIR, SENSITIVITY)
-CLEARED = Symptom("cleared")
 
 
 def weigh_cases(findings: list[Finding], results: Results) -> list[Finding]:
@@ -24,8 +24,10 @@ def weigh_cases(findings: list[Finding], results: Results) -> list[Finding]:
         _flagged_when_revised(judgement),
         bool(results.influence and results.influence.screening.is_quasi),
     )
-    weighed = []
+    weighed, at_bounds = [], cases_at_bounds(results.model)
     for finding in findings:
+        if finding.code in CASE_CHECKS and finding.cases and at_bounds.issuperset(finding.cases):
+            finding = replace(finding, severity=Severity.NOTE, symptom=AT_BOUND)
         if finding.code in (*CASE_CHECKS, *ABOUT_INFLUENCE) and finding.is_concern:
             if flagged is not None and not flagged & set(finding.cases):
                 finding = replace(finding, severity=Severity.NOTE, symptom=CLEARED)

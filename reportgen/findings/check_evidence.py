@@ -79,7 +79,7 @@ def check_finding(assessment: Assessment, judgement: Judgement) -> Finding:
         terms=(*test.terms, *test.variables) if test.variables else result.terms,
         evidence=evidence,
         assessment=assessment,
-        tests=(test,) if check.stages[0] == "assumptions" else (),
+        tests=(test,) if check.stages[0] == "assumptions" and result.tests else (),
         fitted=model_before(uncovered) if uncovered else None,
     )
 

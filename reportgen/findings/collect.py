@@ -14,6 +14,7 @@ from reportgen.findings.revealed_cases import with_revealed_cases
 from reportgen.findings.selection import selection_findings
 from reportgen.findings.sensitivity import sensitivity_findings
 from reportgen.findings.transformations import transformation_findings
+from reportgen.findings.variables import variable_questions
 from reportgen.findings.weighing import weigh
 from reportgen.stages.results import Results
 
@@ -24,6 +25,7 @@ RULES: tuple[Callable[[Results], Iterable[Finding]], ...] = (
     case_findings,
     sensitivity_findings,
     assumption_findings,
+    variable_questions,
     transformation_findings,
     collinearity_findings,
     lambda results: data_findings(results.table, results.model, results.spec.alpha),

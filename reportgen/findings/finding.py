@@ -35,7 +35,16 @@ class Symptom:
     """
 
     case: Literal[
-        "cases_explain", "cases_mostly", "cleared", "passes_revised", "eases_revised", "passes", "eases", "follows"
+        "at_bound",
+        "not_assumed",
+        "cases_explain",
+        "cases_mostly",
+        "cleared",
+        "passes_revised",
+        "eases_revised",
+        "passes",
+        "eases",
+        "follows",
     ]
     cases: tuple[int, ...] = ()
     fault: str = ""

@@ -5,13 +5,14 @@ from dataclasses import replace
 
 from reportgen.findings.case_evidence import GatheredCases, Gathering
 from reportgen.findings.cases import MOST_CASES_IN_FINDING, MOST_DESCRIBED
-from reportgen.findings.finding import Finding, Severity
+from reportgen.findings.finding import Finding, Severity, Symptom
 from reportgen.stages.influence.flags import Flag
 from reportgen.stages.influence.verdicts import CaseVerdict
 from reportgen.stages.results import Results
 
 # As many warnings as page one holds.
 MOST_WARNINGS = 5
+CLEARED, AT_BOUND = Symptom("cleared"), Symptom("at_bound")
 SENSITIVITY, PAIR = "sensitivity.conclusion_changes", "case.jointly_influential"
 
 
@@ -19,7 +20,8 @@ def gather_cases(findings: list[Finding], results: Results) -> list[Finding]:
     n = results.model.fit.n
     findings = _gathered(findings, Flag.HIGH_LEVERAGE, "harmless", _is_harmless, n)
     for flag in (Flag.INFLUENTIAL, Flag.OUTLIER):
-        findings = _gathered(findings, flag, "cleared", lambda each: each.symptom is not None, n)
+        findings = _gathered(findings, flag, "cleared", lambda each: each.symptom is CLEARED, n)
+    findings = _gathered(findings, Flag.OUTLIER, "cleared", lambda each: each.symptom is AT_BOUND, n)
     findings = _gathered(findings, Flag.OUTLIER, "noted", lambda each: not each.is_concern and not each.symptom, n)
     findings = _with_one_warning(_with_one_warning(findings, PAIR), SENSITIVITY)
     for flag in (Flag.OUTLIER, Flag.INFLUENTIAL):

@@ -83,6 +83,8 @@ def _symptom(assessment: Assessment, judgement: Judgement) -> Symptom:
         return Symptom("follows", fault=modelled[0].fault if modelled else fault)
     if trial.remedy.cases and len(trial.remedies) == 1:
         return Symptom("cases_mostly" if assessment.lingers else "cases_explain", trial.remedy.cases)
+    if check not in trial.after.suited:
+        return Symptom("not_assumed", fault=fault, remedies=trial.remedies)
     if suggestion and check in suggestion.after.made and check not in suggestion.after.failed:
         return Symptom("eases_revised" if suggestion.after.is_suggestive(check) else "passes_revised", fault=fault)
     return Symptom("eases" if assessment.lingers else "passes", fault=fault, remedies=trial.remedies)

@@ -8,6 +8,7 @@ import numpy as np
 from reportgen.arrays import Indices, Mask, Vector
 from reportgen.errors import InputError, excerpt
 from reportgen.formula.design import Design, build_design
+from reportgen.formula.syntax import Node
 from reportgen.formula.terms import Formula, RandomTerm
 from reportgen.kinds.catalogue import kind_for
 from reportgen.kinds.inference import NormalErrors
@@ -180,6 +181,11 @@ class Model:
             options = options.model_copy(update={"weights_are": "frequency"})
             return fit_model(self.formula, repeated(self.frame, options.weights), options)
         return _fit_design(self.design, self.frame, options)
+
+    def with_response(self, response: Node, family: Family) -> "Model":
+        """The same terms, for a response that only the new family can read."""
+        options = self.options.model_copy(update={"family": family.name, "link": family.link_name})
+        return fit_model(replace(self.formula, response=response), self.frame, options)
 
     def with_estimator(self, estimator: Estimator) -> "Model":
         return _fit_design(self.design, self.frame, self.options.model_copy(update={"estimator": estimator}))

@@ -38,6 +38,11 @@ class Tally:
     made: int
     doubtful: int
     failed: tuple[AnyCheck, ...]
+    untested: tuple[AnyCheck, ...]
+
+    @property
+    def adjusted_for(self) -> int:
+        return self.suited - len(self.untested)
 
     @property
     def are_all_made(self) -> bool:
@@ -172,8 +177,14 @@ def _tally(judgement: Judgement) -> Tally:
     made = [each for each in judgement.assessments.values() if each.status is not CheckStatus.UNCHECKED]
     failed = tuple(each.check for each in made if each.has_failed)
     doubtful, suited = sum(each.status is not CheckStatus.CLEAR for each in made), len(judgement.assessments)
+    untested = tuple(each.check for each in made if not each.check.rests_on_a_test)
     return Tally(
-        "some_fail" if failed else "some_doubt" if doubtful else "all_clear", suited, len(made), doubtful, failed
+        "some_fail" if failed else "some_doubt" if doubtful else "all_clear",
+        suited,
+        len(made),
+        doubtful,
+        failed,
+        untested,
     )
 
 

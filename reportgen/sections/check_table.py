@@ -12,6 +12,7 @@ from reportgen.stages.checks.curvature import CURVATURE, Bend
 from reportgen.stages.checks.lack_of_fit import LACK_OF_FIT
 from reportgen.stages.checks.masking import MASKING
 from reportgen.stages.checks.outliers import OUTLIERS
+from reportgen.stages.checks.scale import SCALE
 from reportgen.stages.checks.zeros import ZEROS
 from reportgen.stages.judgement.assessments import Assessment, CheckStatus
 from reportgen.stages.judgement.stage import Judgement
@@ -38,7 +39,7 @@ class CheckRow:
 
     topic: str
     test: Test
-    shows: Literal["statistic", "group", "no_group", "no_zeros"]
+    shows: Literal["statistic", "group", "no_group", "no_zeros", "no_test"]
     p_value: float | None
     adjusted_p: float | None = None
     reading: str = ""
@@ -90,7 +91,7 @@ def check_table(judgement: Judgement) -> CheckTable:
         tuple(assessment for assessment in assessments if assessment.status is CheckStatus.UNCHECKED),
         Assumption.NORMAL_ERRORS not in judgement.checks.model.assumptions,
         pairs.searched if pairs and pairs.searched < pairs.predictors else None,
-        any(step.remedy.alongside for step in judgement.steps),
+        any(step.check is SCALE and step.remedy.alongside for step in judgement.steps),
         outliers.evidence.quasi_family if (outliers := judgement.checks.results.of(OUTLIERS)) else None,
     )
 
@@ -102,8 +103,10 @@ def _rows(assessment: Assessment) -> Iterator[CheckRow]:
     test = result.lead
     reading, topic = READINGS[assessment.status], check.topic.removeprefix("the ")
     if check is OUTLIERS and assessment.status is CheckStatus.SLIGHT:
-        reading = "a long tail"
+        reading = "at a floor or ceiling" if result.evidence.are_at_bounds else "a long tail"
     row = CheckRow(topic, test, "statistic", test.p_value, assessment.adjusted_p, reading, assessment.has_failed)
+    if not check.rests_on_a_test:
+        row = replace(row, shows=row.shows if result.tests else "no_test", adjusted_p=None)
     if check is MASKING:
         row = replace(row, shows="group") if result.cases else CheckRow(topic, test, "no_group", None, None, reading)
     yield replace(row, shows="no_zeros") if check is ZEROS and not result.evidence.observed else row

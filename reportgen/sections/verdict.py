@@ -48,6 +48,7 @@ class Remark:
         "chance",
         "slight",
         "long_tail",
+        "at_bound",
         "hidden",
         "allowed",
         "accepted",
@@ -168,6 +169,8 @@ def _reading(assessment: Assessment) -> Remark:
         case CheckStatus.CHANCE:
             return Remark("chance")
         case CheckStatus.SLIGHT:
+            if check is OUTLIERS and assessment.result and assessment.result.evidence.are_at_bounds:
+                return Remark("at_bound")
             return Remark("long_tail" if check is OUTLIERS else "slight")
         case CheckStatus.ALLOWED:
             return Remark("allowed")

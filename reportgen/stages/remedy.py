@@ -35,6 +35,7 @@ class RemedyKind(StrEnum):
     RESPONSE = "response"
     PREDICTOR = "predictor"
     TERMS = "terms"
+    DROP = "drop"
     LINK = "link"
     FAMILY = "family"
     ZEROS = "zeros"
@@ -53,7 +54,7 @@ class Remedy:
     `new` takes the place of `old`: it is `power` on the ladder (None for the arcsine), and `reverses` says that it
     falls as the old one rises. For a response, `log_jacobian` is the mean log of its derivative by the old one.
     `alongside` are changes to predictors that are made with it. `cluster` names the columns that errors are
-    clustered on, and `random` terms take the place of any such errors.
+    clustered on, and `random` terms take the place of any such errors. Every term that uses a `dropped` column goes.
     """
 
     kind: RemedyKind
@@ -64,6 +65,7 @@ class Remedy:
     errors: RobustErrors | None = None
     cases: tuple[int, ...] = ()
     added: tuple[Term, ...] = ()
+    dropped: tuple[Node, ...] = ()
     old: Node | None = None
     new: Node | None = None
     power: float | None = None
@@ -80,7 +82,7 @@ class Remedy:
 
     @property
     def changes_formula(self) -> bool:
-        return bool(self.new or self.added)
+        return bool(self.new or self.added or self.dropped)
 
     @property
     def keeps_estimates(self) -> bool:
@@ -102,6 +104,8 @@ class Remedy:
 
     def applied_to(self, model: Model) -> Model:
         """The changed model. Raises InputError when it cannot be fitted."""
+        if self.family and self.new:
+            return model.with_response(self.new, self.family)
         if self.changes_formula:
             model = model.with_formula(self._edited(model.formula))
         if self.cluster:
@@ -134,7 +138,8 @@ class Remedy:
         for other in self.alongside:
             formula = other._edited(formula)
         if self.old is None or self.new is None:
-            return formula.with_terms([*formula.terms, *self.added])
+            gone = set(column_names(*self.dropped))
+            return formula.with_terms([*(term for term in formula.terms if not gone & set(term.columns)), *self.added])
         if self.kind is RemedyKind.RESPONSE:
             return replace(formula, response=self.new)
         if self.splits_slope:

@@ -12,6 +12,7 @@ from reportgen.data.meaning.vocabulary import (
     COUNTED,
     IDENTIFYING,
     INDIVIDUALS,
+    MAYBE_ORDERED,
     MEASURED,
     NUMBERING,
     RATED,
@@ -19,7 +20,7 @@ from reportgen.data.meaning.vocabulary import (
 )
 
 IdSign = Literal["named_for_cases", "named_for_groups", "counts_rows"]
-CodeSign = Literal["labelled", "named", "values_only"]
+CodeSign = Literal["labelled", "named", "loosely_named", "values_only"]
 
 # Choices, tried on the data sets that docs/methods/variables.md lists.
 MOST_UNNAMED_CODES = 9
@@ -32,6 +33,7 @@ NEARLY_ALL = 0.95
 EVEN_ENOUGH = 3
 # Codes are handed out in turn, so few of the numbers in their range are missing.
 LEAST_DENSITY = 0.6
+NUMBERED = INDIVIDUALS | {"school", "hospital", "clinic", "store"}
 QUANTITY = MEASURED | COUNTED | RATED | TIME
 # What a data frame's index is called once it is saved, and what surveys write for "other" or "unknown".
 SAVED_INDEX = re.compile(r"X(\.\d*)?|\.\.\.1|_n")
@@ -64,7 +66,7 @@ def is_named_as_id(words: tuple[str, ...]) -> bool:
     """Whether the name alone says so: id, patientID, subject_no, subjid."""
     if not words:
         return False
-    is_numbered = len(words) == 2 and words[0] in INDIVIDUALS and words[1] in NUMBERING
+    is_numbered = len(words) == 2 and words[0] in NUMBERED and words[1] in NUMBERING
     return is_numbered or not IDENTIFYING.isdisjoint((words[0], words[-1])) or bool(JOINED.fullmatch(words[-1]))
 
 
@@ -80,7 +82,7 @@ def _is_named_for_individuals(column: DescribedColumn) -> bool:
 
 
 def code_sign(column: DescribedColumn) -> CodeSign | None:
-    """Why the column looks like a code for three or more categories. With `values_only`, it may be a quantity."""
+    """Why the column looks like a code for three or more categories. Only `named` rules out a quantity."""
     levels = len(column.distinct)
     if (
         not column.is_whole
@@ -103,6 +105,10 @@ def code_sign(column: DescribedColumn) -> CodeSign | None:
         # A long run from zero is more often a count or a score.
         is_count |= bool(usual[0] == 0 and levels > MOST_CODES_FROM_ZERO)
         is_time = column.is_called(frozenset({"month"})) and usual[-1] != 12
-        return None if is_count or is_time else "named"
-    is_plain_run = column.density == 1 and column.distinct[0] == 1 and levels <= MOST_UNNAMED_CODES
+        if is_count or is_time:
+            return None
+        return "named" if column.is_called(CATEGORY - MAYBE_ORDERED) else "loosely_named"
+    # A design gives each of its units as many rows.
+    is_balanced = not np.ptp(column.counts)
+    is_plain_run = column.density == 1 and column.distinct[0] == 1 and (levels <= MOST_UNNAMED_CODES or is_balanced)
     return "values_only" if is_plain_run and not column.is_called(COUNTED) and not thins_out(column) else None

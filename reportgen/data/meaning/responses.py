@@ -1,13 +1,13 @@
-"""Whether a response is yes-or-no, a count or a rating."""
+"""Whether a response is yes-or-no, a count, a rating or a category."""
 
 from typing import Literal
 
 import numpy as np
 
 from reportgen.data.meaning.described import DescribedColumn
-from reportgen.data.meaning.vocabulary import COUNTED, MEASURED, RATED, TIME
+from reportgen.data.meaning.vocabulary import CATEGORY, COUNTED, MAYBE_ORDERED, MEASURED, RATED, TIME
 
-ResponseNature = Literal["yes_or_no", "count", "rating"]
+ResponseNature = Literal["yes_or_no", "count", "rating", "category"]
 
 # Choices, tried on the data sets that docs/methods/variables.md lists.
 CASES_FOR_EACH_GRADE = 4
@@ -17,6 +17,8 @@ MOST_GRADES = 11
 RARE_TOP = 0.03
 # A count without a telling name must be thickest near zero: its lower quartile is at most this.
 LOW_QUARTILE = 5
+# Counts that never come this near zero behave as measurements do, and a log serves them.
+NEAR_ZERO = 10
 LEAST_SKEWNESS = 0.5
 
 
@@ -27,6 +29,8 @@ def response_nature(column: DescribedColumn) -> ResponseNature | None:
     if len(column.distinct) == 2:
         is_coded = column.density == 1 or column.distinct.tolist() == [-1, 1]
         return "yes_or_no" if is_coded and abs(column.distinct[0]) <= 1 else None
+    if _is_category(column):
+        return "category"
     if _is_rating(column):
         return "rating"
     return "count" if _is_count(column) else None
@@ -40,6 +44,13 @@ def thins_out(column: DescribedColumn) -> bool:
     """Whether its values grow rare towards the top, as a small count's do."""
     counts = column.counts
     return bool(counts[-1] < RARE_TOP * counts.sum() and counts[-1] <= counts[-2] and counts.argmax() < len(counts) / 2)
+
+
+def _is_category(column: DescribedColumn) -> bool:
+    """Only the name's last word counts: state_visits is no state."""
+    is_named = bool(column.name_words) and column.name_words[-1] in CATEGORY - MAYBE_ORDERED
+    is_short_run = column.density == 1 and column.distinct[0] == 1 and len(column.distinct) <= MOST_GRADES
+    return is_named and is_short_run and not column.unit and not column.is_called(COUNTED | RATED | MEASURED | TIME)
 
 
 def _is_rating(column: DescribedColumn) -> bool:
@@ -67,14 +78,16 @@ def _piles_at_top(column: DescribedColumn) -> bool:
 
 def _is_count(column: DescribedColumn) -> bool:
     values = column.values
-    if column.distinct[0] < 0 or np.gcd.reduce(np.diff(column.distinct[:100]).astype(np.int64)) != 1:
+    if not 0 <= column.distinct[0] <= NEAR_ZERO or np.gcd.reduce(np.diff(column.distinct[:100]).astype(np.int64)) != 1:
         return False
     is_counted = column.is_called(COUNTED - {"size", "total"})
     if column.is_called(MEASURED | RATED) and not column.is_called(frozenset({"count", "number"})):
         return False
     if is_counted:
         return True
-    centred = (values - values.mean()) / values.std()
+    # One wild value makes anything skewed.
+    tamed = np.minimum(values, column.distinct[-2]) if column.counts[-1] == 1 else values
+    centred = (tamed - tamed.mean()) / tamed.std()
     is_low = column.distinct[0] <= 1 and np.quantile(values, 0.25) <= LOW_QUARTILE
     # Amounts that are often zero, such as hours worked, leap from there to large values.
     has_small_values = np.isin((1, 2, 3), column.distinct).sum() >= 2

@@ -21,7 +21,8 @@ COUNTED = _words(
     "claims visits admissions calls complaints errors defects faults failures breaks goals kids children child "
     "offspring siblings persons people articles papers patents citations publications trips arrests crimes offences "
     "clicks orders purchases seizures attacks infections eggs seeds rooms bedrooms bathrooms baths stories cars "
-    "cylinders cyl size parity abundance richness absences"
+    "cylinders cyl size parity abundance richness absences "
+    "cites fatalities injuries jobs follicles"
 )
 RATED = _words(
     "rating ratings rated grade stage severity satisfaction satisfied likert stars rank agreement agree opinion "
@@ -33,7 +34,12 @@ CATEGORY = _words(
     "group grp arm treatment treat trt tx condition diet drug method type kind category cat code status origin "
     "species breed variety strain genotype colour color brand make model supplier vendor store shop batch block blk "
     "lot machine operator lab laboratory rater judge observer party team season weekday dow month gender language "
-    "nationality diagnosis cause reason mode channel program programme"
+    "nationality diagnosis cause reason mode channel program programme "
+    "replicate expt experiment tissue precinct inst institution"
+)
+# Those of the categories that are often numbered in a real order, as dose groups are.
+MAYBE_ORDERED = _words(
+    "group grp arm treatment treat trt tx condition category cat code status zone division month replicate model"
 )
 IDENTIFYING = _words(
     "id uid uuid seqno seqn rownames rowname rowid rownum idnum idno serial zip zipcode postcode fips ssn mrn"
@@ -42,7 +48,8 @@ NUMBERING = _words("no nr num number # index idx key seq row obs observation cas
 INDIVIDUALS = _words(
     "subject subj sub patient pat pt participant person respondent resp student pupil customer cust user employee emp "
     "household hh firm company account animal mouse rat sample specimen case record obs study individual "
-    "pair litter brood herd tree chick stratum strata plot cluster municipality teacher doctor"
+    "pair litter brood herd tree chick stratum strata plot cluster municipality teacher doctor "
+    "prof professor worker rabbit dog mare cow pig sheep"
 )
 # What rows are gathered in, beside the individuals that may be measured more than once.
 GROUPS = _words(

@@ -79,6 +79,9 @@ def _drop_what_names_the_old_model(document: dict[str, Any], old: Model, new: Mo
         return
     for key in ("compare", "hypotheses"):
         document.get("fit", {}).pop(key, None)
+    gone = set(old.formula.predictor_columns) - set(new.formula.predictor_columns)
+    if gone and (points := document.get("fit", {}).get("predict")):
+        document["fit"]["predict"] = [{key: each[key] for key in each if key not in gone} for each in points]
     if not set(old.formula.terms) <= set(new.formula.terms):
         document.get("selection", {}).pop("keep", None)
     for section in ("fit", "selection"):

@@ -3,12 +3,15 @@
 from reportgen.model.model import Model
 from reportgen.spec.analysis import Spec, Stage
 from reportgen.stages.checks.additivity import ADDITIVITY
+from reportgen.stages.checks.bounds import BOUNDS
 from reportgen.stages.checks.check import AnyCheck, CheckResults
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stages.checks.clustering import CLUSTERING
+from reportgen.stages.checks.coded_factors import CODED_FACTORS
 from reportgen.stages.checks.count_shape import COUNT_SHAPE
 from reportgen.stages.checks.curvature import CURVATURE
 from reportgen.stages.checks.dispersion import DISPERSION
+from reportgen.stages.checks.identifiers import IDENTIFIERS
 from reportgen.stages.checks.independence import INDEPENDENCE
 from reportgen.stages.checks.lack_of_fit import LACK_OF_FIT
 from reportgen.stages.checks.link import LINK
@@ -17,6 +20,7 @@ from reportgen.stages.checks.normality import NORMALITY
 from reportgen.stages.checks.obstacles import why_unchecked
 from reportgen.stages.checks.offset import OFFSET
 from reportgen.stages.checks.outliers import OUTLIERS
+from reportgen.stages.checks.response_family import FAMILY
 from reportgen.stages.checks.scale import SCALE
 from reportgen.stages.checks.seasons import SEASONS
 from reportgen.stages.checks.separation import SEPARATION
@@ -25,6 +29,10 @@ from reportgen.stages.checks.weights import WEIGHTS
 from reportgen.stages.checks.zeros import ZEROS
 
 CHECKS: tuple[AnyCheck, ...] = (
+    FAMILY,
+    BOUNDS,
+    IDENTIFIERS,
+    CODED_FACTORS,
     WEIGHTS,
     CLUSTERING,
     SEASONS,

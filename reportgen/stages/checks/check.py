@@ -81,6 +81,11 @@ class CheckResult(Generic[Evidence]):
         return self.least_p < alpha
 
 
+def untested(evidence: Evidence, *, matters: bool, terms: tuple[str, ...] = ()) -> CheckResult[Evidence]:
+    """The result of a check that goes by what a variable is. A p-value of 0 takes no alpha from the others."""
+    return CheckResult(Test("values", "Name and values", "", 0, None), (), 0.0, matters, evidence, terms=terms)
+
+
 @dataclass(frozen=True)
 class Situation:
     """What a check may consult when it offers remedies. `influential` are the cases that the spec's rule flags."""
@@ -120,6 +125,7 @@ class Check(Generic[Evidence]):
     plainest first. A fault of the errors has `allow_for`, which refits with it modelled so that it cannot pass for
     another fault, and `is_allowed_for` says whether the model's standard errors do. A check that `only_advises`
     fails only when its remedy works. One that is without `needs_residuals` runs even on an exact or separated fit.
+    One that never `rests_on_a_test` applies only where it has something to say, and shows no p-value.
     """
 
     name: str
@@ -137,6 +143,7 @@ class Check(Generic[Evidence]):
     allow_for: Callable[[CheckedFit, CheckResult[Evidence]], CheckedFit] | None = None
     only_advises: bool = False
     needs_residuals: bool = True
+    rests_on_a_test: bool = True
 
     def applies_to(self, model: Model) -> bool:
         return self.assumption in model.assumptions and self.needs(model)

@@ -10,6 +10,7 @@ from reportgen.arrays import Mask, Vector
 from reportgen.kinds.kind import Assumption
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
+from reportgen.stages.checks.bounds import cases_at_bounds
 from reportgen.stages.checks.check import HINT, Check, CheckResult, Offer, Priority, Situation, Test
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stages.checks.error_models import reweighted
@@ -34,13 +35,15 @@ TABULATED = Omitted("each weighted row stands for several cases, and cannot be j
 
 @dataclass(frozen=True)
 class OutlierEvidence:
-    """`tail` are the cases past Bonferroni's limit that are only the far end of residuals with a long tail.
+    """`tail` are the cases past Bonferroni's limit that are only the far end of residuals with a long tail, or
+    that lie at a floor or ceiling.
 
     `quasi_family` names the family of the test, when that is not the model's own.
     """
 
     tail: tuple[int, ...]
     quasi_family: str | None
+    are_at_bounds: bool
 
 
 def check_outliers(checked: CheckedFit, spec: Spec) -> CheckResult[OutlierEvidence] | Omitted:
@@ -64,7 +67,9 @@ def check_outliers(checked: CheckedFit, spec: Spec) -> CheckResult[OutlierEviden
         if not beyond.any():
             beyond = _beyond_their_own_spread(checked, flagged, cutoff)
         gross = flagged & beyond & ~within_long_tail(model, cutoff)
-    evidence = OutlierEvidence(model.frame.cases_at(flagged & ~gross), None if model is own else model.family.name)
+    at_bounds = np.isin(own.frame.cases, list(cases_at_bounds(own)))
+    gross, quasi_family = gross & ~at_bounds, None if model is own else model.family.name
+    evidence = OutlierEvidence(model.frame.cases_at(flagged & ~gross), quasi_family, bool(at_bounds[flagged].all()))
     cases = model.frame.cases_at(gross) or evidence.tail
     return CheckResult(test, (test,), p_value, bool(gross.any()), evidence, cases=cases)
 
@@ -100,7 +105,8 @@ def _set_aside(result: CheckResult[OutlierEvidence], situation: Situation) -> It
     """Sets aside the outliers, those with the influential cases, or remote cases that the others do not predict."""
     n, outliers = situation.model.fit.n, result.cases if result.matters else ()
     remote = unpredicted_remote_cases(situation.model, situation.alpha)
-    for cases in dict.fromkeys((outliers, tuple(sorted({*outliers, *situation.influential})), remote)):
+    flagged = tuple(sorted({*outliers, *situation.influential} - cases_at_bounds(situation.model)))
+    for cases in dict.fromkeys((outliers, flagged, remote)):
         if 0 < len(cases) <= max(1, MOST_SET_ASIDE * n):
             yield Offer(Remedy(RemedyKind.CASES, cases=cases), len(cases) * (2 * math.log(n) + 1))
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from reportgen.kinds.kind import Assumption
+from reportgen.model.variables import is_amount_or_nothing
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
 from reportgen.stages.checks.check import Check, CheckResult, Offer, Priority, Situation, Test
@@ -32,13 +33,18 @@ def check_zeros(checked: CheckedFit, spec: Spec) -> CheckResult[Zeros] | Omitted
     if fit.family.support is Support.PROPORTION:
         if not fit.family.has_likelihood:
             return Omitted("the model does not say how many zeros to expect beyond its means")
-    elif checked.model.frame.weights is not None or (fit.problem.y % 1).any():
+    elif checked.model.frame.weights is not None or (fit.problem.y % 1).any() or _is_an_amount(checked):
         return Omitted("the response is not a plain count")
     chances = zero_probabilities(fit)
     zeros = Zeros(int(np.sum(fit.problem.y == 0)), float(chances.sum()), fit.family.has_likelihood)
     test = Test("excess_zeros", "Number of zeros", "z", *excess_zeros(fit, chances))
     matters = zeros.observed - zeros.expected >= EXTRA_ZEROS_THAT_MATTER * fit.n
     return CheckResult(test, (test,), test.p_value or 0.0, matters, zeros)
+
+
+def _is_an_amount(checked: CheckedFit) -> bool:
+    """Whole amounts, such as hours worked, leap from zero to large values. A quasi model claims only their mean."""
+    return not checked.model.family.has_likelihood and is_amount_or_nothing(checked.model.formula, checked.model.frame)
 
 
 def _model_zeros(result: CheckResult[Zeros], situation: Situation) -> Iterator[Offer]:

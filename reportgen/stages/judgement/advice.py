@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 
-from reportgen.stages.checks.check import AnyCheck
+from reportgen.stages.checks.check import AnyCheck, Priority
 from reportgen.stages.checks.curvature import CURVATURE
 from reportgen.stages.checks.dispersion import DISPERSION
 from reportgen.stages.checks.link import LINK
+from reportgen.stages.checks.response_family import FAMILY
 from reportgen.stages.checks.scale import SCALE
 from reportgen.stages.checks.variance import VARIANCE
 from reportgen.stages.judgement.candidates import candidates
@@ -52,15 +53,18 @@ def tried_advice(checks: ModelChecks, steps: tuple[Trial, ...], found: Transform
             advice += [Advice(MOTIVES[check], best)] if best else []
     made = {each for given in advice for each in (given.trial.remedy, *given.trial.remedy.alongside)}
     for motive, check, remedy in _further_remedies(checks, found):
-        if remedy not in made and (trial := _settled(checks, check, remedy)):
+        if remedy.family and motive is Motive.COUNT and steps and steps[0].check is FAMILY:
+            advice.append(Advice(motive, steps[0], True))
+        elif remedy not in made and (trial := _settled(checks, check, remedy)):
             advice.append(Advice(motive, trial))
     return tuple(advice)
 
 
 def _curve_is_accounted_for(steps: tuple[Trial, ...]) -> bool:
-    """Whether a few cases explain the curvature, or logs that the diagnosis already advises."""
+    """Whether a few cases explain the curvature, or a family or logs that the diagnosis already advises."""
     by_cases = any(step.remedy.cases and CURVATURE not in step.after.failed for step in steps[:1])
-    return by_cases or any(step.remedy.alongside for step in steps)
+    by_family = any(step.check.priority is Priority.FAMILY for step in steps)
+    return by_cases or by_family or any(step.check is SCALE and step.remedy.alongside for step in steps)
 
 
 def _further_remedies(checks: ModelChecks, found: TransformationResult) -> Iterator[tuple[Motive, AnyCheck, Remedy]]:
@@ -70,7 +74,7 @@ def _further_remedies(checks: ModelChecks, found: TransformationResult) -> Itera
         if best.is_clearly_better and best.remedy:
             yield Motive.LINK, LINK, best.remedy
     troubled = checks.is_worth_a_trial(VARIANCE) or checks.is_worth_a_trial(SCALE)
-    if troubled and found.could_be_count:
+    if (troubled or checks.is_worth_a_trial(FAMILY)) and found.could_be_count:
         if found.scale:
             yield Motive.COUNT, SCALE, power_remedy(checks.model, found.scale, 0.5)
         yield Motive.COUNT, SCALE, Remedy(RemedyKind.FAMILY, family=family_named("poisson"))

@@ -191,7 +191,9 @@ def _under_remedy(column: DesignColumn, of_part: int | None, trial: Trial) -> Co
     added = [new for remedy in trial.remedies for new in remedy.added if rests_on(new, term)]
     parts = [(variable, part.index) for variable, part in zip(variables, column.parts, strict=True)]
     own = [k for k, each in enumerate(model.design.columns) if [(p.variable, p.index) for p in each.parts] == parts]
-    reshaped = {remedy.new for remedy in trial.remedies if remedy.splits_slope} & set(variables)
+    reshaped = {
+        each.new for remedy in trial.remedies for each in (remedy, *remedy.alongside) if each.splits_slope
+    } & set(variables)
     if reshaped:
         own = model.design.term_columns.get(term, np.empty(0, dtype=int)).tolist()
     if added:

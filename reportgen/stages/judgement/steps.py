@@ -41,7 +41,9 @@ class StepSearch:
         """The family and the design come first, then the mean or the cases that distort it, and then the spread."""
         if not self.checks.signalled:
             return None
-        if first := self._first_remedy(Priority.FAMILY, Priority.DESIGN):
+        if any(check.priority is Priority.FAMILY for check in self.checks.failed):
+            return self._first_remedy(Priority.FAMILY)  # Under the wrong family, nothing else is worth mending.
+        if first := self._first_remedy(Priority.DESIGN):
             return first
         mean = self._mean_or_cases()
         return self._count_distribution(mean) or mean or self._first_remedy(Priority.SPREAD, Priority.SHAPE)
@@ -95,7 +97,7 @@ class StepSearch:
     def changes_to_the_mean(self) -> list[Scored]:
         """The changes that are worth making, in the order that their checks offer them."""
         checks = self.checks
-        mean = [check for check in checks.made if check.priority is Priority.MEAN]
+        mean = [check for check in checks.made if check.priority is Priority.MEAN and not checks.is_accepted(check)]
         asked = [check for check in mean if check in checks.signalled or check.only_advises]
         changes = [each for each in self._scored(candidates(checks, asked)) if self._is_worthwhile(each)]
         return [each for each in changes if not each.candidate.is_last_resort] or changes

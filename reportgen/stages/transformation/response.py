@@ -1,7 +1,7 @@
 """Is the response on the scale that suits a linear model?"""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ from reportgen.arrays import Vector
 from reportgen.formula.ladder import LADDER, Rung, expression_at, rung_of
 from reportgen.formula.syntax import Binary, Call, Name, Node, Number
 from reportgen.model.model import Model
+from reportgen.model.variables import bounded_response, unsuited_response
 from reportgen.omitted import Omitted
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stages.checks.obstacles import why_unchecked
@@ -95,6 +96,8 @@ def box_cox(model: Model, alpha: float, rung: Rung | None = None) -> BoxCox | Om
         return Omitted(f"{rung.base} has negative values, which have no log or root")
     if len(np.unique(values[:1000])) < 3 and len(np.unique(values)) < 3:
         return Omitted(f"{rung.base} takes only two values, so every power gives the same fit")
+    if (obstacle := _why_no_power(model, rung)) is not None:
+        return obstacle
     if abs(rung.power) > LIMIT:
         return Omitted("the response is already a power beyond the usual range")
     shift = 0.0 if values.min() > 0 else _shift_for_zeros(values)
@@ -105,6 +108,17 @@ def box_cox(model: Model, alpha: float, rung: Rung | None = None) -> BoxCox | Om
         alpha,
         float((values.max() + shift) / (values.min() + shift)),
     )
+
+
+def _why_no_power(model: Model, rung: Rung) -> Omitted | None:
+    """The Box–Cox likelihood is a density's, so heavy ties drive it to an extreme power."""
+    formula = replace(model.formula, response=rung.base)
+    unsuited = unsuited_response(formula, model.frame, model.options)
+    if unsuited and unsuited.nature != "count":
+        return Omitted(f"{rung.base} takes only a few whole values, which no power makes a measurement")
+    if (bounded := bounded_response(formula, model.frame, model.options)) and bounded.is_crowded:
+        return Omitted(f"{rung.base} piles up at a {bounded.piles[0].side}, which no power undoes")
+    return None
 
 
 def _holds_constant(model: Model) -> bool:
@@ -139,9 +153,8 @@ def _response_remedy(model: Model, new: Node, power: float | None, reverses: boo
 
 
 def could_be_count(model: Model) -> bool:
-    """Whether the response is whole numbers that come near zero. Larger ones may well be rounded measurements."""
-    y = model.fit.problem.y
-    return _is_plain(model) and 0 <= y.min() <= 10 and y.max() > 1 and not (y % 1).any()
+    unsuited = unsuited_response(model.formula, model.frame, model.options) if _is_plain(model) else None
+    return unsuited is not None and unsuited.nature == "count"
 
 
 def could_be_proportion(model: Model) -> bool:

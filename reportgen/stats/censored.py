@@ -1,0 +1,75 @@
+"""The normal linear model of a response that is cut off at a floor or a ceiling (Tobin 1958)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import log_ndtr, ndtri_exp
+
+from reportgen.arrays import Matrix, Vector
+
+LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
+
+
+@dataclass(frozen=True, eq=False)
+class CensoredFit:
+    estimates: Vector
+    std_errors: Vector
+    sigma: float
+    fitted: Vector
+
+
+def fit_censored(x: Matrix, y: Vector, sides: Vector) -> CensoredFit | None:
+    """`sides` is 1 where the true value is at least y, −1 where it is at most y, and else 0. `x` has full rank.
+
+    The likelihood is concave in β/σ and 1/σ (Olsen 1978). None if it has no maximum.
+    """
+    from scipy.optimize import minimize
+
+    n, seen = len(y), sides == 0
+    q, r = np.linalg.qr(x)
+    start = q.T @ y
+    residuals = y - q @ start
+    if not (spread := float(np.sqrt(np.mean(residuals**2)))) or seen.sum() <= x.shape[1]:
+        return None
+    # Orthogonal columns of unit size, about the least-squares fit, which is then the point (0, …, 0, 1).
+    columns = np.column_stack([-q * np.sqrt(n), residuals / spread])
+    share = seen.mean()
+
+    def pull_and_bend(point: Vector) -> tuple[Vector, Vector, Vector]:
+        """Each case's negative log-likelihood, and its first two derivatives by the standardized residual."""
+        z = columns @ point
+        log_tail = log_ndtr(-sides * z)
+        mills = np.exp(-(z**2) / 2 - LOG_ROOT_TWO_PI - log_tail)
+        loss, pull = np.where(seen, z**2 / 2, -log_tail), np.where(seen, z, sides * mills)
+        return loss, pull, np.where(seen, 1.0, mills * (mills - sides * z))
+
+    def loss_and_gradient(point: Vector) -> tuple[float, Vector]:
+        if point[-1] <= 0:
+            return np.inf, np.zeros_like(point)
+        loss, pull, _ = pull_and_bend(point)
+        gradient = columns.T @ pull / n
+        gradient[-1] -= share / point[-1]
+        return float(loss.mean() - share * np.log(point[-1])), gradient
+
+    def hessian(point: Vector) -> Matrix:
+        matrix = columns.T @ (columns * pull_and_bend(point)[2][:, None]) / n
+        matrix[-1, -1] += share / max(point[-1], 1e-8) ** 2
+        return np.asarray(matrix)
+
+    first = np.append(np.zeros(x.shape[1]), 1.0)
+    options = {"gtol": 1e-8, "maxiter": 60}
+    found = minimize(loss_and_gradient, first, jac=True, hess=hessian, method="trust-exact", options=options)
+    if np.abs(found.jac).max() > 1e-5:
+        return None
+    shift, precision = found.x[:-1], found.x[-1]
+    unit = spread * np.sqrt(n) / precision
+    estimates = np.linalg.solve(r, start + unit * shift)
+    jacobian = np.linalg.solve(r, unit * np.column_stack([np.eye(len(shift)), -shift / precision]))
+    covariance = jacobian @ np.linalg.pinv(n * hessian(found.x), hermitian=True) @ jacobian.T
+    return CensoredFit(estimates, np.sqrt(np.diag(covariance).clip(min=0)), spread / precision, x @ estimates)
+
+
+def uncensored(fit: CensoredFit, y: Vector, sides: Vector, uniforms: Vector) -> Vector:
+    """The response, with each value that was cut off drawn from the fit's tail beyond it."""
+    log_tail = log_ndtr(sides * (fit.fitted - y) / fit.sigma)
+    return np.where(sides == 0, y, fit.fitted - sides * fit.sigma * ndtri_exp(log_tail + np.log(uniforms)))
