@@ -11,6 +11,8 @@ MOST_BINS = 100
 GRID_POINTS = 60
 # Half-widths of the window to choose among, as shares of the range. The first is about what R's loess uses.
 BANDWIDTHS = (0.6, 0.35, 0.2, 0.12, 0.07, 0.04)
+# In multiples of BIC's own penalty, under which one sample of noise in twenty, of 40 cases, got a large wiggle.
+PENALTY = 2
 # Choices, by eye on real data: the fewest cases for a curve and in a window, and the widest gap that it may cross.
 FEWEST_CASES = 5
 FEWEST_IN_WINDOW = 12
@@ -47,7 +49,7 @@ def smooth(x: Vector, y: Vector, weights: Vector | None = None) -> tuple[Vector,
     def bic(bandwidth: float) -> float:
         hat = _hat(places, places, totals, np.maximum(least_reach, bandwidth))
         squares = within + float(totals @ (means - hat @ means) ** 2)
-        return n * math.log(max(squares, 1e-300)) + math.log(n) * float(np.trace(hat))
+        return n * math.log(max(squares, 1e-300)) + PENALTY * math.log(n) * float(np.trace(hat))
 
     grid = np.linspace(0, 1, GRID_POINTS)
     reach = np.maximum(_reach_of_fewest(grid, places, counts), min(bandwidths or BANDWIDTHS[:1], key=bic))
