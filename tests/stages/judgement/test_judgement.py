@@ -113,10 +113,14 @@ def test_rounding_is_not_mistaken_for_a_fault():
     assert "The fit is exact but for rounding" in visible_text(report.section("history"))
 
 
-def test_a_step_earns_a_spline_and_no_cubic():
+def test_an_s_shape_earns_a_spline_and_a_jump_earns_no_half_way_advice():
     rng = np.random.default_rng(7)
     x = rng.uniform(-3, 3, 300)
-    report = rendered({"x": x, "y": 5 * np.sign(x) + rng.normal(size=300)}, "y ~ scale(x)")
+    noise = rng.normal(size=300)
+    jump = rendered({"x": x, "y": 5 * np.sign(x) + noise}, "y ~ scale(x)")
+    assert jump.results()["verdict"]["suggestion"] is None
+    assert "a nonlinear model from the subject" in visible_text(jump.section("verdict"))
+    report = rendered({"x": x, "y": 5 * np.tanh(2 * x) + noise}, "y ~ scale(x)")
     assert warnings(report).count("assumption.nonlinear") == 1
     assert report.findings[0].headline == "The relation with x is curved in a way that the model misses."
     assert report.results()["verdict"]["suggestion"]["formula"].startswith("y ~ ns(x, ")

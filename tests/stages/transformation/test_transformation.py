@@ -30,7 +30,7 @@ def test_the_jacobian_makes_every_starting_scale_agree_on_the_gain():
 
     profile = analysed("poisons", POISONS).transformation.scale.profile
     assert gain("Survival") == pytest.approx(profile.drop(1) - profile.drop(-1))
-    assert gain("log10(Survival)") == pytest.approx(profile.drop(0) - profile.drop(-1))
+    assert gain("sqrt(Survival)") == pytest.approx(profile.drop(0.5) - profile.drop(-1))
 
 
 def test_spread_against_level_is_rs_regression():
@@ -96,4 +96,6 @@ def test_links_are_compared_by_deviance():
     analysis = analysed("menarche", model)
     deviances = {link.link: link.deviance for link in analysis.transformation.links}
     assert deviances == pytest.approx({"cloglog": 118.8207723, "logit": 26.7034516, "probit": 22.8874325})
-    assert analysis.judgement.suggestion.after.model.family.link_name == "logit"
+    assert analysis.judgement.suggestion.after.model.family.link_name != "probit"
+    (mentioned,) = (each for each in analysis.judgement.advice if each.motive == "link")
+    assert (mentioned.trial.remedy.family.link_name, mentioned.is_step) == ("probit", False)
