@@ -84,5 +84,5 @@ def test_the_cube_root_is_given_to_three_figures():
 def test_a_family_that_fails_a_check_is_not_praised_without_saying_so():
     random = np.random.default_rng(1)
     x = random.uniform(0, 1, 200)
-    share = np.sin(0.12 + 1.3 * x + random.normal(0, 0.04, 200)) ** 2
+    share = np.sin(0.12 + 1.3 * x + 0.1 * np.sin(9 * x) + random.normal(0, 0.04, 200)) ** 2
     assert "gives odds ratios. Here, though, the check" in text({"x": x, "share": share}, "share ~ x")
