@@ -141,6 +141,10 @@ class ModelSpec(Section):
 
 
 class FitSpec(Section):
+    focus: str | None = Field(default=None, description="The predictor that the study is about.")
+    means: tuple[str, ...] = Field(
+        default=(), max_length=MOST_REQUESTS, description="Factors whose means are compared, such as supp or supp:dose."
+    )
     compare: tuple[str, ...] = Field(
         default=(), max_length=MOST_REQUESTS, description="Formulas to compare with the model."
     )

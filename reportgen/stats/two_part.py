@@ -105,12 +105,12 @@ class TwoPartFit(PartFit):
 
     def log_means(self, x: Matrix, offset: Vector) -> tuple[Vector, Vector]:
         """The log of the whole model's mean at these rows of the kept columns, and its delta-method standard error."""
-        values, gradient = self._log_means_and_gradient(x, offset)
+        values, gradient = self.log_mean_gradients(x, offset)
         return values, np.sqrt(np.einsum("ij,ij->i", gradient @ self.joint_covariance, gradient).clip(min=0))
 
     def mean_change(self, x: Matrix, offset: Vector) -> tuple[float, float]:
         """The change in the whole model's mean from one row to another, and its delta-method standard error."""
-        values, gradient = self._log_means_and_gradient(x, offset)
+        values, gradient = self.log_mean_gradients(x, offset)
         signed = np.exp(values) * [-1, 1]
         slope = signed @ gradient
         return float(signed.sum()), float(np.sqrt(max(slope @ self.joint_covariance @ slope, 0)))
@@ -129,7 +129,8 @@ class TwoPartFit(PartFit):
         statistic = float(ratios @ positive_inverse(covariance / np.outer(errors, errors)) @ ratios)
         return chi_squared_p_value(statistic, len(both))
 
-    def _log_means_and_gradient(self, x: Matrix, offset: Vector) -> tuple[Vector, Matrix]:
+    def log_mean_gradients(self, x: Matrix, offset: Vector) -> tuple[Vector, Matrix]:
+        """The log of the whole model's mean, and its gradient by the parameters of `joint_covariance`."""
         counts = self.counts_at(x, offset)
         zero, count, *theta = counts.log_mean_gradient()
         return counts.log_mean, np.column_stack([x * zero[:, None], x * count[:, None], *theta])

@@ -59,3 +59,4 @@ GROUPS = _words(
     "machine item speaker child infant twin donor worker psu transect replicate rep"
 )
 CALENDAR = _words("year yr month mon quarter qtr season weekday dow")
+BLOCKING = _words("block blk blok rep replicate replication batch stratum strata pair litter plot wholeplot")

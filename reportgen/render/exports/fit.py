@@ -4,8 +4,10 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from reportgen.render.exports.records import ESTIMATE, fields_of
+from reportgen.stages.fit.anova import TermSize, term_size
 from reportgen.stages.fit.comparisons import NestedComparison
 from reportgen.stages.fit.inference import RestrictionTest
+from reportgen.stages.fit.means import Bounded, PairDifference, PairFamily, cell_name
 from reportgen.stages.fit.predictions import Forecast, Prediction
 from reportgen.stages.fit.stage import FitResult
 
@@ -15,6 +17,10 @@ if TYPE_CHECKING:
 
 def _test(test: RestrictionTest, change: str) -> dict[str, Any]:
     return {"df": test.df, change: test.change, "statistic": test.statistic, "p_value": test.p_value}
+
+
+def _sizes(size: TermSize | None) -> dict[str, Any]:
+    return fields_of(size, "partial_eta_squared", "partial_omega_squared") if size else {}
 
 
 def _comparison(comparison: NestedComparison, change: str) -> dict[str, Any]:
@@ -74,6 +80,29 @@ def _random(result: FitResult) -> dict[str, Any]:
     }
 
 
+def _told(told: Bounded | None) -> dict[str, Any] | None:
+    return fields_of(told, "estimate", "conf_low", "conf_high") if told else None
+
+
+def _pair(family: PairFamily, pair: PairDifference) -> dict[str, Any]:
+    within = f" | {cell_name(family.within)}" if family.within else ""
+    name = f"{family.factor.name}: {pair.first.spelled} - {pair.second.spelled}{within}"
+    return {"name": name, **fields_of(pair, "estimate", "std_error", "df", "p_value"), "reported": _told(pair.told)}
+
+
+def _means(result: FitResult) -> dict[str, Any]:
+    lettered = (family for table in result.means for family in table.lettered)
+    return {
+        "means": [
+            fields_of(mean, "name", "estimate", "std_error", "df")
+            | {"reported": _told(mean.told), "letters": family.letters.get(level)}
+            for family in lettered
+            for level, mean in family.means.items()
+        ],
+        "contrasts": [_pair(each, pair) for table in result.means for each in table.families for pair in each.pairs],
+    }
+
+
 def export_fit(analysis: "Analysis") -> dict[str, Any]:
     result = analysis.fit
     assert isinstance(result, FitResult)
@@ -89,7 +118,11 @@ def export_fit(analysis: "Analysis") -> dict[str, Any]:
         ],
         **_random(result),
         "anova": [{"term": row.term} | _test(row, change) for row in result.anova],
-        "term_tests": [{"term": row.term} | _test(row, change) for row in result.term_tests],
+        "term_tests": [
+            {"term": row.term} | _test(row, change) | _sizes(term_size(result.inference, row))
+            for row in result.term_tests
+        ],
+        **_means(result),
         "comparisons": [_comparison(row, change) for row in result.comparisons],
         "hypotheses": [fields_of(row, "hypothesis", "alternative", "df", *ESTIMATE) for row in result.hypotheses],
         "predictions": [_prediction(row) for row in result.predictions],

@@ -4,14 +4,16 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
+from reportgen.data.table import Factor
 from reportgen.kinds.inference import DecompositionNames
 from reportgen.omitted import Omitted
 from reportgen.sections.remarks import applying
-from reportgen.stages.fit.anova import FitSummary, TermTest
+from reportgen.stages.fit.anova import FitSummary, TermSize, TermTest, term_size
 from reportgen.stages.fit.stage import FitResult
 
 WholeRemark = Literal[
     "r_squared",
+    "sole_size",
     "deviance_explained",
     "at_theta",
     "sigma",
@@ -34,6 +36,7 @@ TermNote = Literal[
     "scaled_deviance",
     "both_parts",
     "theta_refitted",
+    "sizes",
 ]
 # An empty string leaves a cell blank, and None gives a dash.
 Entry = float | Literal[""] | None
@@ -54,6 +57,7 @@ class TermRow:
     term: str
     sequential: TermTest
     type_two: TermTest
+    size: TermSize | None = None
 
 
 @dataclass(frozen=True)
@@ -83,6 +87,7 @@ class AnovaPart:
     remarks: tuple[WholeRemark, ...]
     sources: tuple[SourceRow, ...]
     terms: TermTable | None
+    sole_size: TermSize | None
 
 
 def anova_part(result: FitResult) -> AnovaPart:
@@ -93,8 +98,11 @@ def anova_part(result: FitResult) -> AnovaPart:
     has_share, scaled = summary.explained is not None and test.df, model.family.estimates_dispersion
     # A likelihood weighted for a survey's design is not that of the sample.
     has_likelihood = summary.aic is not None and not model.is_sampled
+    is_one_way = len(result.anova) == 1 and model.formula.intercept and _has_factor(result)
+    size = term_size(inference, result.anova[0]) if is_one_way else None
     conditions: dict[WholeRemark, object] = {
         "r_squared": has_share and in_squares,
+        "sole_size": size,
         "deviance_explained": has_share and not in_squares,
         "at_theta": has_share and math.isfinite(model.family.theta),
         "sigma": inference.can_test and model.normal_errors and not result.random,
@@ -116,6 +124,7 @@ def anova_part(result: FitResult) -> AnovaPart:
         if decomposition and has_share and decomposition.basis == "own"
         else (),
         _term_table(result, in_squares) if len(result.anova) > 1 and inference.can_test else None,
+        size,
     )
 
 
@@ -131,10 +140,19 @@ def _sources(result: FitResult, names: DecompositionNames, residual: float) -> t
     )
 
 
+def _has_factor(result: FitResult) -> bool:
+    """Whether it is an analysis of variance in the narrow sense, whose readers expect the size of each effect."""
+    return any(isinstance(value, Factor) for value in result.model.design.values.values())
+
+
 def _term_table(result: FitResult, in_squares: bool) -> TermTable:
     order, is_wald = result.order_dependence, result.inference.tests_are_wald
+    has_factor = _has_factor(result)
     pairs = zip(result.anova, result.term_tests, strict=True)
-    rows = tuple(TermRow(first.term, first, last) for first, last in pairs)
+    rows = tuple(
+        TermRow(first.term, first, last, term_size(result.inference, last) if has_factor else None)
+        for first, last in pairs
+    )
     moved = TermRow(order.largest[0].term, *order.largest) if order else None
     flipped = tuple(term for term in order.changed if term != order.largest[0].term) if order else ()
     remarks: dict[OrderRemark, object] = {
@@ -156,5 +174,6 @@ def _term_table(result: FitResult, in_squares: bool) -> TermTable:
         "scaled_deviance": by_deviance and scaled,
         "both_parts": result.parts,
         "theta_refitted": result.model.family.has_theta,
+        "sizes": any(row.size for row in rows),
     }
     return TermTable(rows, moved, bool(order and order.changed), flipped, applying(remarks), applying(notes))

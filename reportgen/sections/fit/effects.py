@@ -23,6 +23,7 @@ Preamble = Literal[
     "clearest_only",
     "others_fixed",
     "causes",
+    "focus_causes",
     "associations",
     "medians",
     "translated",
@@ -116,12 +117,12 @@ class EffectsPart:
     coefficients: CoefficientsCaption | None
 
 
-def effects_part(result: FitResult, *, is_causal: bool) -> EffectsPart:
+def effects_part(result: FitResult) -> EffectsPart:
     model = result.model
     return EffectsPart(
         result.interpretation,
-        _preamble(result, is_causal),
-        effect_items(result, is_causal=is_causal),
+        _preamble(result),
+        effect_items(result),
         _closing(result),
         bool(model.normal_errors) and str(model.formula.response) not in model.frame.table.names,
         _table(result.interpretation),
@@ -130,21 +131,22 @@ def effects_part(result: FitResult, *, is_causal: bool) -> EffectsPart:
     )
 
 
-def effect_items(result: FitResult, *, is_causal: bool) -> tuple[EffectItem, ...]:
+def effect_items(result: FitResult) -> tuple[EffectItem, ...]:
     effects = result.interpretation.worded
-    return tuple(_item(result, effect, effects[:position], is_causal) for position, effect in enumerate(effects))
+    return tuple(_item(result, effect, effects[:position]) for position, effect in enumerate(effects))
 
 
-def _preamble(result: FitResult, is_causal: bool) -> tuple[Preamble, ...]:
-    inference, read = result.inference, result.interpretation
+def _preamble(result: FitResult) -> tuple[Preamble, ...]:
+    inference, read, roles = result.inference, result.interpretation, result.roles
     differs_from_wald = not inference.tests_are_wald and not (
         result.model.normal_errors or result.model.kind.distrusts_wald
     )
     conditions: dict[Preamble, object] = {
         "clearest_only": len(read.effects) > len(read.worded),
         "others_fixed": len(read.effects) > 1 and not read.scale.is_translated,
-        "causes": is_causal,
-        "associations": not is_causal,
+        "causes": roles.is_experiment and not roles.focus,
+        "focus_causes": roles.is_experiment and roles.focus,
+        "associations": not roles.is_experiment,
         "medians": read.scale.quantity == "median" and read.scale.is_ratio,
         "translated": read.scale.is_translated,
         "rates": read.scale.quantity == "rate",
@@ -155,9 +157,9 @@ def _preamble(result: FitResult, is_causal: bool) -> tuple[Preamble, ...]:
     return applying(conditions)
 
 
-def _item(result: FitResult, effect: Effect, earlier: Sequence[Effect], is_causal: bool) -> EffectItem:
+def _item(result: FitResult, effect: Effect, earlier: Sequence[Effect]) -> EffectItem:
     quoted = effect.contrasts if effect.fits_a_sentence else effect.highlights
-    said = statement(effect, quoted, is_causal=is_causal) if quoted else None
+    said = statement(effect, quoted, is_causal=result.roles.is_cause(effect.column)) if quoted else None
     dissent = dissenting_term(effect, result.term_tests)
     interacts = said and not effect.is_unclear and has_untold_interaction(effect, earlier)
     conditions: dict[EffectRemark, object] = {
@@ -222,6 +224,9 @@ def _table(read: Interpretation) -> ContrastTable | None:
 def _curves_caption(result: FitResult) -> CurvesCaption | None:
     if not (panels := result.effect_curves):
         return None
+    plotted = [set(table.columns) for table in result.means]
+    if all(panel.predictor.column in result.roles.nuisance or panel.columns in plotted for panel in panels):
+        return None  # The plot of means shows the same.
     held = () if panels[0].covers_model else tuple(result.held_in_curves)
     conditions: dict[CurveRemark, object] = {
         "cases_drawn": panels[0].covers_model,

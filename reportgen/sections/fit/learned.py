@@ -6,6 +6,7 @@ from typing import Literal
 
 from reportgen.pipeline import Analysis
 from reportgen.sections.fit.caveats import trusted_fit
+from reportgen.sections.fit.means import FamilySummary, overall_summary
 from reportgen.sections.fit.statement import EffectStatement, dissenting_term, has_untold_interaction, statement
 from reportgen.sections.remarks import applying
 from reportgen.stages.fit.anova import response_varies
@@ -25,6 +26,7 @@ LearnedRemark = Literal[
     "untestable",
     "mixed",
     "unclear",
+    "allows_for",
     "saturated",
     "share",
     "grouped_share",
@@ -36,11 +38,15 @@ Proviso = Literal["size_unknown", "may_be_chance"]
 
 @dataclass(frozen=True)
 class LearnedPoint:
-    """One predictor's line. `tail` ends its sentence, and the `remarks` follow it."""
+    """One predictor's line. `tail` ends its sentence, and the `remarks` follow it.
+
+    A factor whose levels were all compared has a `summary` of them in place of the sentence.
+    """
 
     statement: EffectStatement
     tail: Tail | None
     remarks: tuple[PointRemark, ...]
+    summary: FamilySummary | None
 
 
 @dataclass(frozen=True)
@@ -55,7 +61,7 @@ class ShareExplained:
 
 @dataclass(frozen=True)
 class LearnedSection:
-    """Beside the `points`, each predictor is named in one of four lists: `clear`, `untestable`, `mixed` or `unclear`.
+    """Beside the `points`, each predictor is in one list: `clear`, `untestable`, `mixed`, `unclear` or `nuisance`.
 
     `joint_only` says that no predictor is clear, although together they are.
     """
@@ -70,6 +76,7 @@ class LearnedSection:
     untestable: tuple[str, ...] = ()
     mixed: tuple[str, ...] = ()
     unclear: tuple[str, ...] = ()
+    nuisance: tuple[str, ...] = ()
     clear_interact: bool = False
     proviso: Proviso | None = None
     joint_only: bool = False
@@ -85,7 +92,7 @@ def learned_section(analysis: Analysis, own: FitResult) -> LearnedSection:
     response = result.model.response
     is_counted = response.event is not None and response.other is None
     name = str(response.event) if is_counted else result.interpretation.scale.natural_subject
-    section = LearnedSection(result, name, analysis.spec.study == "experiment", ())
+    section = LearnedSection(result, name, result.roles.is_experiment and not result.roles.focus, ())
     if obstacle := _obstacle(result):
         has_groups = obstacle == "no_predictors" and result.random and result.model.is_regular
         return replace(section, remarks=(obstacle, "group_shares") if has_groups else (obstacle,))
@@ -96,6 +103,7 @@ def learned_section(analysis: Analysis, own: FitResult) -> LearnedSection:
         "untestable": section.untestable,
         "mixed": section.mixed,
         "unclear": section.unclear,
+        "allows_for": section.nuisance,
         "saturated": not result.model.fit.df_residual,
         "share": section.share,
         "grouped_share": result.random and any(each.has_replicates for each in result.random.groupings),
@@ -119,8 +127,9 @@ def _obstacle(result: FitResult) -> Obstacle | None:
 
 def _with_predictors(section: LearnedSection) -> LearnedSection:
     result = section.result
-    effects = result.interpretation.effects
-    clear = [effect for effect in result.interpretation.clearest_first if effect.is_clear]
+    every = result.interpretation.effects
+    effects = [effect for effect in every if effect.column not in result.roles.nuisance]
+    clear = [effect for effect in result.interpretation.clearest_first if effect.is_clear and effect in effects]
     told = _told_by_part(result, clear) if result.parts else [each for each in clear if _can_be_told(each)][:MOST_TOLD]
     rest = [effect for effect in clear if effect.name not in _names(told)]
     mixed = [effect for effect in effects if dissenting_term(effect, result.term_tests)]
@@ -130,15 +139,18 @@ def _with_predictors(section: LearnedSection) -> LearnedSection:
     }
     return replace(
         section,
-        points=tuple(_point(effect, told[:position], section.is_causal) for position, effect in enumerate(told)),
-        predictors=_names(effects),
+        points=tuple(_point(result, effect, told[:position]) for position, effect in enumerate(told)),
+        predictors=_names(every),
+        nuisance=_names([effect for effect in every if effect not in effects]),
         clear=_names(rest),
         untestable=_names([effect for effect in effects if effect.test.p_value is None]),
         mixed=_names(mixed),
         unclear=_names([effect for effect in effects if effect.is_unclear and effect not in mixed]),
         clear_interact=any(effect.moderators for effect in rest),
         proviso=next(iter(applying(provisos)), None),
-        joint_only=not clear and len(effects) > 1 and result.summary.test.rejects(result.alpha),
+        joint_only=not any(effect.is_clear for effect in every)
+        and len(every) > 1
+        and result.summary.test.rejects(result.alpha),
         share=_share(result),
     )
 
@@ -160,14 +172,17 @@ def _can_be_told(effect: Effect) -> bool:
     return bool(effect.contrasts) and not effect.has_infinite and not effect.highlights[0].is_extrapolation
 
 
-def _point(effect: Effect, earlier: Sequence[Effect], is_causal: bool) -> LearnedPoint:
-    said = statement(effect, effect.highlights, is_causal=is_causal)
+def _point(result: FitResult, effect: Effect, earlier: Sequence[Effect]) -> LearnedPoint:
+    said = statement(effect, effect.highlights, is_causal=result.roles.is_cause(effect.column))
+    summary = overall_summary(result, effect.column) if effect.column and not result.parts else None
+    if summary and not effect.is_moderated:
+        return LearnedPoint(said, None, ("matters_as_a_whole",) if summary.case == "none_differ" else (), summary)
     conditions: dict[PointRemark, object] = {
         "matters_as_a_whole": not said.shows_a_difference,
         "depends": effect.is_moderated and (said.shared_at or has_untold_interaction(effect, earlier)),
         "no_sign_it_depends": effect.is_steady and has_untold_interaction(effect, earlier),
     }
-    return LearnedPoint(said, _tail(effect), applying(conditions))
+    return LearnedPoint(said, _tail(effect), applying(conditions), None)
 
 
 def _tail(effect: Effect) -> Tail | None:

@@ -8,6 +8,7 @@ from reportgen.pipeline import Analysis
 from reportgen.sections.fit.anova import AnovaPart, anova_part
 from reportgen.sections.fit.caveats import fails_a_check, understates_errors
 from reportgen.sections.fit.effects import MOST_COEFFICIENTS, EffectsPart, effects_part
+from reportgen.sections.fit.means import MeansPart, means_part
 from reportgen.sections.fit.predictions import PredictionsPart, predictions_part
 from reportgen.sections.fit.questions import LinesPart, QuestionsPart, lines_part, questions_part
 from reportgen.sections.fit.random import RandomPart, random_part
@@ -53,6 +54,7 @@ class FitSection:
     random: RandomPart | None
     effects: EffectsPart | None
     anova: AnovaPart | None
+    means: MeansPart | None
     groups: tuple[LinesPart, ...]
     questions: QuestionsPart | None
     predictions: PredictionsPart | None
@@ -75,15 +77,16 @@ def fit_section(analysis: Analysis, result: FitResult) -> FitSection:
         None,
         None if separated else _coefficients(result),
         random_part(result),
-        effects_part(result, is_causal=analysis.spec.study == "experiment") if has_effects else None,
+        effects_part(result) if has_effects else None,
         anova_part(result) if has_anova else None,
+        means_part(result),
         tuple(lines_part(result, lines) for lines in read.group_lines) if is_usable else (),
         questions_part(result),
         predictions_part(result) if result.predictions else None,
     )
     if not result.parts:
         return section
-    both = two_parts(result, is_causal=analysis.spec.study == "experiment")
+    both = two_parts(result)
     return replace(section, equation=None, two_parts=both, coefficients=None, effects=None, groups=())
 
 

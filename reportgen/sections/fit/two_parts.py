@@ -26,21 +26,21 @@ class TwoParts:
     together: EffectsPart | None
 
 
-def two_parts(result: FitResult, *, is_causal: bool) -> TwoParts:
+def two_parts(result: FitResult) -> TwoParts:
     has_effects = result.model.has_estimates and bool(result.interpretation.effects)
     tables = zip(result.parts, ("coefficients", "zero-coefficients"), strict=True)
-    parts = tuple(_part(part, table, has_effects, is_causal) for part, table in tables)
+    parts = tuple(_part(part, table, has_effects) for part, table in tables)
     if not has_effects:
         return TwoParts(parts, None)
-    whole = effects_part(result, is_causal=is_causal)
+    whole = effects_part(result)
     preamble = tuple(name for name in whole.preamble if name not in ("by_deviance", "rates"))
     closing = tuple(name for name in whole.closing if name not in ("modifier", "intercept"))
     return TwoParts(parts, replace(whole, preamble=preamble, closing=closing))
 
 
-def _part(result: FitResult, table: str, has_effects: bool, is_causal: bool) -> ModelPart:
+def _part(result: FitResult, table: str, has_effects: bool) -> ModelPart:
     assert result.model.kind.part
-    items = effect_items(result, is_causal=is_causal) if has_effects and not result.is_wholly_separated else ()
+    items = effect_items(result) if has_effects and not result.is_wholly_separated else ()
     has_infinite = any(row.infinite for row in result.coefficients)
     return ModelPart(result.model.kind.part, table, result, tuple(map(_pointed_at_own_table, items)), has_infinite)
 

@@ -55,6 +55,25 @@ def type_two(inference: Inference) -> tuple[TermTest, ...]:
     return tuple(tests)
 
 
+@dataclass(frozen=True)
+class TermSize:
+    """A term's share of the variation that the other terms leave. ω² allows for chance, and is not let below zero."""
+
+    partial_eta_squared: float
+    partial_omega_squared: float
+
+
+def term_size(inference: Inference, test: RestrictionTest) -> TermSize | None:
+    """The size of a term from its sum of squares (Olejnik and Algina 2003). None where the model has no such sums."""
+    decomposition, fit, squares = inference.decomposition, inference.fit, test.change
+    if not decomposition or decomposition.measure != "squares" or not inference.can_test:
+        return None
+    if squares is None or not test.df:
+        return None
+    beyond_chance = max(squares - test.df * fit.dispersion, 0.0)
+    return TermSize(squares / (squares + fit.deviance), beyond_chance / (beyond_chance + fit.n * fit.dispersion))
+
+
 def sequential(inference: Inference) -> tuple[TermTest, ...]:
     """Tests each term after those written before it."""
     columns, identity = inference.model.design.term_columns, np.eye(inference.fit.rank)

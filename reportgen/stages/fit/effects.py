@@ -83,6 +83,10 @@ class Effect:
         return test
 
     @property
+    def column(self) -> str | None:
+        return self.predictor.column if self.predictor else None
+
+    @property
     def is_clear(self) -> bool:
         return self.test.rejects(self.alpha)
 

@@ -8,6 +8,7 @@ from reportgen.formula.design import DesignColumn
 from reportgen.formula.marginality import rests_on
 from reportgen.formula.syntax import column_names
 from reportgen.formula.terms import Term
+from reportgen.stages.fit.anova import rows_without
 from reportgen.stages.fit.effects import Contrast, Effect, find_effects
 from reportgen.stages.fit.group_lines import GroupLines, find_group_lines
 from reportgen.stages.fit.inference import Inference
@@ -80,6 +81,13 @@ class Interpretation:
         if len(self.effects) <= MOST_WORDED:
             return list(self.effects)
         return [effect for effect in self.effects if effect in self.clearest_first[:MOST_WORDED]]
+
+    def interact(self, column: str, other: str) -> bool:
+        """Whether the first column's effect clearly depends on something, and the terms that hold both are needed."""
+        if not any(effect.column == column and effect.is_moderated for effect in self.effects):
+            return False
+        terms = [term for term in self.inference.model.formula.terms if {column, other} <= set(term.columns)]
+        return bool(terms) and self.inference.test(rows_without(self.inference, terms)).rejects(self.alpha)
 
     @cached_property
     def group_lines(self) -> tuple[GroupLines, ...]:

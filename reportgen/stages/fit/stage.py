@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TypeVar
 
@@ -28,9 +28,11 @@ from reportgen.stages.fit.group_curves import GroupCurves, group_curves
 from reportgen.stages.fit.hypotheses import Hypothesis, judge_hypothesis
 from reportgen.stages.fit.inference import Inference
 from reportgen.stages.fit.interpretation import Interpretation
+from reportgen.stages.fit.means import MeansTable, marginal_means
 from reportgen.stages.fit.predictions import Prediction, predict
-from reportgen.stages.fit.predictors import Setting
+from reportgen.stages.fit.predictors import Grid, Setting
 from reportgen.stages.fit.random_effects import RandomEffects, random_effects
+from reportgen.stages.fit.roles import Roles, find_roles
 from reportgen.stats.negative_binomial import log_theta_variance
 
 Answer = TypeVar("Answer")
@@ -45,6 +47,7 @@ class FitResult:
     comparisons: tuple[NestedComparison, ...] = ()
     hypotheses: tuple[Hypothesis, ...] = ()
     predictions: tuple[Prediction, ...] = ()
+    roles: Roles = field(default_factory=Roles)
 
     @property
     def model(self) -> Model:
@@ -69,7 +72,7 @@ class FitResult:
     @cached_property
     def parts(self) -> tuple["FitResult", ...]:
         """The count part and the zero part of a two-part model. Others have none."""
-        return tuple(FitResult(Inference(part), self.alpha) for part in self.model.parts)
+        return tuple(FitResult(Inference(part), self.alpha, roles=self.roles) for part in self.model.parts)
 
     @cached_property
     def grades(self) -> GradeInference | None:
@@ -112,6 +115,10 @@ class FitResult:
     @cached_property
     def interpretation(self) -> Interpretation:
         return Interpretation(self.inference, self.alpha)
+
+    @cached_property
+    def means(self) -> tuple[MeansTable, ...]:
+        return marginal_means(self.interpretation, self.roles)
 
     @cached_property
     def comparable_coefficients(self) -> tuple[ComparableCoefficient, ...]:
@@ -161,7 +168,7 @@ class FitResult:
     @cached_property
     def allowing_overdispersion(self) -> "FitResult":
         """The same fit with its dispersion estimated."""
-        return FitResult(Inference(self.model.as_quasi()), self.alpha)
+        return FitResult(Inference(self.model.as_quasi()), self.alpha, roles=self.roles)
 
 
 def run_fit(model: Model, spec: Spec) -> FitResult:
@@ -174,4 +181,9 @@ def run_fit(model: Model, spec: Spec) -> FitResult:
 
     comparisons = each("compare", spec.fit.compare, lambda text: compare(model, text, spec))
     hypotheses = each("hypotheses", spec.fit.hypotheses, lambda text: judge_hypothesis(inference, text, spec.alpha))
-    return FitResult(inference, spec.alpha, tuple(comparisons), tuple(hypotheses), predict(inference, spec))
+    answers = tuple(comparisons), tuple(hypotheses), predict(inference, spec)
+    result = FitResult(inference, spec.alpha, *answers, find_roles(Grid(model), spec))
+    if spec.fit.means:
+        with spec.origin.blame("fit", "means"):
+            _ = result.means
+    return result

@@ -152,7 +152,8 @@ def test_one_unit_reads_as_english(unit, says):
 def test_levels_that_differ_from_each_other_but_not_from_the_reference():
     data = {"g": list("aaaabbbbcccc"), "y": [shift + e for shift in (0, -1, 1) for e in (-1, -0.5, 0.5, 1)]}
     # anova(lm(y ~ g)): F = 4.8, p = 0.038; both t tests have p = 0.156.
-    assert "Its levels do differ overall (p = 0.038)." in words(data, "y ~ g", "_learned")
+    assert "Its levels do differ overall (p = 0.038)." in words(data, "y ~ g")
+    assert "1 of the 3 pairs differs clearly: c is above b." in words(data, "y ~ g", "_learned")
     assert "overall" not in words("insects", "count ~ spray", "_learned")
 
 
