@@ -7,7 +7,7 @@ from typing import Literal
 from reportgen.kinds.kind import Assumption
 from reportgen.omitted import Omitted
 from reportgen.stages.checks.additivity import ADDITIVITY
-from reportgen.stages.checks.check import CheckResults, Test
+from reportgen.stages.checks.check import NO_LIMIT, CheckResults, Test
 from reportgen.stages.checks.curvature import CURVATURE, Bend
 from reportgen.stages.checks.lack_of_fit import LACK_OF_FIT
 from reportgen.stages.checks.masking import MASKING
@@ -56,6 +56,7 @@ class CheckTable:
     searched: int | None
     has_logged_predictors: bool
     outlier_family: str | None
+    favours_named_groups: bool
 
     @property
     def marked(self) -> list[int]:
@@ -93,6 +94,7 @@ def check_table(judgement: Judgement) -> CheckTable:
         pairs.searched if pairs and pairs.searched < pairs.predictors else None,
         any(step.check is SCALE and step.remedy.alongside for step in judgement.steps),
         outliers.evidence.quasi_family if (outliers := judgement.checks.results.of(OUTLIERS)) else None,
+        any(result.most_adjustment < NO_LIMIT for result in judgement.checks.made.values()),
     )
 
 

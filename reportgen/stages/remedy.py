@@ -13,6 +13,7 @@ from reportgen.stats.families import Family, Support, ZeroModel
 
 # A longer list would break up its sentence.
 MOST_CASES_NAMED = 10
+MOST_TERMS_NAMED = 3
 POWER_NAMES = {
     1: "untransformed value",
     0: "log",
@@ -93,6 +94,10 @@ class Remedy:
     def splits_slope(self) -> bool:
         """Whether a predictor's one coefficient becomes several."""
         return self.new is not None and is_call(self.new, "factor", "ns")
+
+    @property
+    def has_many_terms(self) -> bool:
+        return len(self.added) > MOST_TERMS_NAMED
 
     @property
     def has_many_cases(self) -> bool:

@@ -59,6 +59,21 @@ def likeness_beyond(values: Vector, groups: GroupedRows, other: GroupedRows) -> 
     return likeness(rest, groups, 1, other.count - 1)
 
 
+def slope_likeness(values: Vector, x: Vector, groups: GroupedRows) -> Likeness | None:
+    """The F test that the values have the same slope on x within every group."""
+    least = 1e-10 * float(x.var())
+    x, rest = x - groups.means(x)[groups.codes], values - groups.means(values)[groups.codes]
+    squares, products = groups.sums(x**2), groups.sums(x * rest)
+    varies = squares > least
+    df, df_within = int(varies.sum()) - 1, len(x) - groups.count - int(varies.sum())
+    if df < groups.count / 2 or df_within < 2:
+        return None
+    held, total = float(np.sum(products[varies] ** 2 / squares[varies])), float(rest @ rest)
+    between = max(held - float(products.sum()) ** 2 / float(squares.sum()), 0.0)
+    f = between / df / (max(total - held, 1e-12 * total, 1e-300) / df_within)
+    return Likeness(f, df, df_within, f_p_value(f, df, df_within), between / max(total, 1e-300))
+
+
 def confirmed(found: Likeness, values: Vector, groups: GroupedRows) -> Likeness:
     """The test with the larger of its p-value and one that assumes no distribution, nor an equal variance.
 

@@ -17,6 +17,8 @@ Evidence = TypeVar("Evidence")
 
 # The customary level. Under it a check steers what is plotted or quoted, whatever alpha is.
 HINT = 0.05
+# More than there will ever be checks.
+NO_LIMIT = 1e6
 # A standard error that is out by this ratio makes a 95% interval cover 91% of the time.
 ERROR_RATIO_THAT_MATTERS = 1.15
 
@@ -61,7 +63,7 @@ class CheckResult(Generic[Evidence]):
 
     `matters` says whether mending the departure would change what a reader quotes, however small its p-value.
     `customary_p` is that of a test that readers will run for themselves: it can earn a note, never a warning.
-    `terms` and `cases` are those at fault.
+    `terms` and `cases` are those at fault. `most_adjustment` limits the factor by which Holm's method raises `p_value`.
     """
 
     lead: Test
@@ -72,6 +74,7 @@ class CheckResult(Generic[Evidence]):
     customary_p: float = 1.0
     terms: tuple[str, ...] = ()
     cases: tuple[int, ...] = ()
+    most_adjustment: float = NO_LIMIT
 
     @property
     def least_p(self) -> float:

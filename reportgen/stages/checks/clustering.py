@@ -1,7 +1,7 @@
 """Do the rows come in groups whose errors are alike?"""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from reportgen.model.model import Model
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
 from reportgen.stages.checks.additions import LARGE_SHARE
-from reportgen.stages.checks.check import Check, CheckResult, Offer, Priority, Situation, Test
+from reportgen.stages.checks.check import NO_LIMIT, Check, CheckResult, Offer, Priority, Situation, Test
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stages.checks.group_search import GroupSearch, TestedGrouping
 from reportgen.stages.checks.spare_groupings import Grouping, spare_groupings
@@ -24,21 +24,26 @@ from reportgen.stats.group_likeness import error_ratios
 
 # A standard error that is out by this ratio makes a 95% interval cover 92.5% of the time.
 RATIO_THAT_MATTERS = 1.1
-# A choice: a second grouping with more levels than this is too many coefficients for a factor.
+# A column called block or subject is likelier than most faults to be real, so it has a third of alpha. A choice.
+NAMED_ADJUSTMENT = 3
+# A choice: a grouping with more levels than this is too many coefficients for a factor.
 MOST_LEVELS = 60
+# The customary least number of groups from which to estimate their variance.
+FEWEST_RANDOM = 5
 
 
 @dataclass(frozen=True, eq=False)
 class Clustering:
     """The groups whose residuals are most alike, and any `second` grouping that adds to them.
 
-    `plots` are the cells of a few blocks with one of the model's factors, if those are alike too.
+    Effects may vary between the groups too: a factor's in `plots`, the cells that it makes with them, or `slopes`.
     """
 
     grouping: Grouping
     share: float
-    second: Grouping | None
-    plots: Grouping | None
+    second: Grouping | None = None
+    plots: Grouping | None = None
+    slopes: tuple[Node, ...] = ()
 
     @property
     def count(self) -> int:
@@ -58,13 +63,18 @@ def check_clustering(checked: CheckedFit, spec: Spec) -> CheckResult[Clustering]
         return Omitted("no column that the model leaves out marks groups of rows")
     found = search.finest()
     likeness, p_value = found.likeness, search.tested[0].p_value
-    second = search.second(found) if p_value < spec.alpha else None
-    plots = search.plots(found) if p_value < spec.alpha and found.grouping.is_few else None
     df = (round(likeness.df, 1), round(likeness.df_within, 1))
     test = Test("groups", "Between groups", "F", likeness.statistic, likeness.p_value, df, (found.grouping.name,))
-    evidence = Clustering(found.grouping, likeness.share, second.grouping if second else None, plots)
+    evidence = Clustering(found.grouping, likeness.share)
+    if p_value < spec.alpha:
+        second = search.second(found)
+        evidence = replace(evidence, second=second.grouping if second else None)
+        if found.groups.count >= FEWEST_RANDOM:
+            plots = search.plots(found) if found.grouping.is_few else None
+            evidence = replace(evidence, plots=plots, slopes=search.slopes(found))
     matters = p_value < spec.alpha and _matters(found, checked.model)
-    return CheckResult(test, (test,), p_value, matters, evidence, terms=found.grouping.names)
+    limit = NAMED_ADJUSTMENT if search.tested[0].grouping.is_named else NO_LIMIT
+    return CheckResult(test, (test,), p_value, matters, evidence, terms=found.grouping.names, most_adjustment=limit)
 
 
 def _matters(found: TestedGrouping, model: Model) -> bool:
@@ -86,10 +96,13 @@ def _allow_for_groups(result: CheckResult[Clustering], situation: Situation) -> 
     factor = factor if wants_factor and _can_be_factor(grouping, model) else []
     cluster = [Remedy(RemedyKind.CLUSTER, grouping.names, cluster=found.outermost.names)]
     cluster = [] if is_across or model.formula.random else cluster
-    random = [Remedy(RemedyKind.RANDOM, grouping.names, random=_random_terms(found, model))]
+    mixed = dict.fromkeys(_random_terms(each, model) for each in (found, replace(found, slopes=())))
+    random = [Remedy(RemedyKind.RANDOM, grouping.names, random=terms) for terms in mixed]
     ranked = cluster + random if cluster and _bears_clustering(cluster[0], model) else random + cluster
-    suits_factor = not found.plots and can_predict_with(grouping.names, situation.spec)
-    ranked = factor + ranked if suits_factor else [*random, *factor, *cluster] if factor else ranked
+    varies = grouping.is_few and (found.plots or found.slopes)
+    if factor:
+        suits = model.formula.terms and not varies and can_predict_with(grouping.names, situation.spec)
+        ranked = factor + ranked if suits else random + factor + cluster
     return (Offer(remedy, 0) for remedy in ranked)
 
 
@@ -107,11 +120,9 @@ def _bears_clustering(remedy: Remedy, model: Model) -> bool:
 
 def _random_terms(found: Clustering, model: Model) -> tuple[RandomTerm, ...]:
     """An intercept for each grouping that was found, and for any on which the errors were clustered."""
-    groupings = (
-        model.frame.cluster_names,
-        *(each.names for each in (found.grouping, found.plots, found.second) if each),
-    )
-    return tuple(dict.fromkeys(RandomTerm(_joined(names)) for names in groupings if names))
+    others = (model.frame.cluster_names, *(each.names for each in (found.plots, found.second) if each))
+    own = RandomTerm(_joined(found.grouping.names), tuple(Term((slope,)) for slope in found.slopes))
+    return own, *dict.fromkeys(RandomTerm(_joined(names)) for names in others if names)
 
 
 def _joined(names: tuple[str, ...]) -> Node:

@@ -8,9 +8,15 @@ import numpy as np
 
 from reportgen.arrays import Vector
 from reportgen.data.table import Factor
-from reportgen.formula.syntax import column_names
+from reportgen.formula.syntax import Node, column_names
+from reportgen.model.frame import keys_of
 from reportgen.model.model import Model
-from reportgen.stages.checks.spare_groupings import Grouping, is_derived, spare_groupings, table_groupings
+from reportgen.stages.checks.spare_groupings import (
+    Grouping,
+    gives_the_response,
+    is_derived,
+    spare_groupings,
+)
 from reportgen.stats.clusters import basis
 from reportgen.stats.group_likeness import (
     Likeness,
@@ -18,6 +24,7 @@ from reportgen.stats.group_likeness import (
     confirmed_for_skew,
     likeness,
     likeness_beyond,
+    slope_likeness,
     spent_between,
     tamed,
 )
@@ -29,6 +36,9 @@ MOST_EXAMINED = 6
 MOST_PAIRED = 4
 # A choice: the level at which one grouping is held to add to another.
 ADDS_BELOW = 0.01
+# A choice: an effect that varies between groups is kept on weak evidence, as leaving it out makes errors too small.
+KEEP_BELOW = 0.05
+MOST_SLOPES = 2
 # Choices: with more than this excess kurtosis, among so many cases, the F test's far tail is not trusted alone.
 HEAVY_TAILS, FEWEST_TO_CONFIRM = 1.0, 40
 # The degree of the curve by which a quantity may act. A choice.
@@ -94,12 +104,10 @@ class GroupSearch:
     def second(self, first: TestedGrouping) -> TestedGrouping | None:
         """A grouping around the first or across it, with its likeness beyond the first's."""
         others = [each for each in self.tested if not each.groups.lies_within(first.groups)]
-        others = [each for each in others if each.grouping.is_named or not each.grouping.is_few]
+        others = [each for each in others if each.grouping.is_named or each.grouping.is_label]
         for other in sorted(others, key=lambda each: not first.groups.lies_within(each.groups)):
             beyond = likeness_beyond(self.values, other.groups, first.groups)
-            is_trait = other.grouping.numbers is not None and not other.grouping.is_named
-            level = 5 * ADDS_BELOW if other.grouping.is_named else ADDS_BELOW / other.choices
-            if beyond and beyond.p_value < level and not (is_trait and first.groups.lies_within(other.groups)):
+            if beyond and beyond.p_value < (5 * ADDS_BELOW if other.grouping.is_named else ADDS_BELOW / other.choices):
                 return replace(other, likeness=beyond)
         return None
 
@@ -110,22 +118,40 @@ class GroupSearch:
         for factor in self._factors:
             cells, spent = blocks.groups.crossed_with(factor.groups), blocks.groups.count + factor.groups.count - 1
             beyond = likeness(rest, cells, spent, max(self.model.fit.rank - factor.groups.count, 0))
-            if beyond and beyond.p_value * len(self._factors) < 5 * ADDS_BELOW:
+            if beyond and beyond.p_value < KEEP_BELOW:
                 found.append((beyond.p_value, Grouping((*blocks.grouping.names, *factor.names), cells, "groups")))
         return min(found, key=lambda each: each[0])[1] if found else None
 
     @cached_property
     def _factors(self) -> list[Grouping]:
-        """The first few of the model's own factors."""
-        model, known = self.model, table_groupings(self.model.frame.table)
-        as_factors = {
-            name
-            for node, value in model.design.values.items()
-            if isinstance(value, Factor)
-            for name in column_names(node)
-        }
-        own = [known[name] for name in model.formula.predictor_columns if name in known]
-        return [each for each in own if each.name in as_factors or each.groups.count == 2][:MOST_PAIRED]
+        """The first few of the model's own factors, and of its predictors with two values."""
+        found: list[Grouping] = []
+        for node, value in self.model.design.values.items():
+            names = column_names(node)
+            if (
+                node in self.model.formula.variables
+                and len(names) == 1
+                and len(found) < MOST_PAIRED
+                and _is_category(value)
+            ):
+                found.append(Grouping(names, GroupedRows.of(keys_of(self.model.frame.columns[names[0]])), "nothing"))
+        return found
+
+    def slopes(self, first: TestedGrouping) -> tuple[Node, ...]:
+        """The numeric predictors whose slopes differ most between the groups."""
+        model, found = self.model, []
+        for term in model.formula.terms[:MOST_EXAMINED]:
+            value = model.design.values[term.variables[0]]
+            if (
+                len(term.variables) == 1
+                and isinstance(value, np.ndarray)
+                and value.ndim == 1
+                and not _is_category(value)
+            ):
+                differ = slope_likeness(self.values, value, first.groups)
+                if differ and differ.p_value < KEEP_BELOW:
+                    found.append((differ.p_value, term.variables[0]))
+        return tuple(node for _, node in sorted(found, key=lambda each: each[0])[:MOST_SLOPES])
 
     def _adds(self, inner: TestedGrouping, outer: TestedGrouping) -> bool:
         beyond = likeness_beyond(self.values, inner.groups, outer.groups)
@@ -167,7 +193,8 @@ class GroupSearch:
 
     def _restarting(self) -> Iterator[TestedGrouping]:
         """Ids that start again inside another column: the pairs differ, and the id alone says nothing beyond them."""
-        model, ids = self.model, [each for each in self.spare if each.is_named][:MOST_PAIRED]
+        model, named = self.model, [each for each in self.spare if each.is_named][:MOST_PAIRED]
+        ids = [each for each in named if not gives_the_response(each, model)]
         if not ids or model.groups is not None:
             return
         outers = [*ids, *self._factors]
@@ -183,3 +210,9 @@ class GroupSearch:
                     beyond_id = likeness_beyond(self.values, cells, inner.groups)
                     if beyond_id and beyond_id.p_value < ADDS_BELOW and (found := self._test(pair)):
                         yield TestedGrouping(pair, found, 2 * len(ids) * len(outers))
+
+
+def _is_category(value: object) -> bool:
+    if isinstance(value, np.ndarray):
+        return value.ndim == 1 and bool(((value == value.min()) | (value == value.max())).all())
+    return isinstance(value, Factor)

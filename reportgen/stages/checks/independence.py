@@ -7,6 +7,8 @@ from typing import Literal
 import numpy as np
 
 from reportgen.kinds.kind import Assumption
+from reportgen.model.frame import keys_of
+from reportgen.model.model import Model
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
 from reportgen.stages.checks.check import ERROR_RATIO_THAT_MATTERS, Check, CheckResult, Offer, Priority, Situation, Test
@@ -67,6 +69,15 @@ def durbin_watson_in_file_order(checked: CheckedFit) -> Test:
     return Test("durbin_watson", "Durbin–Watson", "d", durbin_watson(checked.fit.deviance_residuals), None)
 
 
+def _lies_within_clusters(model: Model) -> bool:
+    """Whether time passes mainly inside the clusters: most neighbours share one, or share a time, as in a panel."""
+    groups, order, name = model.frame.groups, model.frame.order, model.frame.order_name
+    if groups is None or order is None or name is None:
+        return False
+    times = keys_of(model.frame.table.column(name))[order]
+    return bool(np.mean((np.diff(groups.codes[order]) == 0) | (np.diff(times) == 0)) >= 0.5)
+
+
 def _use_newey_west(result: CheckResult[Autocorrelation], situation: Situation) -> Iterator[Offer]:
     yield Offer(Remedy(RemedyKind.ERRORS, errors="HAC"), 0)
 
@@ -82,5 +93,5 @@ INDEPENDENCE: Check[Autocorrelation] = Check(
     run=check_independence,
     remedies=_use_newey_west,
     allow_for=lambda checked, result: decorrelated(checked),
-    is_allowed_for=lambda model: model.options.errors == "HAC",
+    is_allowed_for=lambda model: model.options.errors == "HAC" or _lies_within_clusters(model),
 )

@@ -152,19 +152,20 @@ def season_columns(season: Season, model: Model) -> Iterator[str]:
 
 
 def _cycle_terms(season: Season, model: Model) -> list[str]:
-    """Waves, and a factor of the position where the order is in whole numbers; the plainer first."""
+    """Waves, and a factor of the position where the order is in whole numbers or quarters; the plainer first."""
     name = model.frame.order_name or ""
     column, length = model.frame.table.column(name), f"{season.length:g}"
     time = (
         Name(name).source if isinstance(column, Numeric) and not column.is_date else f"as.numeric({Name(name).source})"
     )
+    divided = "" if length == "1" else f" / {length}"
     waves = " + ".join(
-        f"{wave}({2 * k} * pi * {time} / {length})"
+        f"{wave}({2 * k} * pi * {time}{divided})"
         for k in range(1, season.harmonics + 1)
         for wave in ("sin", "cos")
         if 2 * k < season.period or wave == "cos"
     )
-    is_counted = season.is_whole and season.timeline.step.is_integer() and not (keys_of(column) % 1 > 0).any()
+    is_counted = season.is_whole and (4 * season.timeline.step).is_integer() and not (4 * keys_of(column) % 1 > 0).any()
     if not is_counted or season.period > 2 * LONGEST_BY_POSITION:
         return [waves]
     factor = f"factor({time} %% {length})"

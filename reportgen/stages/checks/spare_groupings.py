@@ -55,6 +55,11 @@ class Grouping:
     def is_few(self) -> bool:
         return self.groups.count < FEWEST_GROUPS
 
+    @property
+    def is_label(self) -> bool:
+        """Whether its many values are plainly no quantity, being text or a calendar's."""
+        return not self.is_few and (self.numbers is None or self.naming == "calendar")
+
     @cached_property
     def is_balanced(self) -> bool:
         return not np.ptp(self.groups.sizes)
@@ -134,6 +139,8 @@ def _naming(name: str, column: Column) -> Naming:
 def is_derived(grouping: Grouping, model: Model) -> bool:
     """Whether the column only cuts up or renames the response, a predictor or the order of collection."""
     groups, frame = grouping.groups, model.frame
+    if gives_the_response(grouping, model):
+        return True
     if grouping.is_named:
         return False
     names = [*model.formula.columns, *filter(None, [frame.order_name])]
@@ -147,11 +154,22 @@ def is_derived(grouping: Grouping, model: Model) -> bool:
     return is_designed and len(model.formula.terms) > 0 and GroupedRows(predictor_groups(model)).lies_within(groups)
 
 
+def gives_the_response(grouping: Grouping, model: Model) -> bool:
+    """Whether the response is a coarser form of the column, as "yes" and "perhaps" may both count as 1."""
+    lows, highs = grouping.groups.ranges(model.fit.problem.y)
+    steps = np.diff(lows)
+    is_cut = grouping.numbers is not None and not grouping.is_named and ((steps >= 0).all() or (steps <= 0).all())
+    return bool((lows == highs).all() and (grouping.is_few or is_cut))
+
+
 def _bins(groups: GroupedRows, values: Vector, *, even_singly: bool) -> bool:
     """Whether each group has a stretch of the values to itself. A trait of true groups gives each a single value."""
     lows, highs = groups.ranges(values)
-    order = np.argsort(lows)
-    return bool((highs[order][:-1] < lows[order][1:]).all() and (even_singly or (highs > lows).any()))
+    order = np.lexsort((highs, lows))
+    gaps = lows[order][1:] - highs[order][:-1]
+    if not (highs > lows).any():
+        return even_singly and bool((gaps > 0).all())
+    return bool((gaps >= 0).all() if even_singly else (gaps > 0).all())
 
 
 def _is_monotone(grouping: Grouping, values: Vector) -> bool:

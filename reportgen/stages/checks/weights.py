@@ -19,7 +19,7 @@ from reportgen.stats.clustered import design_based_covariance
 from reportgen.stats.unequal_variance import spread_trend
 
 SURVEY_NAME = re.compile(
-    r"survey|svy|sampl(e|ing)[ _.]?w|^[ph]w(ei)?g?h?t|(per|hh|fin|final|pop)[ _.]?w(ei)?g?h?t|^wt(int|mec)|^ipt?w"
+    r"survey|svy|sampl(e|ing)[ _.]?w|^pw$|^[ph]w(ei)?g?h?t|(per|hh|fin|final|pop)[ _.]?w(ei)?g?h?t|^wt(int|mec)|^ipt?w"
 )
 COUNT_NAME = re.compile(r"freq|count|^n$|^n[ _.]|^num|cases|trials|total|size")
 # Choices: a survey's weights are at least this large on average, among at least so many rows.
@@ -91,7 +91,7 @@ def check_weights(checked: CheckedFit, spec: Spec) -> CheckResult[SurveyWeights]
     are_counts = _are_read_as_counts(model)
     could_count = are_counts and not is_fractional(weights).any()
     evidence = SurveyWeights(sign, fit.n, float(weights.sum()), are_counts, "frequency" if could_count else "precision")
-    return CheckResult(test, (test,), float(not matters), matters, evidence, terms=(model.options.weights or "",))
+    return CheckResult(test, (test,), 0.0, matters, evidence, terms=(model.options.weights or "",))
 
 
 def _declare_sampling(result: CheckResult[SurveyWeights], situation: Situation) -> Iterator[Offer]:
@@ -108,5 +108,6 @@ WEIGHTS: Check[SurveyWeights] = Check(
     assumption=Assumption.INDEPENDENCE,
     run=check_weights,
     remedies=_declare_sampling,
+    rests_on_a_test=False,
     needs=lambda model: survey_sign(model) is not None,
 )

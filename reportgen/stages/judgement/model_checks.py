@@ -51,7 +51,8 @@ class ModelChecks:
     def adjusted(self) -> dict[AnyCheck, float]:
         """Holm's adjusted p-values. A check not made keeps its share of alpha, as a margin for approximate tests."""
         p_values = [result.p_value for result in self.made.values()]
-        return dict(zip(self.made, holm(p_values + [1.0] * (len(self.suited) - len(p_values))), strict=False))
+        adjusted = zip(self.made.items(), holm(p_values + [1.0] * (len(self.suited) - len(p_values))), strict=False)
+        return {check: min(p, result.p_value * result.most_adjustment) for (check, result), p in adjusted}
 
     @cached_property
     def signalled(self) -> tuple[AnyCheck, ...]:
