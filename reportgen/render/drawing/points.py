@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -80,14 +81,19 @@ class Points:
     def extent(self) -> Extent:
         return self.x, self.y
 
+    @cached_property
+    def _count(self) -> int:
+        """How many points have a place. A figure leaves a case out by giving it none."""
+        return int(np.count_nonzero(np.isfinite(floats(self.x))))
+
     def is_dense(self, canvas: Canvas) -> bool:
         left, top, right, bottom = canvas.box
-        return np.size(self.x) > min(MOST_POINTS, (right - left) * (bottom - top) / PIXELS_FOR_EACH_POINT)
+        return self._count > min(MOST_POINTS, (right - left) * (bottom - top) / PIXELS_FOR_EACH_POINT)
 
     def series(self, canvas: Canvas) -> Iterator[MarkerSeries]:
         """The points by group or by size, with markers that shrink as they grow many."""
         x, y = np.broadcast_arrays(floats(self.x), floats(self.y))
-        diameter = svg.MARKER if len(x) <= svg.CROWD else 3.4 if len(x) <= 500 else 2.4
+        diameter = svg.MARKER if self._count <= svg.CROWD else 3.4 if self._count <= 500 else 2.4
         diameter *= 1 if canvas.box.right - canvas.box.left > NARROW_PANEL else 0.75
         if self.groups is not None and 0 < len(self.names) <= MOST_SERIES:
             for code, name in enumerate(self.names):

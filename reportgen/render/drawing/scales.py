@@ -17,6 +17,8 @@ Ticks: TypeAlias = list[tuple[float, str]]
 
 PADDING = 0.05
 FAR_OUTSIDE = 1e6
+# An axis within this range may well show years, which take no comma.
+YEARS = (1500, 2200)
 _DATE_UNITS = (("Y", 365.25), ("M", 30.44), ("D", 1.0))
 
 
@@ -90,6 +92,8 @@ def _number_ticks(span: Span, count: int, integer: bool) -> Ticks:
     values, step = _round_values(span, count, 1 if integer else 0)
     decimals = -math.floor(math.log10(step) + 1e-9)
     largest = max(abs(span[0]), abs(span[1]))
+    if YEARS[0] <= span[0] and span[1] <= YEARS[1]:
+        return [(value, f"{value:.{max(decimals, 0)}f}") for value in values]
     if 1e-4 < largest < 1e7:
         return [(value, fixed(value, max(decimals, 0))) for value in values]
     digits = max(math.floor(math.log10(largest)) + decimals + 1, 1)

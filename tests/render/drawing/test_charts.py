@@ -156,3 +156,13 @@ def test_text_stays_text():
     drawn = draw(Figure([Panel(marks, Axis(name, [name]), name, name)])).whole()
     assert not elements(drawn, "b")
     assert {text.text.strip() for text in elements(drawn, "text")} >= {name[:-1]}
+
+
+def test_years_take_no_comma():
+    assert [label for _, label in ticks_of(Axis(), (1929, 1952), 2)] == ["1930", "1940", "1950"]
+    assert ticks_of(Axis(), (0, 2100), 2)[-1][1] == "2,000"
+
+
+def test_cases_without_a_place_do_not_make_a_plot_crowded():
+    x = np.where(np.arange(5000) < 600, np.arange(5000), np.nan)
+    assert not draw(Figure([Panel([Points(x, np.ones(5000))])])).shows_density
