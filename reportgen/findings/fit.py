@@ -130,7 +130,7 @@ def _failed_fit(model: Model, alpha: float) -> Iterator[Finding]:
 
 
 def _link_evidence(model: Model) -> LinkEvidence:
-    is_share = model.response.event is not None
+    is_share = model.response.event is not None or model.family.is_ordinal
     is_bounded = math.isfinite(model.family.distribution.mean_range[0])
     is_safe = model.family.link_name in (("logit", "probit", "cloglog") if is_share else ("log",))
     safe_link = None if is_safe or not is_bounded else "logit" if is_share else "log"
@@ -140,7 +140,7 @@ def _link_evidence(model: Model) -> LinkEvidence:
 def _separation(model: Model, separation: Separation) -> Finding:
     terms, infinite = separating_terms(model, separation), separation.columns.tolist()
     finite = set(model.fit.kept[model.formula.intercept :].tolist()) - set(infinite)
-    names = tuple(model.design.names[column] for column in infinite)
+    names = tuple(model.design.names[column] for column in infinite if column or not model.family.is_ordinal)
     count, cells = int(separation.rows.sum()), pure_cells(model, separation, terms)
     evidence = SeparationEvidence(separation.is_complete, count, cells, names, bool(finite))
     return Finding("fit.separation", Severity.PROBLEM, terms=tuple(map(str, terms)), evidence=evidence)

@@ -46,6 +46,11 @@ class Response:
     def is_binary(self) -> bool:
         return self.event is not None and bool(((self.values == 0) | (self.values == 1)).all())
 
+    def grade_of(self, value: float) -> str:
+        """The label of one of an ordinal response's values."""
+        assert self.grades
+        return self.grades.labels[int(np.searchsorted(np.unique(self.values), value))]
+
     @property
     def is_tabulated(self) -> bool:
         """Whether a row of the data stands for several cases, and so cannot be judged as one."""

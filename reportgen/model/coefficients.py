@@ -53,7 +53,13 @@ def coefficient_table(model: Model, alpha: float) -> tuple[Coefficient, ...]:
 
 
 def every_coefficient(model: Model, alpha: float) -> tuple[Coefficient, ...]:
-    """The table, and after it the rows of any zero part, each named as such."""
+    """The table, and after it the rows of any zero part, each named as such.
+
+    An ordinal model's intercept is left blank: it stands for a threshold, and in another fit perhaps for another.
+    """
+    if model.family.is_ordinal:
+        intercept, *slopes = coefficient_table(model, alpha)
+        return (Coefficient(intercept.term), *slopes)
     zero_rows = (row for part in model.parts[1:] for row in coefficient_table(part, alpha))
     return (*coefficient_table(model, alpha), *(replace(row, term=row.term + ZERO_PART) for row in zero_rows))
 

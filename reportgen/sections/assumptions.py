@@ -15,6 +15,7 @@ from reportgen.stages.checks.curvature import CURVATURE
 from reportgen.stages.checks.dispersion import DISPERSION
 from reportgen.stages.checks.independence import INDEPENDENCE
 from reportgen.stages.checks.link import LINK
+from reportgen.stages.checks.proportional_odds import PROPORTIONAL_ODDS, Proportionality
 from reportgen.stages.checks.seasons import SEASONS
 from reportgen.stages.checks.variance import VARIANCE
 from reportgen.stages.fit.inference import Inference
@@ -125,6 +126,7 @@ class AssumptionsSection:
     overdispersed: QuasiComparison | None
     residuals: ResidualPlots
     partial: PartialPlots
+    proportionality: Proportionality | None
     groups: GroupPlot | None
     series: SeriesPlot | None
 
@@ -140,6 +142,7 @@ def assumptions_section(analysis: Analysis) -> AssumptionsSection:
         _quasi_comparison(analysis, judgement),
         _residual_plots(stage, judgement),
         _partial_plots(stage, analysis.spec.alpha),
+        across.evidence if (across := stage.checks.of(PROPORTIONAL_ODDS)) else None,
         _group_plot(judgement.checks),
         _series_plot(judgement.checks),
     )

@@ -3,7 +3,10 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
+import numpy as np
+
 from reportgen.findings.remarks import applicable
+from reportgen.model.model import Model
 from reportgen.pipeline import Analysis
 from reportgen.sections.eda_distances import DistancesPart, distances_part
 from reportgen.sections.eda_groups import GroupsPart, groups_part
@@ -16,8 +19,8 @@ from reportgen.stats.families import Support
 MOST_DATES = 3
 
 OverviewRemark: TypeAlias = Literal[
-    "all_cases", "some_cases", "none_missing", "event_count", "mean_share", "pooled_share", "pooled_rate", "zeros",
-    "dates", "constants", "weights_ignored", "weights_in_shares",
+    "all_cases", "some_cases", "repeated", "none_missing", "event_count", "mean_share", "pooled_share", "pooled_rate",
+    "zeros", "grades", "scored",    "dates", "constants", "weights_ignored", "weights_in_shares",
 ]  # fmt: skip
 
 
@@ -27,6 +30,7 @@ class EdaSection:
 
     remarks: tuple[OverviewRemark, ...]
     has_whole_weights: bool
+    grades: tuple[tuple[str, int], ...]
     dates: tuple[Variable, ...]
     constants: tuple[str, ...]
     unsummarized: int
@@ -36,6 +40,12 @@ class EdaSection:
     distances: DistancesPart | None
 
 
+def _grade_counts(model: Model) -> tuple[tuple[str, int], ...]:
+    if (grades := model.response.grades) is None:
+        return ()
+    return tuple(zip(grades.labels, np.unique(model.response.values, return_counts=True)[1].tolist(), strict=True))
+
+
 def eda_section(analysis: Analysis) -> EdaSection:
     eda, model = analysis.eda, analysis.model
     assert isinstance(eda, EdaResult)
@@ -43,17 +53,21 @@ def eda_section(analysis: Analysis) -> EdaSection:
     is_share, weights = response.kind == "share", model.frame.weights is not None
     dates = tuple(variable for variable in eda.variables if variable.is_date)
     constants = tuple(variable.name for variable in eda.variables if not variable.varies)
+    grades, is_repeated = _grade_counts(model), model.options.weights_are == "frequency"
     return EdaSection(
         remarks=applicable(
             {
-                "all_cases": uses_all,
-                "some_cases": not uses_all,
+                "all_cases": uses_all and not is_repeated,
+                "some_cases": not uses_all and not is_repeated,
+                "repeated": is_repeated,
                 "none_missing": not model.frame.dropped.missing_by_column,
                 "event_count": is_share and response.is_unweighted and response.event,
                 "mean_share": is_share and response.is_unweighted and not response.event,
                 "pooled_share": is_share and not response.is_unweighted,
                 "pooled_rate": response.kind == "rate",
                 "zeros": model.family.support is Support.COUNT and response.zeros,
+                "grades": grades,
+                "scored": model.response.grades and model.response.grades.order != "numbers",
                 "dates": dates,
                 "constants": constants,
                 "weights_ignored": weights and not is_share,
@@ -61,6 +75,7 @@ def eda_section(analysis: Analysis) -> EdaSection:
             }
         ),
         has_whole_weights=response.total_weight.is_integer(),
+        grades=grades,
         dates=dates[:MOST_DATES],
         constants=constants,
         unsummarized=len(eda.variables) - len(dates) - len(eda.summarized),

@@ -38,7 +38,7 @@ def _prediction(prediction: Prediction) -> dict[str, Any]:
         **_forecast(prediction.forecast),
         "original_scale": original and _forecast(original),
         "extrapolation": prediction.is_extrapolation,
-    }
+    } | ({"grades": [vars(each) for each in prediction.grades]} if prediction.grades else {})
 
 
 def _summary(result: FitResult) -> dict[str, Any]:

@@ -93,7 +93,9 @@ def distribution(analysis: "Analysis") -> Figure:
     scores = quantile_residuals(fit)
     spread: list[Mark] = [Rule(y=0), Points(fit.eta, scores), Line(*smooth(fit.eta, scores), style="accent")]
     bins = binned(fit, fit.mu, CALIBRATION_BINS)
-    low, high = fit.family.distribution.mean_range
+    low, high = (
+        (fit.problem.y.min(), fit.problem.y.max()) if fit.family.is_ordinal else fit.family.distribution.mean_range
+    )
     limits = np.clip(bins.observed - bins.margin, low, high), np.clip(bins.observed + bins.margin, low, high)
     calibration: list[Mark] = [Rule(slope=1, y=0), Intervals(bins.expected, bins.observed, *limits, horizontal=False)]
     kind = "share" if analysis.model.response.event else "mean"

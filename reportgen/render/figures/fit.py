@@ -9,6 +9,7 @@ from reportgen.arrays import Vector
 from reportgen.render.drawing import Axis, Band, Figure, Intervals, Line, Panel, Points, Rule
 from reportgen.render.drawing.chart import Mark
 from reportgen.render.drawing.palette import Style
+from reportgen.render.figures.grades import grades
 from reportgen.render.figures.groups import caterpillar, own_lines
 from reportgen.render.figures.means import means
 from reportgen.render.names import variable_label, variable_title
@@ -21,7 +22,7 @@ from reportgen.stages.fit.stage import FitResult
 if TYPE_CHECKING:
     from reportgen.pipeline import Analysis
 
-__all__ = ["caterpillar", "coefficients", "effects", "means", "own_lines"]
+__all__ = ["caterpillar", "coefficients", "effects", "grades", "means", "own_lines"]
 
 # Choices of layout: the share of a level's slot that its groups spread over, and a panel's height.
 DODGE = 0.5

@@ -41,6 +41,9 @@ class ResidualPanels:
         self.are_normal = Assumption.NORMAL_ERRORS in model.assumptions
         self._title = f"{word.capitalize()} residual"
         self._residuals = standardized_residuals(model.fit)
+        if model.family.is_ordinal:
+            # Any other residual lies in a band for each grade. These are surrogate residuals (Liu and Zhang 2018).
+            self._title, self._residuals = "Quantile residual", quantile_residuals(model.fit)
 
     def against_fitted(self, title: str = "") -> Panel:
         fit = self._model.fit

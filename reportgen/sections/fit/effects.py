@@ -188,7 +188,7 @@ def _is_tabled(result: FitResult, effect: Effect) -> bool:
 def _closing(result: FitResult) -> tuple[Closing, ...]:
     read = result.interpretation
     is_crossed = any(effect.moderators for effect in read.worded) and read.lower_terms
-    has_intercept = result.model.formula.intercept and result.coefficients[0].estimate is not None
+    has_intercept = result.model.formula.intercept and not result.grades and result.coefficients[0].estimate is not None
     conditions: dict[Closing, object] = {
         "conditional": is_crossed,
         "modifier": is_crossed and read.modifiers,

@@ -1,7 +1,7 @@
 """The brief layout's one table."""
 
 from dataclasses import dataclass
-from itertools import cycle
+from itertools import cycle, islice
 
 from reportgen.model.coefficients import Coefficient, every_coefficient
 from reportgen.pipeline import Analysis
@@ -27,13 +27,17 @@ def estimates_section(analysis: Analysis, own: FitResult) -> EstimatesSection | 
     result = trusted_fit(analysis, own)
     design, stretches = result.model.design, stretches_of(result.model)
     every = every_coefficient(result.model, result.alpha) if result.parts else result.coefficients
-    plain = (row for row, column in zip(every, cycle(design.columns)) if column.term not in design.spline_terms)
+    plain = (
+        row
+        for row, column in islice(zip(every, cycle(design.columns)), result.first_shown, None)
+        if column.term not in design.spline_terms
+    )
     rows = tuple(
         row for row in (*plain, *stretch_table(stretches, result.model, result.alpha)) if row.estimate is not None
     )
     if not rows or not result.model.has_estimates:
         return None
-    tested = [row for row in rows[result.model.formula.intercept :] if row.p_value is not None]
+    tested = [row for row in rows[result.model.formula.intercept - result.first_shown :] if row.p_value is not None]
     if len(rows) <= MOST_ROWS or not tested:
         return EstimatesSection(rows, None, result is not own)
     tested.sort(key=lambda row: row.p_value or 0.0)

@@ -22,6 +22,7 @@ PointRemark = Literal["matters_as_a_whole", "depends", "no_sign_it_depends"]
 Obstacle = Literal["unconverged", "all_zero", "separated", "no_predictors", "constant", "exact"]
 LearnedRemark = Literal[
     "others_fixed",
+    "in_probabilities",
     "also_clear",
     "untestable",
     "mixed",
@@ -99,6 +100,7 @@ def learned_section(analysis: Analysis, own: FitResult) -> LearnedSection:
     section = _with_predictors(section)
     conditions: dict[LearnedRemark, object] = {
         "others_fixed": section.points and section.has_several,
+        "in_probabilities": section.points and result.grade_effects and result.grade_effects.leading_move,
         "also_clear": section.clear,
         "untestable": section.untestable,
         "mixed": section.mixed,
@@ -117,7 +119,9 @@ def _obstacle(result: FitResult) -> Obstacle | None:
     if not model.has_estimates:
         return "unconverged"
     if result.is_wholly_separated:
-        return "all_zero" if model.response.event is None else "separated" if varies else "constant"
+        return (
+            "all_zero" if model.response.event is None and not result.grades else "separated" if varies else "constant"
+        )
     if not result.interpretation.effects:
         return "no_predictors"
     if model.fit.is_exact:

@@ -8,6 +8,14 @@ from reportgen.pipeline import Analysis
 from reportgen.sections.fit.anova import AnovaPart, anova_part
 from reportgen.sections.fit.caveats import fails_a_check, understates_errors
 from reportgen.sections.fit.effects import MOST_COEFFICIENTS, EffectsPart, effects_part
+from reportgen.sections.fit.grades import (
+    GradePredictions,
+    GradesPart,
+    ThresholdsPart,
+    grade_predictions,
+    grades_part,
+    thresholds_part,
+)
 from reportgen.sections.fit.means import MeansPart, means_part
 from reportgen.sections.fit.predictions import PredictionsPart, predictions_part
 from reportgen.sections.fit.questions import LinesPart, QuestionsPart, lines_part, questions_part
@@ -20,7 +28,11 @@ from reportgen.stages.fit.weighted_sum import Addend, weighted_sum
 # A choice: about three lines of print.
 MOST_IN_EQUATION = 12
 
-Opening = Literal["event", "theta", "no_extra_spread", "grouped", "sampled", "robust", "overdispersed", "fails_check"]
+Opening = Literal[
+    "event", "grades", "theta", "no_extra_spread", "grouped", "sampled", "robust", "overdispersed", "fails_check"
+]
+EquationForm = Literal["plain_mean", "reciprocal_mean", "linked_mean", "cumulative"]
+FORMS: dict[str, EquationForm] = {"identity": "plain_mean", "inverse": "reciprocal_mean"}
 CoefficientNote = Literal[
     "sum_coding", "indicator", "splines", "profiles", "theta_held", "penalized", "infinite", "aliased"
 ]
@@ -30,7 +42,7 @@ CoefficientNote = Literal[
 class Equation:
     """`more` counts the coefficients that are not written out. A spline's terms are `curves`, and have none shown."""
 
-    form: Literal["plain_mean", "reciprocal_mean", "linked_mean"]
+    form: EquationForm
     addends: tuple[Addend, ...]
     more: int
     curves: tuple[str, ...]
@@ -51,13 +63,16 @@ class FitSection:
     equation: Equation | None
     two_parts: TwoParts | None
     coefficients: CoefficientsPart | None
+    thresholds: ThresholdsPart | None
     random: RandomPart | None
     effects: EffectsPart | None
+    grades: GradesPart | None
     anova: AnovaPart | None
     means: MeansPart | None
     groups: tuple[LinesPart, ...]
     questions: QuestionsPart | None
     predictions: PredictionsPart | None
+    grade_predictions: GradePredictions | None
 
     @property
     def parts(self) -> list[tuple[str, object]]:
@@ -73,16 +88,19 @@ def fit_section(analysis: Analysis, result: FitResult) -> FitSection:
     has_anova = model.has_estimates and not (separated and result.has_nothing_to_explain)
     section = FitSection(
         _opening(analysis),
-        _equation(result) if is_usable and not model.separation else None,
+        _equation(result) if is_usable and not model.separation and model.fit.rank > result.first_shown else None,
         None,
         None if separated else _coefficients(result),
+        thresholds_part(result),
         random_part(result),
         effects_part(result) if has_effects else None,
+        grades_part(result),
         anova_part(result) if has_anova else None,
         means_part(result),
         tuple(lines_part(result, lines) for lines in read.group_lines) if is_usable else (),
         questions_part(result),
-        predictions_part(result) if result.predictions else None,
+        predictions_part(result) if result.predictions and not result.grades else None,
+        grade_predictions(result),
     )
     if not result.parts:
         return section
@@ -94,6 +112,7 @@ def _opening(analysis: Analysis) -> tuple[Opening, ...]:
     model, is_understated = analysis.model, understates_errors(analysis)
     conditions: dict[Opening, object] = {
         "event": model.response.event is not None,
+        "grades": model.response.grades,
         "grouped": model.options.cluster,
         "sampled": model.is_sampled and not model.options.cluster,
         "robust": model.covariance.errors and not model.has_sampling_design,
@@ -109,10 +128,12 @@ def _equation(result: FitResult) -> Equation:
     model, link = result.model, result.model.family.link_name
     design = model.design
     curved = [term for term in model.formula.terms if not design.learned.splines.keys().isdisjoint(term.variables)]
-    kept = [column for column in model.fit.kept.tolist() if design.columns[column].term not in curved]
+    kept = [
+        column for column in model.fit.kept[result.first_shown :].tolist() if design.columns[column].term not in curved
+    ]
     weights = [(model.design.names[column], result.estimates[column]) for column in kept[:MOST_IN_EQUATION]]
     return Equation(
-        "plain_mean" if link == "identity" else "reciprocal_mean" if link == "inverse" else "linked_mean",
+        "cumulative" if result.grades else FORMS.get(link, "linked_mean"),
         weighted_sum(weights),
         len(kept) - len(weights),
         tuple(", ".join(term.columns) for term in curved),

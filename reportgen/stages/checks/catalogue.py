@@ -20,6 +20,7 @@ from reportgen.stages.checks.normality import NORMALITY
 from reportgen.stages.checks.obstacles import why_unchecked
 from reportgen.stages.checks.offset import OFFSET
 from reportgen.stages.checks.outliers import OUTLIERS
+from reportgen.stages.checks.proportional_odds import PROPORTIONAL_ODDS
 from reportgen.stages.checks.response_family import FAMILY
 from reportgen.stages.checks.scale import SCALE
 from reportgen.stages.checks.seasons import SEASONS
@@ -45,6 +46,7 @@ CHECKS: tuple[AnyCheck, ...] = (
     LACK_OF_FIT,
     VARIANCE,
     NORMALITY,
+    PROPORTIONAL_ODDS,
     ZEROS,
     COUNT_SHAPE,
     INDEPENDENCE,

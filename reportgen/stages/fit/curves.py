@@ -84,6 +84,7 @@ def _panel(effect: Effect) -> EffectCurves | None:
     grouped = moderator is not None and moderator.has_levels and moderator.name == moderator.column
     shown = 1 + (grouped and moderator is not None and len(moderator.settings) <= MOST_CURVES)
     covers_model = not predictor.has_levels and len(effect.grid.predictors) == shown
+    covers_model &= not effect.grid.model.family.is_ordinal  # A grade has no place on an axis of probability.
     return EffectCurves(predictor, moderator, curves, covers_model) if drawn else None
 
 

@@ -78,6 +78,16 @@ class GradeInference:
         logits = special.logit(inside)
         return GradeEstimates(chances, special.expit(logits - margins), special.expit(logits + margins))
 
+    def mean(self, row: Vector, offset: float) -> tuple[float, float, float]:
+        """The mean of the grades' values at one row, with its limits."""
+        chances, gradients = self._chances(row[None], np.array([offset]))
+        grades = self.fit.grades
+        mean, margin = (
+            float(chances[0] @ grades),
+            float(self._critical(row[None])[0] * self._errors(grades @ gradients[0])),
+        )
+        return mean, max(mean - margin, float(grades[0])), min(mean + margin, float(grades[-1]))
+
     def change(self, rows: Matrix, offsets: Vector, scores: Vector) -> tuple[float, float, float]:
         """How the mean of the grades' `scores` changes from the first of two rows to the second, with its limits."""
         chances, gradients = self._chances(rows, offsets)

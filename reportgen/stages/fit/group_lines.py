@@ -41,7 +41,8 @@ class GroupLines:
 
 def find_group_lines(inference: Inference, grid: Grid, alpha: float) -> tuple[GroupLines, ...]:
     found: list[GroupLines] = []
-    for term in inference.model.formula.terms:
+    # An ordinal model has no one intercept to give each group.
+    for term in () if inference.model.family.is_ordinal else inference.model.formula.terms:
         if len(term.variables) == len(term.columns) == 2 and len(found) < MOST_PAIRS:
             for covariate, grouping in (term.variables, term.variables[::-1]):
                 factor = grid.predictors[column_names(grouping)[0]]

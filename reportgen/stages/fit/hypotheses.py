@@ -44,6 +44,8 @@ class Hypothesis:
 def judge_hypothesis(inference: Inference, text: str, alpha: float) -> Hypothesis:
     design, kept = inference.model.design, inference.fit.kept
     claim = _without_repeats(parse_hypothesis(text, design.columns), text)
+    if inference.model.family.is_ordinal and claim.rows[:, 0].any():
+        raise InputError("An ordinal model has thresholds in place of an intercept. Test only its coefficients.")
     result = Hypothesis(text, claim.alternative, len(claim.rows))
     if obstacle := _obstacle(inference, claim):
         return replace(result, omitted=Omitted(obstacle))

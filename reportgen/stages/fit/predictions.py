@@ -11,6 +11,7 @@ from reportgen.data.table import Column, Factor, Numeric
 from reportgen.model.model import Model
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
+from reportgen.stages.fit.grades import GradeInference
 from reportgen.stages.fit.group_forecasts import group_shift
 from reportgen.stages.fit.inference import Inference
 from reportgen.stages.fit.new_cases import NewCase, read_new_case
@@ -37,6 +38,16 @@ class Forecast:
 
 
 @dataclass(frozen=True)
+class GradeForecast:
+    """The probability of one grade, with its confidence interval."""
+
+    grade: str
+    estimate: float
+    conf_low: float
+    conf_high: float
+
+
+@dataclass(frozen=True)
 class OutOfRange:
     column: str
     low: str
@@ -59,6 +70,11 @@ class Prediction:
     is_hidden_extrapolation: bool
     omitted: Omitted | None
     groups: tuple[str, ...] = ()
+    grades: tuple[GradeForecast, ...] = ()
+
+    @property
+    def likeliest(self) -> GradeForecast:
+        return max(self.grades, key=lambda each: each.estimate)
 
     @property
     def place(self) -> str:
@@ -98,10 +114,17 @@ def _prediction(
     obstacle = _obstacle(inference, case)
     forecast = Forecast() if obstacle is not None else _forecast(inference, case, alpha)
     original = None if scale is None or obstacle is not None else _back_transformed(forecast, scale)
+    grades = _grade_forecasts(model, case, alpha) if model.family.is_ordinal and obstacle is None else ()
     hidden = not outside and (unseen or remote)
     return Prediction(
-        case.number, case.typed, forecast, original, outside, remoteness, hidden, obstacle, tuple(case.groups)
+        case.number, case.typed, forecast, original, outside, remoteness, hidden, obstacle, tuple(case.groups), grades
     )
+
+
+def _grade_forecasts(model: Model, case: NewCase, alpha: float) -> tuple[GradeForecast, ...]:
+    grades = GradeInference(model, alpha)
+    found = grades.probabilities(case.row[None, model.fit.kept], np.array([case.offset]))
+    return tuple(map(GradeForecast, grades.labels, *(each[0].tolist() for each in vars(found).values())))
 
 
 def _obstacle(inference: Inference, case: NewCase) -> Omitted | None:
@@ -145,6 +168,8 @@ def critical_values(inference: Inference, rows: Matrix, alpha: float) -> Vector:
 
 def _forecast(inference: Inference, case: NewCase, alpha: float) -> Forecast:
     model, row = inference.model, case.row[inference.fit.kept]
+    if model.family.is_ordinal:
+        return Forecast(*GradeInference(model, alpha).mean(row, case.offset))
     eta, error = inference.fitted_values(row[None], np.array([case.offset]))
     new_variance = 0.0
     if groups := group_shift(model, case):

@@ -32,6 +32,8 @@ class EffectScale:
     log_base: float | None
     original: OriginalScale | None
     is_translated: bool = False
+    # An ordinal model's natural quantity is the chance of being above its middle split, unless this is set.
+    of_mean_grade: bool = False
 
     @property
     def part(self) -> PartName | None:
@@ -53,7 +55,7 @@ class EffectScale:
     def natural(self) -> Quantity:
         if self.original and self.original.is_median:
             return "median"
-        return _MEANS.get(self.model.family.support, "mean")
+        return "mean" if self.of_mean_grade else _MEANS.get(self.model.family.support, "mean")
 
     def translated(self) -> "EffectScale":
         """Differences on the response's own scale, whatever the model's."""

@@ -23,6 +23,7 @@ from reportgen.stages.fit.anova import (
 from reportgen.stages.fit.comparable import ComparableCoefficient, comparable_coefficients
 from reportgen.stages.fit.comparisons import NestedComparison, compare
 from reportgen.stages.fit.curves import EffectCurves, effect_curves
+from reportgen.stages.fit.grade_effects import GradeEffects
 from reportgen.stages.fit.grades import GradeInference
 from reportgen.stages.fit.group_curves import GroupCurves, group_curves
 from reportgen.stages.fit.hypotheses import Hypothesis, judge_hypothesis
@@ -77,6 +78,11 @@ class FitResult:
     @cached_property
     def grades(self) -> GradeInference | None:
         return GradeInference(self.model, self.alpha) if self.model.family.is_ordinal else None
+
+    @cached_property
+    def grade_effects(self) -> GradeEffects | None:
+        is_usable = self.model.has_estimates and not self.is_wholly_separated
+        return GradeEffects(self.grades, self.interpretation) if self.grades and is_usable else None
 
     @property
     def first_shown(self) -> int:

@@ -15,6 +15,7 @@ from reportgen.stages.influence.flags import IMMENSE, Cutoffs
 from reportgen.stages.influence.refits import Refit
 from reportgen.stages.influence.screening import Screening
 from reportgen.stats.deletion import bonferroni_p_values, cooks_percentile
+from reportgen.stats.ordinal.fitted import OrdinalFit
 
 # A predictor's most extreme value is named from this many standard deviations out: the customary rule of thumb.
 UNUSUAL = 2.0
@@ -40,7 +41,9 @@ CaseHeadline = Literal[
     "remote_no_outlier",
     "remote_only",  # Whether it is an outlier cannot be said.
 ]
-Departure = Literal["outcome_probability", "observed_proportion", "above_prediction", "below_prediction", "against_fit"]
+Departure = Literal[
+    "outcome_probability", "observed_proportion", "above_prediction", "below_prediction", "against_fit", "against_grade"
+]
 
 
 @dataclass(frozen=True)
@@ -68,6 +71,7 @@ class CaseNumbers:
     dffits: float
     dfbetas: float
     deviance_change: float
+    grade_probability: float | None = None
 
     @property
     def outcome_probability(self) -> float:
@@ -227,6 +231,7 @@ class CaseVerdicts:
         return CaseNumbers(
             observed=observed,
             fitted=fitted,
+            grade_probability=float(fit.own_chance[row]) if isinstance(fit, OrdinalFit) else None,
             residual=float(self._residuals[row]),
             deleted=(observed - fitted) / (1 - leverage) if leverage < 1 else np.nan,
             leverage=leverage,
@@ -257,6 +262,8 @@ class CaseVerdicts:
 
 def _departure(model: Model, row: int) -> Departure:
     """Names the way to set a case's response beside its fitted value."""
+    if model.response.grades:
+        return "against_grade"
     if model.response.event is not None:
         return "outcome_probability" if model.response.is_binary else "observed_proportion"
     if Assumption.NORMAL_ERRORS not in model.assumptions:

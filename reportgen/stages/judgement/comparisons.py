@@ -1,13 +1,14 @@
 """The same comparisons in the user's model and in a revised one, on the response's own scale."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from reportgen.errors import InputError
 from reportgen.model.model import Model
+from reportgen.stages.fit.grades import GradeInference
 from reportgen.stages.fit.inference import Inference
 from reportgen.stages.fit.predictors import ExplanatoryVariable, Grid, Point, Setting
 from reportgen.stages.fit.scale import EffectScale, effect_scale
@@ -52,6 +53,8 @@ class SideBySide:
 class _Predictions:
     model: Model
     alpha: float
+    # Set for an ordinal model that stands beside a model of the mean grade.
+    as_mean_grade: bool = False
 
     @cached_property
     def grid(self) -> Grid:
@@ -59,7 +62,8 @@ class _Predictions:
 
     @cached_property
     def scale(self) -> EffectScale:
-        return effect_scale(self.model)
+        scale = effect_scale(self.model)
+        return replace(scale, of_mean_grade=True) if self.as_mean_grade else scale
 
     @cached_property
     def inference(self) -> Inference:
@@ -77,6 +81,9 @@ class _Predictions:
             return None
         if own := self.model.kind.mean_change(fit, kept, offsets, t_critical(self.alpha, fit.df_tests)):
             return ResponseChange(*own) if np.isfinite(own).all() else None
+        if self.as_mean_grade:
+            grades = GradeInference(self.model, self.alpha)
+            return ResponseChange(*grades.change(kept, offsets, grades.fit.grades))
         eta, nudge = kept @ fit.estimates + offsets, NUDGE * (float(fit.eta.std()) or 1.0)
         with np.errstate(all="ignore"):
             values, above, below = (self.scale.natural_values(eta + step) for step in (0, nudge, -nudge))
@@ -94,7 +101,8 @@ class Revision:
     """The user's model beside a revised one. Predictors that a comparison does not name are at typical values."""
 
     def __init__(self, as_given: Model, revised: Model, alpha: float) -> None:
-        self._as_given, self._revised = _Predictions(as_given, alpha), _Predictions(revised, alpha)
+        as_mean_grade = revised.family.is_ordinal and not as_given.family.is_ordinal
+        self._as_given, self._revised = _Predictions(as_given, alpha), _Predictions(revised, alpha, as_mean_grade)
         self._predictors = self._revised.grid.predictors
         self._typical = {column: each.typical.value for column, each in self._predictors.items()}
 
