@@ -13,7 +13,7 @@ FARTHEST = 3.0
 
 
 @dataclass(frozen=True)
-class Likeness:
+class GroupLikeness:
     """An F test of the groups' means. `share` is the part of the variance that lies between the groups."""
 
     statistic: float
@@ -30,7 +30,9 @@ def tamed(residuals: Vector) -> Vector:
     return np.asarray(clipped - clipped.mean())
 
 
-def likeness(values: Vector, groups: GroupedRows, spent_between: float = 1, spent_within: float = 0) -> Likeness | None:
+def likeness(
+    values: Vector, groups: GroupedRows, spent_between: float = 1, spent_within: float = 0
+) -> GroupLikeness | None:
     """The one-way analysis of centred values, whose fitting has `spent` some degrees of freedom."""
     n, sums = len(values), groups.sums(values)
     df, df_within = groups.count - spent_between, n - groups.count - spent_within
@@ -40,7 +42,7 @@ def likeness(values: Vector, groups: GroupedRows, spent_between: float = 1, spen
         return None
     f = between / df / (max(total - between, 1e-12 * total) / df_within)
     usual_size = (n - float(groups.sizes @ groups.sizes) / n) / (groups.count - 1)
-    return Likeness(f, df, df_within, f_p_value(f, df, df_within), max((f - 1) / (f - 1 + usual_size), 0.0))
+    return GroupLikeness(f, df, df_within, f_p_value(f, df, df_within), max((f - 1) / (f - 1 + usual_size), 0.0))
 
 
 def spent_between(q: Matrix, groups: GroupedRows) -> float:
@@ -48,7 +50,7 @@ def spent_between(q: Matrix, groups: GroupedRows) -> float:
     return float(np.sum(groups.sums(q) ** 2 / groups.sizes[:, None]))
 
 
-def likeness_beyond(values: Vector, groups: GroupedRows, other: GroupedRows) -> Likeness | None:
+def likeness_beyond(values: Vector, groups: GroupedRows, other: GroupedRows) -> GroupLikeness | None:
     """The likeness that the `other` grouping does not account for, whether it is finer, coarser or crossed."""
     means = other.means(values)
     if other.lies_within(groups):
@@ -59,7 +61,7 @@ def likeness_beyond(values: Vector, groups: GroupedRows, other: GroupedRows) -> 
     return likeness(rest, groups, 1, other.count - 1)
 
 
-def slope_likeness(values: Vector, x: Vector, groups: GroupedRows) -> Likeness | None:
+def slope_likeness(values: Vector, x: Vector, groups: GroupedRows) -> GroupLikeness | None:
     """The F test that the values have the same slope on x within every group."""
     least = 1e-10 * float(x.var())
     x, rest = x - groups.means(x)[groups.codes], values - groups.means(values)[groups.codes]
@@ -71,10 +73,10 @@ def slope_likeness(values: Vector, x: Vector, groups: GroupedRows) -> Likeness |
     held, total = float(np.sum(products[varies] ** 2 / squares[varies])), float(rest @ rest)
     between = max(held - float(products.sum()) ** 2 / float(squares.sum()), 0.0)
     f = between / df / (max(total - held, 1e-12 * total, 1e-300) / df_within)
-    return Likeness(f, df, df_within, f_p_value(f, df, df_within), between / max(total, 1e-300))
+    return GroupLikeness(f, df, df_within, f_p_value(f, df, df_within), between / max(total, 1e-300))
 
 
-def confirmed(found: Likeness, values: Vector, groups: GroupedRows) -> Likeness:
+def confirmed(found: GroupLikeness, values: Vector, groups: GroupedRows) -> GroupLikeness:
     """The test with the larger of its p-value and one that assumes no distribution, nor an equal variance.
 
     If the residuals' signs were random, their products within groups would have a known mean and variance. A scaled χ²
@@ -91,7 +93,7 @@ def confirmed(found: Likeness, values: Vector, groups: GroupedRows) -> Likeness:
     return replace(found, p_value=max(found.p_value, chi_squared_p_value(scaled, found.df)))
 
 
-def confirmed_for_skew(found: Likeness, values: Vector, groups: GroupedRows) -> Likeness:
+def confirmed_for_skew(found: GroupLikeness, values: Vector, groups: GroupedRows) -> GroupLikeness:
     """The test with the larger of its p-value and one for skewed residuals of equal variance, as of yes-or-no outcomes.
 
     The reference is a χ² that has the first three moments of their products within groups.

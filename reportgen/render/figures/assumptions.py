@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from reportgen.pipeline import Analysis
 
 MOST_CELLS = 24
+# More than this leave room for only a clipped few of their names, which all read alike.
+MOST_NAMED_CELLS = 12
 CALIBRATION_BINS = 10
 # Choices: as many bars as can be named across a page, and half as many unless there are this many cases to fill them.
 MOST_BARS, MANY_COUNTS = 20, 200
@@ -83,6 +85,8 @@ def _cells(model: Model) -> Factor | None:
     groups = replicate_groups(factors.values(), model.fit.n)
     if groups.max() >= MOST_CELLS:
         return None
+    if groups.max() >= MOST_NAMED_CELLS:
+        return Factor(groups, ("",) * (int(groups.max()) + 1))
     firsts = np.unique(groups, return_index=True)[1]
     return Factor(groups, tuple("·".join(each.levels[each.codes[row]] for each in factors.values()) for row in firsts))
 

@@ -17,7 +17,7 @@ from reportgen.stages.checks.additions import LARGE_SHARE
 from reportgen.stages.checks.check import NO_LIMIT, Check, CheckResult, Offer, Priority, Situation, Test
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stages.checks.group_search import GroupSearch, TestedGrouping
-from reportgen.stages.checks.spare_groupings import Grouping, spare_groupings
+from reportgen.stages.checks.spare_groupings import SpareGrouping, spare_groupings
 from reportgen.stages.remedy import Remedy, RemedyKind
 from reportgen.stats.clustered import FEWEST_GROUPS, FEWEST_SATTERTHWAITE_DF
 from reportgen.stats.group_likeness import error_ratios
@@ -39,10 +39,10 @@ class Clustering:
     Effects may vary between the groups too: a factor's in `plots`, the cells that it makes with them, or `slopes`.
     """
 
-    grouping: Grouping
+    grouping: SpareGrouping
     share: float
-    second: Grouping | None = None
-    plots: Grouping | None = None
+    second: SpareGrouping | None = None
+    plots: SpareGrouping | None = None
     slopes: tuple[Node, ...] = ()
 
     @property
@@ -50,7 +50,7 @@ class Clustering:
         return self.grouping.groups.count
 
     @property
-    def outermost(self) -> Grouping:
+    def outermost(self) -> SpareGrouping:
         """What errors must be clustered on: the second grouping, if it holds the first and has groups enough."""
         second = self.second
         is_outer = second and not second.is_few and self.grouping.groups.lies_within(second.groups)
@@ -134,7 +134,7 @@ def can_predict_with(names: tuple[str, ...], spec: Spec) -> bool:
     return all(entry.keys() >= set(names) for entry in spec.fit.predict)
 
 
-def _can_be_factor(grouping: Grouping, model: Model) -> bool:
+def _can_be_factor(grouping: SpareGrouping, model: Model) -> bool:
     """Whether a mean for each group leaves every slope to be estimated."""
     groups, q = grouping.groups, model.fit.q
     if groups.count > MOST_LEVELS or len(grouping.names) > 1:

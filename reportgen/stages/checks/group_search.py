@@ -12,14 +12,14 @@ from reportgen.formula.syntax import Node, column_names
 from reportgen.model.frame import keys_of
 from reportgen.model.model import Model
 from reportgen.stages.checks.spare_groupings import (
-    Grouping,
+    SpareGrouping,
     gives_the_response,
     is_derived,
     spare_groupings,
 )
 from reportgen.stats.clusters import basis
 from reportgen.stats.group_likeness import (
-    Likeness,
+    GroupLikeness,
     confirmed,
     confirmed_for_skew,
     likeness,
@@ -49,8 +49,8 @@ CURVE = 3
 class TestedGrouping:
     """`choices` is the number of columns that its p-value is to be multiplied by."""
 
-    grouping: Grouping
-    likeness: Likeness
+    grouping: SpareGrouping
+    likeness: GroupLikeness
     choices: int
 
     @property
@@ -72,7 +72,7 @@ class GroupSearch:
         return tamed(fit.pearson_residuals / np.sqrt(1.0 if fit.problem.sampling is None else fit.problem.sampling))
 
     @cached_property
-    def spare(self) -> tuple[Grouping, ...]:
+    def spare(self) -> tuple[SpareGrouping, ...]:
         return tuple(spare_groupings(self.model))
 
     @cached_property
@@ -111,7 +111,7 @@ class GroupSearch:
                 return replace(other, likeness=beyond)
         return None
 
-    def plots(self, blocks: TestedGrouping) -> Grouping | None:
+    def plots(self, blocks: TestedGrouping) -> SpareGrouping | None:
         """The blocks' cells with one of the model's factors, if they differ too: the whole plots of a split plot."""
         rest = self.values - blocks.groups.means(self.values)[blocks.groups.codes]
         found = []
@@ -119,13 +119,13 @@ class GroupSearch:
             cells, spent = blocks.groups.crossed_with(factor.groups), blocks.groups.count + factor.groups.count - 1
             beyond = likeness(rest, cells, spent, max(self.model.fit.rank - factor.groups.count, 0))
             if beyond and beyond.p_value < KEEP_BELOW:
-                found.append((beyond.p_value, Grouping((*blocks.grouping.names, *factor.names), cells, "groups")))
+                found.append((beyond.p_value, SpareGrouping((*blocks.grouping.names, *factor.names), cells, "groups")))
         return min(found, key=lambda each: each[0])[1] if found else None
 
     @cached_property
-    def _factors(self) -> list[Grouping]:
+    def _factors(self) -> list[SpareGrouping]:
         """The first few of the model's own factors, and of its predictors with two values."""
-        found: list[Grouping] = []
+        found: list[SpareGrouping] = []
         for node, value in self.model.design.values.items():
             names = column_names(node)
             if (
@@ -134,7 +134,9 @@ class GroupSearch:
                 and len(found) < MOST_PAIRED
                 and _is_category(value)
             ):
-                found.append(Grouping(names, GroupedRows.of(keys_of(self.model.frame.columns[names[0]])), "nothing"))
+                found.append(
+                    SpareGrouping(names, GroupedRows.of(keys_of(self.model.frame.columns[names[0]])), "nothing")
+                )
         return found
 
     def slopes(self, first: TestedGrouping) -> tuple[Node, ...]:
@@ -157,14 +159,14 @@ class GroupSearch:
         beyond = likeness_beyond(self.values, inner.groups, outer.groups)
         return beyond is not None and beyond.p_value < ADDS_BELOW
 
-    def _likeliest(self, family: list[Grouping]) -> list[Grouping]:
+    def _likeliest(self, family: list[SpareGrouping]) -> list[SpareGrouping]:
         if len(family) <= MOST_EXAMINED:
             return family
         quick = [(found, each) for each in family if (found := likeness(self.values, each.groups))]
         quick.sort(key=lambda pair: (pair[0].p_value, -pair[0].share))
         return [each for _, each in quick[:MOST_EXAMINED]]
 
-    def _test(self, grouping: Grouping) -> Likeness | None:
+    def _test(self, grouping: SpareGrouping) -> GroupLikeness | None:
         """None for a column that is no grouping after all."""
         fit, groups, allowed = self.model.fit, grouping.groups, self.model.groups
         values, curve = self.values, 0
@@ -203,7 +205,7 @@ class GroupSearch:
                 cells = outer.groups.crossed_with(inner.groups)
                 if not max(inner.groups.count, outer.groups.count) < cells.count <= model.fit.n / 2:
                     continue
-                pair = Grouping((*outer.names, *inner.names), cells, "groups")
+                pair = SpareGrouping((*outer.names, *inner.names), cells, "groups")
                 alone = likeness_beyond(self.values, inner.groups, cells)
                 within = likeness_beyond(self.values, cells, outer.groups)
                 if alone and within and alone.p_value > ADDS_BELOW > within.p_value:

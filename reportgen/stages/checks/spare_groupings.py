@@ -32,7 +32,7 @@ Naming = Literal["groups", "calendar", "quantity", "nothing"]
 
 
 @dataclass(frozen=True, eq=False)
-class Grouping:
+class SpareGrouping:
     """The groups that one column marks, or two together. `naming` is what its name says of it.
 
     `numbers` holds each group's value, if the column is numeric. A row with no value is a group by itself.
@@ -73,10 +73,10 @@ class Grouping:
 
 
 # A column is read once, however many remedies are tried on its table.
-_READ: WeakKeyDictionary[Table, dict[str, Grouping]] = WeakKeyDictionary()
+_READ: WeakKeyDictionary[Table, dict[str, SpareGrouping]] = WeakKeyDictionary()
 
 
-def table_groupings(table: Table) -> dict[str, Grouping]:
+def table_groupings(table: Table) -> dict[str, SpareGrouping]:
     """Every column whose values repeat and are not plainly a quantity."""
     if table not in _READ:
         read = (_grouping(name, column) for name, column in table.columns.items() if name not in table.unreadable)
@@ -84,7 +84,7 @@ def table_groupings(table: Table) -> dict[str, Grouping]:
     return _READ[table]
 
 
-def spare_groupings(model: Model) -> Iterator[Grouping]:
+def spare_groupings(model: Model) -> Iterator[SpareGrouping]:
     """Those that the model has no use for, and does not allow for already."""
     frame, allowed = model.frame, model.frame.groups
     used = {*model.formula.columns, model.options.weights, frame.order_name}
@@ -95,7 +95,7 @@ def spare_groupings(model: Model) -> Iterator[Grouping]:
             yield grouping
 
 
-def _grouping(name: str, column: Column) -> Grouping | None:
+def _grouping(name: str, column: Column) -> SpareGrouping | None:
     keys = keys_of(column)
     if not isinstance(column, Factor) and (keys[:GLANCE] % 1 > 0).any():
         return None
@@ -109,7 +109,7 @@ def _grouping(name: str, column: Column) -> Grouping | None:
         known, codes = codes, len(distinct) - 1 + np.cumsum(missing)
         codes[~missing] = known
     numbers = None if isinstance(column, Factor) else np.append(distinct, np.full(missing.sum(), distinct.mean()))
-    return Grouping((name,), GroupedRows(codes.astype(np.int32)), naming, numbers)
+    return SpareGrouping((name,), GroupedRows(codes.astype(np.int32)), naming, numbers)
 
 
 def _numbered(keys: Vector | Indices) -> tuple[Vector, np.ndarray]:
@@ -136,7 +136,7 @@ def _naming(name: str, column: Column) -> Naming:
     return "quantity" if is_quantity and not is_text else "nothing"
 
 
-def is_derived(grouping: Grouping, model: Model) -> bool:
+def is_derived(grouping: SpareGrouping, model: Model) -> bool:
     """Whether the column only cuts up or renames the response, a predictor or the order of collection."""
     groups, frame = grouping.groups, model.frame
     if gives_the_response(grouping, model):
@@ -154,7 +154,7 @@ def is_derived(grouping: Grouping, model: Model) -> bool:
     return is_designed and len(model.formula.terms) > 0 and GroupedRows(predictor_groups(model)).lies_within(groups)
 
 
-def gives_the_response(grouping: Grouping, model: Model) -> bool:
+def gives_the_response(grouping: SpareGrouping, model: Model) -> bool:
     """Whether the response is a coarser form of the column, as "yes" and "perhaps" may both count as 1."""
     lows, highs = grouping.groups.ranges(model.fit.problem.y)
     steps = np.diff(lows)
@@ -172,6 +172,6 @@ def _bins(groups: GroupedRows, values: Vector, *, even_singly: bool) -> bool:
     return bool((gaps >= 0).all() if even_singly else (gaps > 0).all())
 
 
-def _is_monotone(grouping: Grouping, values: Vector) -> bool:
+def _is_monotone(grouping: SpareGrouping, values: Vector) -> bool:
     steps = np.diff(grouping.groups.means(values))
     return grouping.numbers is not None and bool((steps > 0).all() or (steps < 0).all())

@@ -3,6 +3,8 @@
 import io
 import subprocess
 import sys
+from importlib import import_module
+from pkgutil import iter_modules
 from xml.etree import ElementTree
 
 import matplotlib
@@ -24,8 +26,8 @@ CARS = {"data": str(DATA_SETS / "cars.csv"), "model": "dist ~ speed"}
 
 
 def test_every_kind_of_mark_can_be_drawn():
-    exported = (getattr(drawing, name) for name in drawing.__all__)
-    marks = {each for each in exported if hasattr(each, "extent")} - {drawing.Mark}
+    modules = (import_module(each.name) for each in iter_modules(drawing.__path__, f"{drawing.__name__}."))
+    marks = {each for module in modules for each in vars(module).values() if hasattr(each, "extent")} - {drawing.Mark}
     assert marks == set(plot_mark.registry) - {object}
 
 
