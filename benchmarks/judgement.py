@@ -49,6 +49,7 @@ SOUND = (
     Setting("binomial", (60, 100, 300, 2000)),
     *(Setting(family, (20, 50, 200, 2000)) for family in ("grouped", "poisson", "gamma")),
 )
+HARMLESS = (Setting("gaussian", (4000,), ("harmless",)),)
 ONE_FAULT = (
     *(Setting("gaussian", FAULT_SIZES, (fault,)) for fault in LINEAR_FAULTS),
     *(Setting(family, FAULT_SIZES, ("overdispersion",)) for family in ("poisson", "grouped")),
@@ -84,7 +85,7 @@ def outcomes(setting: Setting, seeds: Iterable[int]) -> Counter[str]:
     for seed in seeds:
         sample = setting.sample(seed)
         found = warnings_on(sample)
-        if not setting.faults:
+        if NAMED_BY.keys().isdisjoint(setting.faults):
             counts[next((each.code for each in found if each.code.startswith(ALARMS)), "right")] += 1
         elif found and any(names(found[0], fault, sample) for fault in setting.faults):
             counts["right"] += 1
@@ -112,6 +113,7 @@ def report(title: str, settings: tuple[Setting, ...], seeds: range) -> None:
 def main(replicates: int = 400, first_seed: int = 100_000) -> None:
     seeds = range(first_seed, first_seed + replicates)
     report("Sound models with no alarm", SOUND, range(first_seed, first_seed + 2 * replicates))
+    report("A harmless departure with no alarm", HARMLESS, seeds)
     report("One fault, named by the first warning", ONE_FAULT, seeds)
     report("One fault among 30 cases", FEW_CASES, seeds)
     report("Two faults, one of them named by the first warning", TWO_FAULTS, seeds[: replicates // 4])

@@ -108,12 +108,26 @@ def _measurements(
         ratio = rng.uniform(8, 15)
         spread = 1 + (ratio - 1) * place if rng.random() < 0.5 else ratio**place
         errors *= spread / np.sqrt(np.mean(spread**2))
+    if "harmless" in faults:
+        errors = _with_harmless_departure(rng, x, errors)
     for fault, rows in planted.items():
         errors[rows] = rng.choice([-1, 1]) * rng.uniform(*PLAIN) + (fault == "cluster") * errors[rows] / 2
     y = rng.uniform(1, 3) * signal + missed + errors
     if "log" in faults:
         return np.exp(3 + rng.uniform(0.8, 1.2) * _standardized(y))
     return y - y.min() + rng.uniform(0.5, 6) * y.std()
+
+
+def _with_harmless_departure(rng: np.random.Generator, x: Matrix, errors: Vector) -> Vector:
+    """A slight curve, interaction, change of spread, skew or long tail: significant only in a large sample."""
+    z = _standardized(x)
+    return (
+        errors + 0.07 * _standardized(z[:, 0] ** 2),
+        errors + 0.07 * _standardized(z[:, 0] * z[:, -1]),
+        errors * (1 + 0.35 * np.argsort(np.argsort(z[:, 0])) / len(z)),
+        _standardized(rng.gamma(8, size=len(z))),
+        _standardized(rng.standard_t(8, len(z))),
+    )[rng.integers(5)]
 
 
 def _outcomes(
