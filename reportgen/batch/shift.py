@@ -14,6 +14,7 @@ from reportgen.errors import InputError
 from reportgen.formula.syntax import is_call
 from reportgen.model.model import Model
 from reportgen.omitted import Omitted
+from reportgen.stages.fit.grades import GradeInference
 from reportgen.stats.distributions import f_p_value, t_p_value
 from reportgen.stats.fitted import Fit
 from reportgen.stats.irls import NoValidFit, fit_problem
@@ -173,8 +174,13 @@ def _shift_between_parts(model: Model, is_new: Mask, budget: ErrorBudget) -> New
 
 def _model_estimates(model: Model) -> Iterator[tuple[str, _Estimate]]:
     fit, covariance = model.fit, model.covariance
+    if model.family.is_ordinal:
+        # Its intercept stands for whichever threshold halves these rows, so the thresholds are compared by name.
+        for each in GradeInference(model, 0.05).thresholds:
+            if each.estimate is not None and each.std_error:
+                yield each.term, _Estimate(each.estimate, each.std_error, covariance.df_residual)
     for position, (column, row) in enumerate(zip(fit.kept, np.eye(fit.rank), strict=True)):
-        if (variance := covariance.matrix[position, position]) > 0:
+        if (position or not model.family.is_ordinal) and (variance := covariance.matrix[position, position]) > 0:
             df = covariance.df(row[None, :])
             yield model.design.names[column], _Estimate(float(fit.estimates[position]), math.sqrt(variance), df)
 

@@ -7,11 +7,14 @@ import numpy as np
 
 from reportgen.data.raw import EXACT_INTEGERS
 from reportgen.data.table import Column, Factor, Table
+from reportgen.formula.syntax import column_names
 from reportgen.marking.scheme import Scheme
+from reportgen.model.build import build_model
 from reportgen.model.loading import load_table
 from reportgen.model.scope import excluded_cases
 from reportgen.render.exports.csv_text import csv_bytes, guard_cell, unguard_cell
 from reportgen.spec.analysis import DataSpec, Spec
+from reportgen.stats.families import ORDINAL
 
 SECONDS_IN_A_DAY = 86_400
 
@@ -51,6 +54,13 @@ def student_spec(scheme: Scheme, method: str) -> Spec:
         if name not in table.unreadable and isinstance(column := table.columns[name], Factor)
         if name != original.label or name in original.factors
     }
+    if scheme.analysis.model.family == ORDINAL:
+        # Listing a response's levels declares their order, so it must be the one that the lecturer's model found.
+        model = build_model(scheme.analysis, table)
+        for name in column_names(model.formula.response):
+            grades = tuple(map(guard_cell, model.response.grades.labels)) if model.response.grades else ()
+            if set(grades) <= set(factors.get(name, ())):
+                factors[name] = tuple(dict.fromkeys((*grades, *factors[name])))
     data = DataSpec(
         label=original.label,
         order=original.order,

@@ -23,7 +23,13 @@ DATA_LEFT_OUT = "# The data are too long to print. Make d with the first part of
 
 
 def r_formula_for(analysis: "Analysis", formula: Formula) -> str:
-    return r_formula(formula, analysis.table.columns)
+    written, grades = r_formula(formula, analysis.table.columns), analysis.model.response.grades
+    if grades is None or isinstance(formula.response, Name):
+        return written
+    # clm needs a factor, and a plain column is made one as it is read.
+    response = r_expression(formula.response, analysis.table.columns)
+    levels = "" if grades.order in ("numbers", "declared") else f", levels = {r_vector(grades.labels)}"
+    return written.replace(response, f"factor({response}{levels})", 1)
 
 
 def _values(column: Column) -> Sequence[str | float | None]:
@@ -96,6 +102,8 @@ def r_data(analysis: "Analysis") -> str:
     response, outcomes = model.formula.response, (model.response.other or "", model.response.event or "")
     if isinstance(response, Name) and all(outcomes) and (response.name in levels or outcomes != ("0", "1")):
         levels[response.name] = outcomes
+    if isinstance(response, Name) and model.response.grades:
+        levels[response.name] = model.response.grades.labels
     for name, labels in levels.items():
         lines.append(f"d${r_name(name)} <- factor(d${r_name(name)}, levels = {r_vector(labels)})")
     if model.design.learned.splines:

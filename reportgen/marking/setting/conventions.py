@@ -66,6 +66,8 @@ def _how_fitted(spec: Spec) -> Iterator[str]:
 def _about_model(spec: Spec, model: Model) -> Iterator[str]:
     for key, value in spec.model.model_dump(mode="json", exclude_defaults=True, exclude=_PLACED).items():
         yield _saying(key, value=value) if has_macro("conventions", key) else _saying("setting", key=key, value=value)
+    if model.response.grades:
+        yield _saying("grades", labels=model.response.grades.labels)
     for name in model.formula.predictor_columns:
         if isinstance(column := model.frame.columns[name], Factor):
             yield _saying(f"{spec.model.coding}_coding", factor=name, levels=column.levels)

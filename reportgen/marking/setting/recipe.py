@@ -38,6 +38,8 @@ def _check_response(model: Model) -> None:
     advice = "Use method: resample without plant."
     if not model.is_regular:
         raise InputError(f"The fit is exact, separated or unconverged, so new responses cannot be drawn. {advice}")
+    if model.options.weights_are == "frequency":
+        raise InputError(f"A row that stands for several cases cannot be given one new response. {advice}")
     if model.response.other is not None and (model.response.weights != 1).any():
         advice = "Write the response as cbind(successes, failures)."
         raise InputError(f"Weighted yes-or-no outcomes cannot be drawn a row at a time. {advice}")
@@ -51,6 +53,8 @@ def _obstacle(lesson: Plant, datasets: DatasetsSpec, model: Model, spec: Spec) -
     # Each plant is sized by the leverages of independent cases, as the formulas for deleting one are.
     if isinstance(model.kind.deletion, Omitted):
         return "this kind of model takes no planted faults. Remove plant"
+    if model.family.is_ordinal:
+        return "nothing can be planted in an ordinal model. Remove it from plant"
     if model.parts:
         return f"nothing can be planted in a {model.family.title} model. Remove it from plant"
     if stage == "influence" and model.response.is_binary:

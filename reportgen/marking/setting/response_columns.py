@@ -40,6 +40,11 @@ def response_columns(model: Model, y: Vector) -> dict[str, Column]:
     inner = unwrapped(node)
     if isinstance(inner, Call) and inner.function in ("factor", "as.factor"):
         inner = inner.arguments[0]
+    if model.response.grades:
+        if not isinstance(inner, Name):
+            raise _cannot_undo(node)
+        grades, examples = np.unique(model.response.values, return_index=True)
+        return {inner.name: columns[inner.name].take(examples[np.searchsorted(grades, y)])}
     if model.response.is_binary and isinstance(inner, Name):
         return {inner.name: _outcomes(columns[inner.name], model.response.values == 1, y == 1)}
     if model.response.is_binary and model.response.event == "0":

@@ -13,6 +13,7 @@ from reportgen.render.drawing.canvas import Canvas
 from reportgen.render.drawing.palette import AXIS, DENSITY, FLAG, pen_for
 from reportgen.render.drawing.points import CELL, density_shades
 from reportgen.render.drawing.scales import floats
+from reportgen.render.drawing.stacks import Stack
 from reportgen.render.drawing.svg import printable
 from reportgen.render.plotting.pens import POINT, line_style, marker_style
 
@@ -82,6 +83,13 @@ def _band(mark: Band, axes: Axes, canvas: Canvas) -> None:
     x, low, high = np.broadcast_arrays(floats(mark.x), floats(mark.low), floats(mark.high))
     limits = low.clip(*canvas.y.span), high.clip(*canvas.y.span)
     axes.fill_between(x, *limits, color=pen_for(mark.style).tint, alpha=0.75, linewidth=0, label=mark.label)
+
+
+@plot_mark.register
+def _stack(mark: Stack, axes: Axes, canvas: Canvas) -> None:
+    for label, colour, rims in mark.layers():
+        for position, (x, y) in enumerate(rims):
+            axes.fill(x, y, facecolor=colour, edgecolor=AXIS, linewidth=0.5 * POINT, label=None if position else label)
 
 
 @plot_mark.register

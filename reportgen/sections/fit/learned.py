@@ -100,7 +100,10 @@ def learned_section(analysis: Analysis, own: FitResult) -> LearnedSection:
     section = _with_predictors(section)
     conditions: dict[LearnedRemark, object] = {
         "others_fixed": section.points and section.has_several,
-        "in_probabilities": section.points and result.grade_effects and result.grade_effects.leading_move,
+        "in_probabilities": result.interpretation.scale.is_ratio
+        and section.points
+        and result.grade_effects
+        and result.grade_effects.leading_move,
         "also_clear": section.clear,
         "untestable": section.untestable,
         "mixed": section.mixed,

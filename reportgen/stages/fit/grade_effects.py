@@ -35,7 +35,7 @@ class GradeShift:
 
 @dataclass(frozen=True)
 class GradeMove:
-    """The two settings of a predictor that differ most, and the grades that gain and lose most between them."""
+    """The two settings of a predictor that differ most, and a grade that gains and one that loses between them."""
 
     start: Setting
     end: Setting
@@ -123,4 +123,10 @@ class GradeEffects:
             _, low, high = self.grades.change(rows[:, self.grades.fit.kept], offsets, self._members[:, band])
             return GradeShift(self.band_names[band], float(chances[first, band]), float(chances[last, band]), low, high)
 
-        return GradeMove(start, end, shift(int(changes.argmax())), shift(int(changes.argmin())))
+        return GradeMove(start, end, shift(_telling_band(changes)), shift(_telling_band(-changes)))
+
+
+def _telling_band(changes: Vector) -> int:
+    """The band that gains most, or the end of the scale if that gains half as much: an end shows the direction."""
+    end = 0 if changes[0] > changes[-1] else len(changes) - 1
+    return end if changes[end] >= changes.max() / 2 else int(changes.argmax())

@@ -149,7 +149,7 @@ def _problem(candidates: Candidates, frame: Frame) -> Problem:
 def _response(model: Model, frame: Frame) -> Response:
     node = model.formula.response
     response = read_response(node, frame, model.options)
-    if model.family.support is Support.PROPORTION:
+    if model.family.support in (Support.PROPORTION, Support.GRADE):
         return response
     # A response such as scale(y) must keep the fitted data's centre and spread.
     fitted = model.frame.evaluator()
