@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import get_args
 
 import numpy as np
 from scipy.special import ndtr
@@ -13,7 +12,7 @@ from reportgen.formula.syntax import Binary, Call, Number
 from reportgen.kinds.kind import Assumption
 from reportgen.model.model import Model
 from reportgen.model.variables import UnsuitedResponse, unsuited_response
-from reportgen.spec.analysis import FamilyName, Spec
+from reportgen.spec.analysis import Spec
 from reportgen.stages.checks.check import HINT, Check, CheckResult, Offer, Priority, Situation, untested
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stages.checks.count_families import excess_grows
@@ -80,8 +79,7 @@ def _change_family(result: CheckResult[ResponseValues], situation: Situation) ->
         yield Offer(Remedy(RemedyKind.FAMILY, family=family_named("binomial"), old=old, new=new), 0)
     names = _count_families(situation) if found.nature == "count" else ("ordinal",) if found.nature == "rating" else ()
     for name in names:
-        if name in get_args(FamilyName):
-            yield Offer(Remedy(RemedyKind.FAMILY, family=family_named(name)), 0)
+        yield Offer(Remedy(RemedyKind.FAMILY, family=family_named(name)), 0)
 
 
 def _count_families(situation: Situation) -> tuple[str, ...]:
