@@ -12,7 +12,7 @@ from reportgen.spec.analysis import Spec
 FAMILY_ADVICE = {
     "yes_or_no": "has only two values. For logistic regression, write family: binomial.",
     "count": "looks like a count, which family: quasipoisson may suit better.",
-    "rating": "looks like ordered grades, which an ordinal model may suit better.",
+    "rating": "looks like ordered grades, which family: ordinal may suit better.",
     "category": "looks like a code for categories. Compare one of them with the rest, under family: binomial.",
 }
 

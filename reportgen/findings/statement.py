@@ -8,7 +8,7 @@ from reportgen.findings.card import CardLine
 from reportgen.findings.data import FewCases
 from reportgen.findings.finding import Finding
 from reportgen.formula.design import INTERCEPT
-from reportgen.stages.checks.check import AnyCheck
+from reportgen.stages.checks.check import AnyCheck, Priority
 from reportgen.stages.checks.masking import MASKING
 from reportgen.stages.influence.refits import Shift
 from reportgen.stages.judgement.robustness import Robustness
@@ -20,6 +20,7 @@ Answer = Literal[
     "unchecked",
     "cases_then_revise",
     "use_revised",
+    "start_revised",
     "use_errors",
     "revise",
     "masked_group",
@@ -48,6 +49,7 @@ Because = Literal[
     "influence_unchecked",
     "checks_fail",
     "fail_regardless",
+    "fail_when_revised",
     "no_advice",
     "conclusions_hold",
 ]
@@ -128,6 +130,9 @@ def _revision(judgement: Judgement, card: tuple[CardLine, ...]) -> Statement:
         if judgement.beyond and steps:
             return Statement("revise", "fail_regardless", checks=judgement.beyond)
         return Statement("revise" if judgement.beyond else "care", "no_advice", checks=failed)
+    left = tuple(check for check in suggestion.failed if check.priority <= Priority.SPREAD)
+    if left and not any(check.rests_on_a_test for check in suggestion.faults):
+        return Statement("start_revised", "fail_when_revised", checks=left)
     statement = Statement("use_revised", "checks_fail" if failed else "no_reason", checks=failed)
     if cases := steps[0].remedy.cases:
         return replace(statement, answer="cases_then_revise", cases=cases)

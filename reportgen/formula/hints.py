@@ -32,3 +32,8 @@ def unknown_function(name: str, known: Collection[str], subject: str) -> str:
         return f"{refusal} Write {bare}."
     advice = suggestion(name, known, "functions")
     return f"{refusal} {advice} If it begins a column's name, put the whole name in backticks."
+
+
+def without_package(name: str) -> str:
+    """The refusal of a call such as splines::ns."""
+    return FUNCTION_HINTS.get(name) or f"Write {excerpt(name)} without the name of its package."

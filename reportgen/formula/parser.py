@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 from reportgen.errors import InputError, excerpt
 from reportgen.formula.functions import PARAMETERS, bound_arguments, switch
-from reportgen.formula.hints import unknown_function
+from reportgen.formula.hints import unknown_function, without_package
 from reportgen.formula.limits import MOST_DEPTH
 from reportgen.formula.syntax import (
     CONSTANTS,
@@ -33,6 +33,8 @@ PRECEDENCE = {"|": 1, "&": 2, **dict.fromkeys(COMPARISONS, COMPARING), "+": SUM,
 PRECEDENCE |= {"%in%": 7, "%%": 7, "%/%": 7, ":": 8, "^": 10}
 # How SQL, Python and spreadsheets spell a condition's operators.
 OTHER_SPELLINGS = {"=": "==", "&&": "&", "and": "&", "||": "|", "or": "|", "in": "%in% c(…)", "is": "is.na(x)"}
+PACKAGE_CALL = re.compile(r"(?<![\w.])[\w.]+::([\w.]+)")
+FRAME_INDEX = re.compile(r"""(?<![\w.])[\w.]+\[\[?["']([\w.]+)["']\]\]?""")
 FRAME_PREFIX = re.compile(r"[\w.]+\s*\$\s*(?=[\w.`])")
 SWITCHES = ("raw", "center", "scale", "intercept", "right", "include.lowest")
 
@@ -98,7 +100,7 @@ class Parser:
 
     def advice(self, token: Token) -> str:
         """What was probably meant by a token that is out of place."""
-        if token.text == "$" and (bare := FRAME_PREFIX.sub("", self.text)) != self.text:
+        if token.text in ("$", "[") and (bare := FRAME_INDEX.sub(r"\1", FRAME_PREFIX.sub("", self.text))) != self.text:
             return f"Name each column alone, without its data frame: {excerpt(bare, 200)}"
         is_condition = self.subject == "condition"
         if (is_condition or self.depth) and (spelling := OTHER_SPELLINGS.get(token.text.lower())):
@@ -143,6 +145,8 @@ class Parser:
             inner = self.expression()
             self.expect(")")
             return Parenthesized(inner, span=self.span_from(token.span[0]))
+        if token.text == ":" and (call := PACKAGE_CALL.search(self.text)):
+            raise self.error(without_package(call[1]), call.span())
         if token.kind not in ("number", "name", "quoted", "text"):
             raise self.error(f"The {self.subject} needs a column or a number here, not {describe(token)}.", token.span)
         self.position += 1

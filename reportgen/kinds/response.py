@@ -14,7 +14,10 @@ from reportgen.spec.analysis import WeightsMeaning
 
 # Far above the rounding of a count that was stored as a float, and far below any fraction that is meant.
 WHOLE_TOLERANCE = 1e-6
-ORDERED_OR_NUMERIC = "If they are ordered grades, add family: ordinal under model. If not, choose a numeric response."
+ORDERED_OR_NUMERIC = (
+    "If they are ordered grades, add family: ordinal under model. If not, choose a numeric response, or compare one "
+    "category with the rest under family: binomial, since reportgen does not fit multinomial models."
+)
 
 GradesOrder = Literal["numbers", "declared", "words", "file"]
 

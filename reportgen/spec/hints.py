@@ -36,6 +36,10 @@ FAMILY_HINTS = by_word(
         "probit": "Write family: binomial, with link: probit.",
         "linear ols lm leastsquares": "For least squares, write family: gaussian.",
         "lognormal": "Take the log of the response, as in log(y) ~ x.",
+        "tobit censored": "reportgen does not fit censored models. Under family: gaussian, the report shows what a "
+        "floor or ceiling does to the slopes.",
+        "beta betareg": "reportgen does not fit beta regression. For a proportion, write family: quasibinomial.",
+        "tweedie": "reportgen does not fit Tweedie models. For an amount that may be zero, write family: quasipoisson.",
         "survival cox coxph weibull": SURVIVAL,
         "multinomial multinom mlogit mnlogit categorical softmax": MULTINOMIAL,
         "arima arma ar ar1 timeseries": LAGS,

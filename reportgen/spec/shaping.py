@@ -158,9 +158,15 @@ def _choice(text: str, choices: tuple[object, ...], origin: Origin, key: KeyPath
             return choice
     if key[-1:] == ("version",):
         raise origin.error(f"This reportgen reads version {listed(choices)}, not {excerpt(text)}. Upgrade it.", *key)
-    hint = FAMILY_HINTS.get(_folded(text)) if key[-1:] == ("family",) else None
+    hint = _family_hint(text) if key[-1:] == ("family",) else None
     advice = hint or suggestion(text, [str(choice) for choice in choices])
     raise origin.error(f"{key_name(key)} cannot be '{excerpt(text)}'. {advice}", *key)
+
+
+def _family_hint(text: str) -> str | None:
+    if "(" in text:
+        return "Write the family's name alone, and put any link under model.link."
+    return FAMILY_HINTS.get(_folded(text))
 
 
 def _number(text: str, kind: type, origin: Origin, key: KeyPath) -> float:

@@ -68,7 +68,9 @@ def check_bounds(checked: CheckedFit, spec: Spec) -> CheckResult[Bounds]:
     flattens = slope is not None and abs(slope.censored) >= FLATTENING_THAT_MATTERS * abs(slope.as_fitted)
     may_be_none = [(pile.side, pile.value) for pile in bounded.piles] == [("floor", 0)]
     found = Bounds(bounded.column.name, bounded.piles, may_be_none, slope, censored)
-    return untested(found, matters=bounded.is_crowded or flattens)
+    # An analyst who has transformed the response has seen its pile, so only the slopes can object.
+    is_handled = slope is not None and not isinstance(model.formula.response, Name)
+    return untested(found, matters=flattens or (bounded.is_crowded and not is_handled))
 
 
 def _clearest_slope(model: Model, censored: CensoredFit) -> CensoredSlope | None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from reportgen.data.meaning.codes import CodeSign
 from reportgen.formula.syntax import Call, Name
+from reportgen.formula.terms import Term
 from reportgen.kinds.kind import Assumption
 from reportgen.model.model import Model
 from reportgen.model.variables import CodeColumn, codes_in
@@ -36,6 +37,9 @@ class Codes:
 
 
 def _as_factor(checked: CheckedFit, code: CodeColumn) -> Addition | None:
+    """None for a code that stands only in interactions, where these columns would test something else."""
+    if Term((Name(code.column.name),)) not in checked.model.formula.terms:
+        return None
     return checked.addition((code.column.values[:, None] == code.column.distinct[1:]).astype(float))
 
 

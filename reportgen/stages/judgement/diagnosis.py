@@ -1,6 +1,7 @@
 """Mends a model step by step, until no check asks for more."""
 
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from reportgen.stages.checks.check import AnyCheck, Priority
 from reportgen.stages.checks.outliers import OUTLIERS
@@ -33,7 +34,7 @@ def diagnose(checks: ModelChecks, influential: tuple[int, ...]) -> Diagnosis:
     whole = None
     while changes := [step for step in steps if not step.remedy.cases]:
         if (replayed := _replayed(checks, changes)) is None:
-            return Diagnosis(steps, None, _faults_left(last[-1].after))
+            return _dead_end(checks, steps, _faults_left(last[-1].after))
         whole = replayed[-1]
         if len(changes) == len(steps):
             whole, last = steps[-1], ()
@@ -47,8 +48,20 @@ def diagnose(checks: ModelChecks, influential: tuple[int, ...]) -> Diagnosis:
     end = last[-1].after if last else whole.after if whole else checks
     beyond = _faults_left(end) or tuple(step.check for step in last if whole and not step.remedy.cases)
     if whole is None or beyond:
-        return Diagnosis(steps, None, beyond)
-    assessments = assess_checks(whole.after, tuple(last), None)
+        return _dead_end(checks, steps, beyond)
+    return _suggesting(checks, steps, whole, tuple(last))
+
+
+def _dead_end(checks: ModelChecks, steps: tuple[Trial, ...], beyond: tuple[AnyCheck, ...]) -> Diagnosis:
+    """A step that only takes a variable for what it is stays advised, whatever faults are left after it."""
+    if sure := tuple(takewhile(lambda step: not step.check.rests_on_a_test, steps)):
+        return _suggesting(checks, sure, sure[-1], steps[len(sure) :])
+    return Diagnosis(steps, None, beyond)
+
+
+def _suggesting(checks: ModelChecks, steps: tuple[Trial, ...], whole: Trial, later: tuple[Trial, ...]) -> Diagnosis:
+    """`later` are the steps that the report on the suggested model will try."""
+    assessments = assess_checks(whole.after, later, None)
     settled = tuple(check for check, assessment in assessments.items() if assessment.has_failed)
     return Diagnosis(steps, replace(whole, before=checks, settled=settled), ())
 

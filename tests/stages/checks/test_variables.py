@@ -79,6 +79,26 @@ def test_a_rating_is_given_no_power():
     assert warned(found)[0] == "response.family"
     assert "ordinal" in found["findings"][0]["headline"]
     assert not coded(found, "transform.response")
+    assert suggested(found) == ("y ~ x", "ordinal")
+
+
+def test_an_ordinal_model_is_compared_with_a_linear_one_by_its_mean_grade():
+    # With one factor of two levels and so few grades, both models nearly reproduce the groups' means.
+    rng, x = start()
+    y = 1 + np.digitize(1.5 * (x > 0) + rng.logistic(size=N), [0, 1.5])
+    report = rendered({"g": np.where(x > 0, "b", "a"), "y": y}, "y ~ g")
+    (row,) = report.analysis.judgement.revision.of("g", False)
+    assert row.revised.estimate == pytest.approx(y[x > 0].mean() - y[x <= 0].mean(), rel=0.02)
+    assert row.revised.conf_low == pytest.approx(row.as_given.conf_low, abs=0.02)
+    assert "Change in the fitted value of y" in visible_text(report.section("verdict"))
+
+
+def test_the_right_family_stays_suggested_when_a_fault_is_left_that_nothing_mends():
+    _, x = start()
+    columns = {"id": np.arange(N), "y": 1 * (x > 0)}
+    verdict = results(columns, "y ~ id")["verdict"]
+    assert (verdict["suggestion"]["family"], verdict["suggestion"]["failed_checks"]) == ("binomial", ["identifiers"])
+    assert verdict["text"].endswith("but even there the check of ids fails.")
 
 
 @pytest.mark.parametrize(("share", "doubted"), [(0.4, True), (0.03, False)])
