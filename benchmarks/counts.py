@@ -1,7 +1,7 @@
 """False alarms and the coverage of 95% intervals, on sound data for the models of counts and for Firth's.
 
-Run it with `python -m benchmarks.counts [REPLICATES] [FIRST_SEED]`. It then shows which family is advised to a Poisson
-model of each kind of counts.
+It ends the judgement benchmark, and runs alone as `python -m benchmarks.counts [REPLICATES] [FIRST_SEED]`. It also
+shows which family is advised to a Poisson model of each kind of counts.
 """
 
 import sys
@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from benchmarks.judgement import ALARMS
+from benchmarks.simulated import ALARMS
 from reportgen.arrays import Vector
 from reportgen.data.table import Column, Factor, Numeric, Source, Table
 from reportgen.findings.finding import Severity
@@ -32,6 +32,11 @@ class CountSetting:
     @property
     def name(self) -> str:
         return " ".join(filter(None, (self.zeros, self.estimator, self.family)))
+
+    @property
+    def model(self) -> dict[str, str]:
+        keys = {"formula": FORMULA, "family": self.family, "zeros": self.zeros, "estimator": self.estimator}
+        return {key: value for key, value in keys.items() if value}
 
 
 SETTINGS = (
@@ -76,11 +81,8 @@ def _counts(rng: np.random.Generator, setting: CountSetting, mu: Vector, zero_od
 
 
 def analyse(setting: CountSetting, table: Table) -> Analysis:
-    model = {"formula": FORMULA, "family": setting.family, "zeros": setting.zeros, "estimator": setting.estimator}
-    keys = {key: value for key, value in model.items() if value}
-    return run_analysis(
-        load_spec({"model": keys, "stages": ["fit", "assumptions", "influence", "transformation"]}), table
-    )
+    stages = ["fit", "assumptions", "influence", "transformation"]
+    return run_analysis(load_spec({"model": setting.model, "stages": stages}), table)
 
 
 def sound(setting: CountSetting, seeds: range) -> str:
@@ -91,7 +93,7 @@ def sound(setting: CountSetting, seeds: range) -> str:
         analysis = analyse(setting, table)
         assert analysis.fit
         warned = (finding.code for finding in analysis.findings if finding.severity is not Severity.NOTE)
-        alarms.update([code for code in warned if code.startswith(ALARMS)][:1])
+        alarms.update([code for code in warned if code.startswith((*ALARMS, "fit."))][:1])
         rows = [row for part in analysis.fit.parts or (analysis.fit,) for row in part.coefficients[1:]]
         limits = ((row.conf_low, value, row.conf_high) for row, value in zip(rows, truth, strict=True))
         covered += [low <= value <= high for low, value, high in limits if low is not None and high is not None]

@@ -10,14 +10,14 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from itertools import combinations, count
 
-from benchmarks.simulated import Sample, simulate
+from benchmarks import counts as count_models
+from benchmarks.simulated import ALARMS, Sample, simulate
 from reportgen.findings.finding import Finding, Severity
 from reportgen.model.build import build_model
 from reportgen.pipeline import run_analysis
 from reportgen.spec.load import load_spec
 from reportgen.stages.influence.flags import flag_cases
 
-ALARMS = ("assumption.", "transform.", "case.outlier", "case.masked_group")
 NAMED_BY = {
     "curvature": ("assumption.nonlinear",),
     "interaction": ("assumption.nonadditive",),
@@ -117,6 +117,7 @@ def main(replicates: int = 400, first_seed: int = 100_000) -> None:
     report("One fault, named by the first warning", ONE_FAULT, seeds)
     report("One fault among 30 cases", FEW_CASES, seeds)
     report("Two faults, one of them named by the first warning", TWO_FAULTS, seeds[: replicates // 4])
+    count_models.main(replicates, first_seed)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,8 @@ ADDED_COLUMN_TESTS = {"curvature": "curvature", "interaction": "missing interact
 
 Method: TypeAlias = Literal[
     "fitting", "newey_west", "sandwich", "cr1", "cr2", "design_based", "robust_score_tests",
-    "intervals", "added_columns", "spread", "overdispersion", "shapiro_wilk",
+    "intervals", "added_columns", "spread", "overdispersion", "count_part_dispersion", "count_shape",
+    "shapiro_wilk",
     "jarque_bera", "breusch_pagan", "durbin_watson", "holm", "remedies", "generalized_vif", "deletion", "masking",
     "subsets", "box_cox", "robustness", "seeded",
 ]  # fmt: skip
@@ -49,7 +50,9 @@ def methods_section(analysis: Analysis) -> MethodsSection:
             "added_columns": added and not analysis.model.has_sampling_design,
             "robust_score_tests": added and analysis.model.has_sampling_design,
             "spread": "spread" in made,
-            "overdispersion": "overdispersion" in made,
+            "overdispersion": "overdispersion" in made and not analysis.model.parts,
+            "count_part_dispersion": "overdispersion" in made and analysis.model.parts,
+            "count_shape": made & {"count_frequencies", "count_spread"},
             "shapiro_wilk": "shapiro_wilk" in made,
             "jarque_bera": "jarque_bera" in made and "shapiro_wilk" not in made,
             "breusch_pagan": "breusch_pagan" in made,

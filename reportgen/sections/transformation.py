@@ -115,6 +115,8 @@ def tried_row(trial: Trial, own: Model) -> AdviceRow:
         keys.append(("family", model.family.name))
     elif model.family.link_name != own.family.link_name:
         keys.append(("link", model.family.link_name))
+    variants = {"zeros": model.options.zeros, "estimator": model.options.estimator}
+    keys += [(key, value) for key, value in variants.items() if value and value != getattr(own.options, key)]
     if model.options.cluster != own.options.cluster:
         keys.append(("cluster", str(model.options.cluster)))
     if model.options.weights_are != own.options.weights_are:

@@ -53,7 +53,8 @@ def zero_remedies(model: Model, penalty: float) -> Iterator[Remedy]:
             # A quasi family has no zero part, so it gives way to the distribution that fits better.
             family = None if model.family.has_likelihood else family_named(chosen.family.name)
             remedy = Remedy(RemedyKind.ZEROS, family=family, zeros=zeros)
-            found.append((score + CLEARLY_BETTER * (zeros == "inflated"), remedy))
+            is_at_edge = any(part.separation for part in chosen.parts)
+            found.append(((is_at_edge, score + CLEARLY_BETTER * (zeros == "inflated")), remedy))
     for _, remedy in sorted(found, key=lambda each: each[0]):
         if remedy.zeros == model.family.zeros:
             return

@@ -1,6 +1,5 @@
 """Do counts hold more zeros than their family allows?"""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -12,8 +11,7 @@ from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
 from reportgen.stages.checks.check import Check, CheckResult, Offer, Priority, Situation, Test
 from reportgen.stages.checks.checked_fit import CheckedFit
-from reportgen.stages.checks.count_families import zero_remedies
-from reportgen.stages.checks.dispersion import DISPERSION_THAT_MATTERS
+from reportgen.stages.checks.count_families import has_plain_counts, zero_remedies
 from reportgen.stats.families import Support
 from reportgen.stats.overdispersion import excess_zeros, zero_probabilities
 
@@ -48,11 +46,13 @@ def _is_an_amount(checked: CheckedFit) -> bool:
 
 
 def _model_zeros(result: CheckResult[Zeros], situation: Situation) -> Iterator[Offer]:
-    """While overdispersion could be the cause, a zero part must win by BIC. After that, AIC will do."""
-    fit = situation.model.fit
-    has_rival = Assumption.FIXED_DISPERSION in situation.model.assumptions
-    penalty = math.log(fit.n) if has_rival and fit.pearson_dispersion >= DISPERSION_THAT_MATTERS else 2
-    return (Offer(remedy, 0) for remedy in zero_remedies(situation.model, penalty))
+    """Where overdispersion could account for the zeros, a zero part must win by BIC. Otherwise AIC will do."""
+    model, penalty = situation.model, 2.0
+    if has_plain_counts(model) and Assumption.FIXED_DISPERSION in model.assumptions:
+        beyond = check_zeros(CheckedFit.of(model.as_quasi()), situation.spec)
+        if not (beyond and beyond.matters and beyond.p_value < situation.alpha):
+            penalty = situation.parameter_cost
+    return (Offer(remedy, 0) for remedy in zero_remedies(model, penalty))
 
 
 ZEROS: Check[Zeros] = Check(

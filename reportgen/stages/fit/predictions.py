@@ -18,7 +18,9 @@ from reportgen.stages.fit.new_cases import NewCase, read_new_case
 from reportgen.stages.fit.original_scale import OriginalScale, original_scale
 from reportgen.stages.fit.predictors import numeric_setting
 from reportgen.stats.distributions import t_critical
+from reportgen.stats.fitted import Fit
 from reportgen.stats.qr import least_squares
+from reportgen.stats.two_part import TwoPartFit
 
 # A new case this near the edge of the data, relatively, is on it: a choice, just above rounding.
 ROUNDING = 1e-8
@@ -71,6 +73,7 @@ class Prediction:
     omitted: Omitted | None
     groups: tuple[str, ...] = ()
     grades: tuple[GradeForecast, ...] = ()
+    zero_probability: float | None = None
 
     @property
     def likeliest(self) -> GradeForecast:
@@ -116,8 +119,11 @@ def _prediction(
     original = None if scale is None or obstacle is not None else _back_transformed(forecast, scale)
     grades = _grade_forecasts(model, case, alpha) if model.family.is_ordinal and obstacle is None else ()
     hidden = not outside and (unseen or remote)
+    zero = _zero_probability(model.fit, case) if obstacle is None else None
     return Prediction(
-        case.number, case.typed, forecast, original, outside, remoteness, hidden, obstacle, tuple(case.groups), grades
+        *(case.number, case.typed, forecast, original, outside, remoteness, hidden, obstacle, tuple(case.groups)),
+        grades=grades,
+        zero_probability=zero,
     )
 
 
@@ -125,6 +131,13 @@ def _grade_forecasts(model: Model, case: NewCase, alpha: float) -> tuple[GradeFo
     grades = GradeInference(model, alpha)
     found = grades.probabilities(case.row[None, model.fit.kept], np.array([case.offset]))
     return tuple(map(GradeForecast, grades.labels, *(each[0].tolist() for each in vars(found).values())))
+
+
+def _zero_probability(fit: Fit, case: NewCase) -> float | None:
+    """The chance of a zero, in a model with a part for them."""
+    if not isinstance(fit, TwoPartFit):
+        return None
+    return float(1 - fit.counts_at(case.row[None, fit.kept], np.array([case.offset])).positive_probability[0])
 
 
 def _obstacle(inference: Inference, case: NewCase) -> Omitted | None:

@@ -99,7 +99,7 @@ def try_conclusions(
 ) -> Robustness:
     model, alpha = checks.model, checks.spec.alpha
     # Plain p-values mean nothing for overdispersed counts, and nor would a change in them.
-    overdispersed = DISPERSION in checks.failed
+    overdispersed = DISPERSION in checks.failed and not model.parts
     deleting = model.as_quasi() if overdispersed else model
     refit = Refitter(deleting, alpha).without(cases) if cases else None
     shifts = _shifts(refit) if refit else {}
@@ -205,7 +205,7 @@ def _under_remedy(column: DesignColumn, of_part: int | None, trial: Trial) -> Co
             if each.term in added and all(levels.get(part.variable, part.index) == part.index for part in each.parts)
         ]
     positions = np.flatnonzero(np.isin(model.fit.kept, own))
-    if not len(positions):
+    if not len(positions) or (model.kind.part and model.separation and np.isin(own, model.separation.columns).any()):
         return None
     if isinstance(fit := model.fit, TwoPartFit) and of_part is None:
         slopes, p_value = fit.mean_slopes(), fit.joint_wald_p_value(positions)
