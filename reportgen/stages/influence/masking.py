@@ -44,20 +44,20 @@ class MaskedGroup:
 
 
 @dataclass(frozen=True)
-class MaskingSearch:
+class SearchMade:
     """A search that was made. `sample` is the number of cases searched, when that was not all of them."""
 
     sample: int | None
 
 
-def group_search(model: Model) -> MaskingSearch | Omitted:
+def group_search(model: Model) -> SearchMade | Omitted:
     """How this model is searched, or why it is not."""
     search = model.kind.masking_search
     if isinstance(search, Omitted):
         return search
     if (obstacle := search.obstacle(model.fit)) is not None:
         return obstacle
-    return MaskingSearch(search.sample_size if model.fit.n > search.sample_size else None)
+    return SearchMade(search.sample_size if model.fit.n > search.sample_size else None)
 
 
 def find_masked_group(model: Model, alpha: float, flags: Flags) -> MaskedGroup | None:

@@ -9,7 +9,7 @@ from reportgen.spec.analysis import Spec
 from reportgen.stages.influence.curves import DeletionCurves, fitted_curves
 from reportgen.stages.influence.deletions import Deletions, make_deletions
 from reportgen.stages.influence.diagnostics import Diagnostics
-from reportgen.stages.influence.masking import MaskedGroup, MaskingSearch, group_search
+from reportgen.stages.influence.masking import MaskedGroup, SearchMade, group_search
 from reportgen.stages.influence.outliers import OutlierTest, outlier_test
 from reportgen.stages.influence.overview import Overview
 from reportgen.stages.influence.pairs import Pair
@@ -34,7 +34,7 @@ class InfluenceResult:
     outlier_test: OutlierTest | Omitted
     outliers: tuple[int, ...]
     influential: tuple[int, ...]
-    group_search: MaskingSearch | Omitted
+    group_search: SearchMade | Omitted
     masked_group: MaskedGroup | None
     pairs: tuple[Pair, ...]
     deletions: Deletions
