@@ -7,6 +7,7 @@ from typing import TypeVar
 from reportgen.data.table import DATA_FRAME, Table
 from reportgen.findings.collect import collect_findings
 from reportgen.findings.finding import Finding, Severity
+from reportgen.findings.random_effects import offered_structure
 from reportgen.findings.verdict import Verdict, reach_verdict
 from reportgen.model.build import build_model
 from reportgen.model.model import Model
@@ -31,10 +32,15 @@ class Analysis(Results):
     verdict: Verdict
 
     @property
+    def suggested_model(self) -> Model | None:
+        """The model that the diagnosis arrives at, or else a mixed model's simpler random structure."""
+        suggestion = self.judgement.suggestion if self.judgement else None
+        return suggestion.after.model if suggestion else offered_structure(self.findings)
+
+    @property
     def writes_suggestion(self) -> bool:
         """Whether there is a suggested.yaml. A DataFrame is not something that a spec could read again."""
-        suggestion = self.judgement.suggestion if self.judgement else None
-        return suggestion is not None and self.table.source.name != DATA_FRAME
+        return self.suggested_model is not None and self.table.source.name != DATA_FRAME
 
     @property
     def worst_severity(self) -> Severity | None:

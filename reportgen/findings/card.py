@@ -53,6 +53,8 @@ def card_lines(results: Results, findings: tuple[Finding, ...]) -> tuple[CardLin
     influence = TABULATED if results.influence and results.model.response.is_tabulated else results.influence
     obstacle = NOT_RUN if influence is None else influence if isinstance(influence, Omitted) else None
     lines.append(_finding_line("influence", "Influential cases", obstacle, codes, _accusing(results, findings)))
+    if results.influence and results.influence.groups:
+        lines.append(_finding_line("whole_groups", "Outlying or influential groups", None, ("group.",), findings))
     if assumptions:
         obstacle = assumptions.collinearity if isinstance(assumptions.collinearity, Omitted) else None
         lines.append(

@@ -8,6 +8,7 @@ from reportgen.findings.collinearity import collinearity_findings
 from reportgen.findings.data import data_findings
 from reportgen.findings.finding import Finding
 from reportgen.findings.fit import fit_findings
+from reportgen.findings.groups import group_findings
 from reportgen.findings.predict import prediction_findings
 from reportgen.findings.random_effects import singular_findings
 from reportgen.findings.revealed_cases import with_revealed_cases
@@ -24,6 +25,7 @@ RULES: tuple[Callable[[Results], Iterable[Finding]], ...] = (
     prediction_findings,
     case_findings,
     sensitivity_findings,
+    group_findings,
     assumption_findings,
     variable_questions,
     transformation_findings,

@@ -22,6 +22,7 @@ class SimplerOffer:
     case: Literal["same_fit", "no_worse", "worse", "converges", "none_found"]
     formula: str = ""
     test: RestrictionTest | None = None
+    model: Model | None = None  # Only if it is worth running.
 
 
 @dataclass(frozen=True)
@@ -61,5 +62,13 @@ def simpler_offer(model: Model, alpha: float) -> SimplerOffer:
         return SimplerOffer("none_found")
     formula, test = str(found.model.formula), found.test
     if test.p_value is None:
-        return SimplerOffer("converges", formula)
-    return SimplerOffer("worse" if test.rejects(alpha) else "no_worse" if test.change else "same_fit", formula, test)
+        return SimplerOffer("converges", formula, model=found.model)
+    if test.rejects(alpha):
+        return SimplerOffer("worse", formula, test)
+    return SimplerOffer("no_worse" if test.change else "same_fit", formula, test, found.model)
+
+
+def offered_structure(findings: tuple[Finding, ...]) -> Model | None:
+    """The simpler model that a finding offers for a fit that is singular or did not converge."""
+    offers = (each.evidence.offer if isinstance(each.evidence, Singularity) else each.evidence for each in findings)
+    return next((offer.model for offer in offers if isinstance(offer, SimplerOffer)), None)

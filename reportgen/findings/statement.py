@@ -31,6 +31,7 @@ Answer = Literal[
     "overlap",
     "few_cases",
     "few_groups",
+    "one_group",
     "doubtful_values",
     "rows_dropped",
     "aliased",
@@ -63,6 +64,8 @@ CAUTIONS: dict[str, Answer] = {
     "fit.few_groups": "few_groups",
     "fit.marginality": "marginality",
     "fit.residual_df": "residual_df",
+    "group.influential": "one_group",
+    "group.outlier": "one_group",
     "predict.extrapolation": "extrapolation",
 }
 ABOUT_SINGLE_CASES = ("case.outlier", "case.influential", "case.jointly_influential", "case.revealed")

@@ -11,7 +11,7 @@ from reportgen.stages.results import Results
 
 MOST_NOTED = 2
 NOTED_ALWAYS = ("assumption.left_out_column", "assumption.underdispersed")
-NOTED_WHEN_CALM = ("case.outlier", "case.influential", "data.rows_dropped")
+NOTED_WHEN_CALM = ("case.outlier", "case.influential", "group.outlier", "fit.singular", "data.rows_dropped")
 
 
 class Status(StrEnum):

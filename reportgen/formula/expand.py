@@ -34,13 +34,20 @@ def named_columns(text: str) -> tuple[str, ...]:
 
 
 def category_columns(text: str) -> tuple[str, ...]:
-    """The columns that a formula uses only as factor(x), so that their spelling matters and their value does not."""
+    """The columns that a formula uses only as factor(x) or as groups, so that only their spelling matters."""
     response, summands = parse_sides(text)
     parts = [part for node in (response, *(node for _, node in summands)) for part in walk(node)]
     uses = [part.name for part in parts if isinstance(part, Name)]
     arguments = [argument for part in parts if is_call(part, "factor", "as.factor") for argument in part.arguments]
-    as_factor = [argument.name for argument in arguments if isinstance(argument, Name)]
+    as_factor = [argument.name for argument in arguments if isinstance(argument, Name)] + group_columns(text)
     return tuple(name for name in dict.fromkeys(as_factor) if as_factor.count(name) == uses.count(name))
+
+
+def group_columns(text: str) -> list[str]:
+    """The columns that stand bare after the bar of a random term, once for each time that they do."""
+    bars = filter(None, (bar_of(node) for _, node in parse_sides(text)[1]))
+    variables = (variable for bar in bars for variable in grouping_variables(bar.right, nested=True))
+    return [variable.name for variable in variables if isinstance(variable, Name)]
 
 
 def parse_formula(text: str, dot: Sequence[str] = ()) -> Formula:

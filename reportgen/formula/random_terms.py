@@ -38,13 +38,13 @@ def groupings(node: Node, text: str) -> list[Node]:
     return [node]
 
 
-def grouping_variables(node: Node) -> Iterator[Node]:
-    """The variables whose combinations are the groups."""
+def grouping_variables(node: Node, *, nested: bool = False) -> Iterator[Node]:
+    """The variables whose combinations are the groups. With `nested`, a/b is read too."""
     match node:
         case Parenthesized(inner):
-            yield from grouping_variables(inner)
-        case Binary(":", left, right):
-            yield from grouping_variables(left)
-            yield from grouping_variables(right)
+            yield from grouping_variables(inner, nested=nested)
+        case Binary(operator, left, right) if operator == ":" or (nested and operator == "/"):
+            yield from grouping_variables(left, nested=nested)
+            yield from grouping_variables(right, nested=nested)
         case _:
             yield node

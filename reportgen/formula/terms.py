@@ -123,3 +123,18 @@ class Formula:
         """The same terms, with one variable in place of another."""
         terms = (Term(tuple(new if each == old else each for each in term.variables)) for term in self.terms)
         return replace(self, terms=tuple(terms))
+
+    def with_random_variable(self, old: Node, new: Node) -> Self:
+        """The same random terms, with one variable's slopes in place of another's."""
+        random = (replace(each, terms=each.effects(old).with_variable(old, new).terms) for each in self.random)
+        return replace(self, random=tuple(random))
+
+    def with_slope(self, slope: RandomTerm) -> Self:
+        """The formula with this random term, joined to that of the same groups where one term can say both."""
+        for position, term in enumerate(self.random):
+            is_apart = not slope.intercept and term.correlated
+            if term.group == slope.group and slope.terms and not (is_apart and term.terms):
+                terms = tuple(dict.fromkeys((*term.terms, *slope.terms)))
+                joined = replace(term, terms=terms, correlated=term.correlated and not is_apart)
+                return replace(self, random=(*self.random[:position], joined, *self.random[position + 1 :]))
+        return replace(self, random=(*self.random, slope))

@@ -33,6 +33,10 @@ class CaseDeletion(ABC):
     screens_deviance: ClassVar[bool]
     # With fewer cases than this for each coefficient, sound samples nearly always hold an influential case or pair.
     small_sample: ClassVar[int] = 0
+    # Whether a case's Cook's distance follows from its leverage and its standardized residual alone.
+    has_cooks_contours: ClassVar[bool] = True
+    # How many times the usual work a refit takes.
+    refit_cost: ClassVar[int] = 1
 
     @abstractmethod
     def residuals(self, fit: Fit) -> Vector:

@@ -41,6 +41,7 @@ class Assumption(Enum):
     PROPORTIONAL_ODDS = auto()  # A term has the same coefficients at every split of the grades.
     INDEPENDENCE = auto()
     NO_OUTLIERS = auto()
+    RANDOM_EFFECTS = auto()  # Groups differ only by the random terms, which are normal and unrelated to the others.
 
 
 class ModelKind(ABC):

@@ -6,6 +6,9 @@ from reportgen.spec.analysis import ModelSpec
 from reportgen.stats.clustered import cr1_covariance, cr2_covariance, design_based_covariance
 from reportgen.stats.covariance import Covariance
 from reportgen.stats.fitted import Fit
+from reportgen.stats.grouped_rows import GroupedRows
+from reportgen.stats.mixed.errors import as_least_squares
+from reportgen.stats.mixed.fitted import MixedFit
 from reportgen.stats.robust import robust_covariance
 from reportgen.stats.serial import newey_west_covariance
 
@@ -30,11 +33,25 @@ def check_errors(options: ModelSpec, has_order: bool) -> None:
         )
 
 
+def check_clusters(fit: Fit, frame: Frame) -> None:
+    """Refuses clusters that cut across a mixed model's groups, since clusters must be independent."""
+    if not isinstance(fit, MixedFit) or frame.groups is None:
+        return
+    for grouping in fit.random.groupings:
+        if not GroupedRows(grouping.codes).lies_within(frame.groups):
+            raise InputError(
+                f"Groups of {excerpt(grouping.name)} reach across the clusters of model.cluster. Name a column whose "
+                "clusters hold whole groups, or remove model.cluster."
+            )
+
+
 def asked_covariance(fit: Fit, frame: Frame, errors: str) -> Covariance:
     if errors == "design-based":
         return design_based_covariance(fit, frame.groups)
     if errors in CLUSTERED:
         assert frame.groups is not None
+        if isinstance(fit, MixedFit):
+            return cr2_covariance(*as_least_squares(fit, frame.groups))
         return (cr1_covariance if errors == "CR1" else cr2_covariance)(fit, frame.groups)
     if errors == "HAC":
         order = frame.order

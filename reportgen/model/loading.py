@@ -6,7 +6,7 @@ from reportgen.data.names import name_key
 from reportgen.data.read import read_table
 from reportgen.data.table import Table
 from reportgen.errors import InputError, listed
-from reportgen.formula.expand import category_columns, named_columns
+from reportgen.formula.expand import category_columns, group_columns, named_columns
 from reportgen.formula.slips import check_split_names
 from reportgen.model.scope import cluster_columns, condition_columns, condition_truth, excluded_cases
 from reportgen.spec.analysis import Spec
@@ -19,6 +19,12 @@ def load_table(spec: Spec, frame: object | None = None) -> Table:
     categories = category_columns(spec.model.formula)
     numbered = tuple(entry for entry in spec.data.exclude if isinstance(entry, int))
     table = read_table(spec.with_data(exclude=numbered), wanted, frame, categories)
+    if ids := {
+        name: () for name in group_columns(spec.model.formula) if name in categories and name in table.unreadable
+    }:
+        # An id such as 207a, among numbers, is no slip.
+        spec = spec.with_data(factors=ids | dict(spec.data.factors))
+        table = read_table(spec.with_data(exclude=numbered), wanted, frame, categories)
     spared = set(numbered)
     # Labels and conditions name their cases only once the table is read. The condition may need a spared column.
     for _ in range(2):

@@ -14,11 +14,12 @@ from reportgen.kinds.catalogue import kind_for
 from reportgen.kinds.inference import NormalErrors
 from reportgen.kinds.kind import Assumption, ModelKind
 from reportgen.kinds.response import Response
-from reportgen.model.errors_asked import asked_covariance, check_errors
+from reportgen.model.errors_asked import asked_covariance, check_clusters, check_errors
 from reportgen.model.frame import Frame, reasons, repeated
 from reportgen.model.response import build_response
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Estimator, ModelSpec, RobustErrors
+from reportgen.stats.box_cox import PowerProfile
 from reportgen.stats.covariance import Covariance
 from reportgen.stats.families import Family, family_named
 from reportgen.stats.fitted import Fit, Problem
@@ -76,6 +77,8 @@ class Model:
     @cached_property
     def assumptions(self) -> frozenset[Assumption]:
         made = self.kind.assumptions(self.family, self.response)
+        if (random := self.fit.problem.random) and not random.groupings[0].has_replicates:
+            made -= {Assumption.FIXED_DISPERSION}  # An effect for each row estimates the extra spread.
         return made - NOT_ASSUMED_BY_SURVEYS if self.is_sampled else made
 
     @cached_property
@@ -99,6 +102,11 @@ class Model:
         return is_counted and not self.response.is_binary and not self.is_sampled
 
     @property
+    def has_quasi_form(self) -> bool:
+        """Whether its counts could be given a dispersion of their own, with the same estimates."""
+        return self.has_counts and self.family.quasi != self.family and not (self.formula.random or self.parts)
+
+    @property
     def is_regular(self) -> bool:
         """Whether the residuals and the usual tests mean anything."""
         return self.fit.converged and not self.fit.is_exact and self.separation is None
@@ -112,7 +120,12 @@ class Model:
     @property
     def groups(self) -> GroupedRows | None:
         """The groups of related rows that the model allows for. They are the unit of cross-validation."""
-        return self.frame.groups
+        if self.frame.groups or not (random := self.fit.problem.random):
+            return self.frame.groups
+        # Of crossed groups, the more numerous are those of which new ones are usually expected.
+        held = [each for each in random.groupings if each.has_replicates]
+        unit = random.outermost or next(iter(held), None)
+        return GroupedRows(unit.codes) if unit and unit.has_replicates else None
 
     @property
     def has_sampling_design(self) -> bool:
@@ -126,6 +139,10 @@ class Model:
     @property
     def normal_errors(self) -> NormalErrors | Omitted:
         return self.kind.normal_errors(self.fit)
+
+    @property
+    def power_profile(self) -> type[PowerProfile] | Omitted:
+        return self.kind.power_profile if self.normal_errors else ModelKind.power_profile
 
     def refit(self, problem: Problem, start: Vector | None = None, tolerance: float = TOLERANCE) -> Fit | None:
         """This kind of model on other arrays, such as some of its rows or columns. None when no fit is valid."""
@@ -232,6 +249,7 @@ def _fit_design(design: Design, frame: Frame, options: ModelSpec, start: Vector 
         ) from None
     if not fit.rank:
         raise InputError("Every predictor is zero in every case used, so there is nothing to estimate.")
+    check_clusters(fit, frame)
     fewest_df = family.estimates_dispersion or family.has_own_spread
     if fit.df_residual < fewest_df or (fit.df_residual == 0 and fit.rank < len(design.names)):
         raise _too_few_cases(design, frame, family.parts)

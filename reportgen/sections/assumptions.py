@@ -194,7 +194,7 @@ def _tally(judgement: Judgement) -> Tally:
 def _quasi_comparison(analysis: Analysis, judgement: Judgement) -> QuasiComparison | None:
     if DISPERSION not in judgement.assessments or not judgement.assessments[DISPERSION].has_failed:
         return None
-    if analysis.model.family.quasi == analysis.model.family:
+    if not analysis.model.has_quasi_form:
         return None
     plain = analysis.fit or FitResult(Inference(analysis.model), analysis.spec.alpha)
     has_rival = judgement.suggestion and judgement.suggestion.after.model.family.has_own_spread

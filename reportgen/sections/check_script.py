@@ -3,9 +3,11 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from reportgen.formula.terms import Formula
 from reportgen.kinds.kind import Assumption
 from reportgen.pipeline import Analysis
 from reportgen.stages.checks.curvature import CURVATURE
+from reportgen.stages.checks.random_slopes import RANDOM_SLOPES
 
 
 @dataclass(frozen=True)
@@ -15,6 +17,7 @@ class CheckScript:
     lines: tuple[str, ...]
     curved: str | None
     test: Literal["F", "Rao"]
+    with_slope: Formula | None  # The formula with a random slope that was tested by a refit.
 
 
 def check_script(analysis: Analysis) -> CheckScript:
@@ -41,4 +44,7 @@ def check_script(analysis: Analysis) -> CheckScript:
         "inflation": bool(stage.collinearity) and formula.intercept and is_full_rank,
     }
     lines = tuple(name for name, is_wanted in wanted.items() if is_wanted)
-    return CheckScript(lines, curved, "F" if model.family.estimates_dispersion else "Rao")
+    slopes = stage.checks.of(RANDOM_SLOPES)
+    slope = slopes.evidence.lead.refit.remedy.slope if slopes and slopes.evidence.lead.refit else None
+    with_slope = formula.with_slope(slope) if slope else None
+    return CheckScript(lines, curved, "F" if model.family.estimates_dispersion else "Rao", with_slope)

@@ -38,6 +38,7 @@ def methods_section(analysis: Analysis) -> MethodsSection:
     added = tuple(subject for name, subject in ADDED_COLUMN_TESTS.items() if name in made)
     errors, robustness = analysis.spec.model.errors, judgement.robustness if judgement else None
     robust_errors = robustness.errors if robustness and robustness.rows else None
+    is_robust = analysis.model.has_sampling_design and not analysis.model.formula.random
     methods: tuple[Method, ...] = applicable(
         {
             "fitting": True,
@@ -47,8 +48,8 @@ def methods_section(analysis: Analysis) -> MethodsSection:
             "cr2": errors == "CR2",
             "design_based": errors == "design-based",
             "intervals": analysis.fit and analysis.model.fit.converged and _are_all_profiled(analysis.fit),
-            "added_columns": added and not analysis.model.has_sampling_design,
-            "robust_score_tests": added and analysis.model.has_sampling_design,
+            "added_columns": added and not is_robust,
+            "robust_score_tests": added and is_robust,
             "spread": "spread" in made,
             "overdispersion": "overdispersion" in made and not analysis.model.parts,
             "count_part_dispersion": "overdispersion" in made and analysis.model.parts,

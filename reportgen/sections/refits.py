@@ -91,10 +91,12 @@ def refits_section(analysis: Analysis) -> RefitsSection | None:
 
 def _row(refit: Refit, n: int) -> RefitRow:
     shift = refit.most_moved if refit.dropped else None
-    return RefitRow(refit, _verdict(refit, n), shift.term if shift else "", shift.standard_errors if shift else None)
+    return RefitRow(
+        refit, refit_verdict(refit, n), shift.term if shift else "", shift.standard_errors if shift else None
+    )
 
 
-def _verdict(refit: Refit, n: int) -> RefitVerdict:
+def refit_verdict(refit: Refit, n: int) -> RefitVerdict:
     if not refit.dropped:
         return "full_fit"
     if refit.failure:

@@ -12,6 +12,7 @@ from reportgen.sections.fit.estimates import EstimatesSection, estimates_section
 from reportgen.sections.fit.learned import LearnedSection, learned_section
 from reportgen.sections.fit.section import FitSection, fit_section
 from reportgen.sections.fit.teaching import FitTeaching, fit_teaching
+from reportgen.sections.groups import GroupsSection, groups_section
 from reportgen.sections.headings import StageHeading, stage_headings
 from reportgen.sections.influence import InfluenceSection, influence_section
 from reportgen.sections.methods import MethodsSection, methods_section
@@ -107,6 +108,10 @@ class Sections:
     @cached_property
     def influence(self) -> InfluenceSection | None:
         return influence_section(self.analysis)
+
+    @cached_property
+    def groups(self) -> GroupsSection | None:
+        return groups_section(self.analysis)
 
     @cached_property
     def refits(self) -> RefitsSection | None:

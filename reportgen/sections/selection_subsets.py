@@ -19,7 +19,7 @@ SearchRemark: TypeAlias = Literal[
     "one_candidate", "both_fitted", "all_fitted", "bounded", "limited", "stepwise_only", "rows_unproven",
     "choices_unproven", "overruled", "pinned", "marginality", "counts_rows", "offset", "quasi_criteria",
     "press_undefined_so_replaced", "criterion_replaced", "robust_errors_unused", "rivals",
-    "only_full_near_p", "smallest_near_p", "theta_refitted", "both_parts", "firth_criteria",
+    "only_full_near_p", "smallest_near_p", "theta_refitted", "variances_refitted", "both_parts", "firth_criteria",
 ]  # fmt: skip
 SubsetsNote: TypeAlias = Literal[
     "signs", "larger_is_better", "press_undefined", "constant_omitted", "smaller_is_better", "dispersion_charged"
@@ -87,6 +87,7 @@ def _remarks(selection: SelectionResult, model: Model, spec: Spec) -> tuple[Sear
             "counts_rows": model.response.is_tabulated and model.frame.weights is not None,
             "offset": model.formula.offsets,
             "theta_refitted": model.family.has_theta,
+            "variances_refitted": model.formula.random,
             "both_parts": model.parts,
             "firth_criteria": model.options.estimator,
             "quasi_criteria": not model.family.has_likelihood,
@@ -102,7 +103,7 @@ def _remarks(selection: SelectionResult, model: Model, spec: Spec) -> tuple[Sear
 
 def _score_columns(selection: SelectionResult, model: Model) -> list[Column]:
     columns = [_score_column(criterion) for criterion in selection.full.scores]
-    if selection.misfit != "deviance" or model.family.has_own_spread:
+    if selection.misfit != "deviance" or model.family.has_own_spread or model.formula.random:
         return columns
     if model.family.estimates_dispersion:
         return [Column("Deviance", "deviance", digits=4), *columns]
@@ -127,7 +128,10 @@ def _notes(
             "press_undefined": "press" in offered and any(row.scores["press"] is None for row in rows),
             "constant_omitted": selection.misfit == "rss",
             "smaller_is_better": "r_squared" not in offered,
-            "dispersion_charged": selection.misfit != "rss" and family.estimates_dispersion and family.has_likelihood,
+            "dispersion_charged": selection.misfit != "rss"
+            and not model.formula.random
+            and family.estimates_dispersion
+            and family.has_likelihood,
         }
     )
 

@@ -31,6 +31,11 @@ class Predictor:
         return str(_underlying(self.variable))
 
     @property
+    def subject(self) -> Node:
+        """The variable without any basis that expands or scales it."""
+        return _underlying(self.variable)
+
+    @property
     def is_spline(self) -> bool:
         return is_call(self.variable, *SPLINES)
 

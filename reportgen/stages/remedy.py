@@ -44,6 +44,7 @@ class RemedyKind(StrEnum):
     ERRORS = "errors"
     CLUSTER = "cluster"
     RANDOM = "random"
+    SLOPE = "slope"
     WEIGHTS = "weights"
     CASES = "cases"
 
@@ -56,6 +57,7 @@ class Remedy:
     falls as the old one rises. For a response, `log_jacobian` is the mean log of its derivative by the old one.
     `alongside` are changes to predictors that are made with it. `cluster` names the columns that errors are
     clustered on, and `random` terms take the place of any such errors. Every term that uses a `dropped` column goes.
+    A `slope` joins the random terms.
     """
 
     kind: RemedyKind
@@ -75,6 +77,7 @@ class Remedy:
     alongside: tuple["Remedy", ...] = ()
     cluster: tuple[str, ...] = ()
     random: tuple[RandomTerm, ...] = ()
+    slope: RandomTerm | None = None
 
     @property
     def column(self) -> str:
@@ -113,6 +116,8 @@ class Remedy:
             return model.with_response(self.new, self.family)
         if self.changes_formula:
             model = model.with_formula(self._edited(model.formula))
+        if self.slope:
+            model = model.with_formula(model.formula.with_slope(self.slope))
         if self.cluster:
             model = model.with_cluster(self.cluster)
         if self.random:
@@ -149,6 +154,8 @@ class Remedy:
             return replace(formula, response=self.new)
         if self.splits_slope:
             formula = _without_powers(formula, self.old)
+        elif self.old not in formula.offsets:
+            formula = formula.with_random_variable(self.old, self.new)
         if self.old not in formula.offsets:
             return formula.with_variable(self.old, self.new)
         if is_call(self.new, "offset"):

@@ -10,6 +10,7 @@ from reportgen.stats.clusters import basis
 from reportgen.stats.distributions import chi_squared_p_value, f_p_value
 from reportgen.stats.fitted import Fit
 from reportgen.stats.grouped_rows import GroupedRows
+from reportgen.stats.mixed.fitted import MixedFit
 from reportgen.stats.two_part import TwoPartFit
 
 # A column is new only if this share of its squared length lies outside the design.
@@ -53,6 +54,10 @@ def score_addition(fit: Fit, weighted: Matrix) -> Addition | None:
     known = math.isinf(df_residual)
     f = gain / df / (1.0 if known else max(total - gain, 1e-15 * total) / df_residual)
     share = gain / total if total > 0 else 0.0
+    if isinstance(fit, MixedFit):
+        # A column that is constant within groups has only as many cases to speak for it as there are groups.
+        slopes = directions[:, new] @ (scores @ directions[:, new] / sizes[new]) / lengths
+        share = min(max(share, fit.marginal_share(weighted @ slopes)), 1.0)
     return Addition(df, df_residual, gain if known else f, f_p_value(f, df, df_residual), gain, share)
 
 

@@ -29,17 +29,21 @@ class PowerProfile:
 
     def _height_and_slope(self, power: float) -> tuple[float, float]:
         if power not in self._known:
-            logs, fit = self._logs, self._fit
+            logs = self._logs
             if abs(power) < 1e-7:
                 values, slopes = logs, logs**2 / 2
             else:
                 values = np.expm1(power * logs) / power
                 slopes = logs * values + (logs - values) / power
-            residuals = fit.residualize(fit.root_weights * values)
-            rss = max(float(residuals @ residuals), 1e-300)
-            slope = -fit.n * float(residuals @ (fit.root_weights * slopes)) / rss
-            self._known[power] = (-fit.n / 2 * math.log(rss), slope)
+            self._known[power] = self._measured(power, values, slopes)
         return self._known[power]
+
+    def _measured(self, power: float, values: Vector, slopes: Vector) -> tuple[float, float]:
+        """The log-likelihood of the transformed `values`, and its derivative, given theirs."""
+        fit = self._fit
+        residuals = fit.residualize(fit.root_weights * values)
+        rss = max(float(residuals @ residuals), 1e-300)
+        return -fit.n / 2 * math.log(rss), -fit.n * float(residuals @ (fit.root_weights * slopes)) / rss
 
     def height(self, power: float) -> float:
         return self._height_and_slope(power)[0]

@@ -13,7 +13,7 @@ from reportgen.stats.fitted import Fit
 
 def unexplained(fit: Fit) -> Vector:
     """1 − h: the share of a case's variance that stays in its residual. NaN where the residual says nothing."""
-    return np.where((fit.leverage < 1) & (not fit.is_exact), 1 - fit.leverage, np.nan)
+    return np.where((fit.hat_values < 1) & (not fit.is_exact), 1 - fit.hat_values, np.nan)
 
 
 def _survey_scale(fit: Fit) -> Vector | float:
@@ -34,12 +34,13 @@ def deleted_sigma(fit: Fit) -> Vector:
     """The residual standard deviation without each case, kept above the level of rounding."""
     if fit.df_residual < 2:
         return np.full(fit.n, np.nan)
-    remaining = np.maximum(fit.deviance - fit.deviance_residuals**2 / unexplained(fit), 1e-15 * fit.deviance)
+    total = fit.penalized_deviance
+    remaining = np.maximum(total - fit.deviance_residuals**2 / unexplained(fit), 1e-15 * total)
     return np.asarray(np.sqrt(np.where(remaining > 0, remaining, np.nan) / (fit.df_residual - 1)))
 
 
 def deviance_change(fit: Fit) -> Vector:
-    return fit.deviance_residuals**2 + fit.pearson_residuals**2 * fit.leverage / unexplained(fit)
+    return fit.deviance_residuals**2 + fit.pearson_residuals**2 * fit.hat_values / unexplained(fit)
 
 
 def pearson_change(fit: Fit) -> Vector:

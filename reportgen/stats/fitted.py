@@ -208,6 +208,25 @@ class Fit:
         leverage = np.einsum("ij,ij->i", self.q, self.q)
         return np.where(leverage > 1 - LEVERAGE_ONE_TOLERANCE, 1.0, leverage)
 
+    @property
+    def hat_values(self) -> Vector:
+        """Each case's weight in its own fitted value. Only random effects make it more than the leverage."""
+        return self.leverage
+
+    @property
+    def penalized_deviance(self) -> float:
+        """The deviance, with what any random effects add to it."""
+        return self.deviance
+
+    @property
+    def fixed_eta(self) -> Vector:
+        """The linear predictor without any random effects."""
+        return self.eta
+
+    def absorbed_hat(self, rows: Indices) -> Matrix | None:
+        """The part of the hat matrix among these rows that random effects give, beside Q·Q′."""
+        return None
+
     def predictor(self) -> CasePredictor:
         """What is needed to predict new cases. It holds none of the fitted ones."""
         family, coefficients = self.family, self.spread(self.estimates, 0.0)
@@ -236,6 +255,10 @@ class Fit:
     def residualize(self, values: Vector | Matrix) -> Vector | Matrix:
         """What the weighted design leaves unexplained of columns that are already weighted."""
         return values - self.q @ (self.q.T @ values)
+
+    def null_residuals(self, rng: np.random.Generator, count: int) -> Matrix:
+        """Columns of residuals over σ, as they would be with normal errors."""
+        return self.residualize(rng.standard_normal((self.n, count)))
 
     @cached_property
     def log_likelihood(self) -> float:

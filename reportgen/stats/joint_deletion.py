@@ -29,6 +29,9 @@ def downdate(fit: Fit, rows: Indices) -> Downdate | None:
     None when the other rows barely determine the fit, or are fitted almost exactly: then only a refit will do.
     """
     q, residuals = fit.q[rows], fit.pearson_residuals[rows]
+    if (absorbed := fit.absorbed_hat(rows)) is not None:
+        scale = np.linalg.inv(np.linalg.cholesky(np.eye(len(rows)) - absorbed))
+        q, residuals = scale @ q, scale @ residuals
     shares, axes = np.linalg.eigh(np.eye(fit.rank) - q.T @ q)
     if shares[0] < LEAST_REMAINING:
         return None
@@ -44,15 +47,16 @@ def downdate(fit: Fit, rows: Indices) -> Downdate | None:
 
 def pair_distances(fit: Fit, rows: Indices) -> Matrix:
     """Cook's distance for deleting each two of these rows. NaN where the two alone determine a coefficient."""
-    hat, residuals = fit.q[rows] @ fit.q[rows].T, fit.pearson_residuals[rows]
+    fixed, absorbed, residuals = fit.q[rows] @ fit.q[rows].T, fit.absorbed_hat(rows), fit.pearson_residuals[rows]
+    hat = fixed if absorbed is None else fixed + absorbed
     leverage = np.diag(hat)
     determinant = np.outer(1 - leverage, 1 - leverage) - hat**2
     np.fill_diagonal(determinant, 0)
     determinant = np.where(determinant > 1e-9, determinant, np.nan)
     # The residual of the first of each pair, predicted without both.
     first = (np.outer(residuals, 1 - leverage) + hat * residuals) / determinant
-    own = first**2 * leverage[:, None]
-    return np.asarray((own + own.T + 2 * hat * first * first.T) / (fit.rank * fit.dispersion))
+    own = first**2 * np.diag(fixed)[:, None]
+    return np.asarray((own + own.T + 2 * fixed * first * first.T) / (fit.rank * fit.dispersion))
 
 
 def distance_moved(fit: Fit, estimates: Vector) -> float:

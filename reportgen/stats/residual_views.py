@@ -33,10 +33,10 @@ def normal_band(n: int, ranks: Vector) -> tuple[Vector, Vector]:
 
 def simulated_envelope(fit: Fit) -> tuple[Vector, Vector]:
     """Pointwise 95% limits for the ordered standardized residuals of this design (Atkinson 1981)."""
-    residuals = fit.residualize(np.random.default_rng(SEED).standard_normal((fit.n, SIMULATIONS)))
-    sigma = np.sqrt(np.sum(residuals**2, axis=0) / fit.df_residual)
+    residuals = fit.null_residuals(np.random.default_rng(SEED), SIMULATIONS)
+    sigma = np.sqrt(np.sum(residuals**2, axis=0) / np.sum(1 - fit.hat_values))
     assessable = fit.leverage < 1
-    ordered = np.sort(residuals[assessable] / np.sqrt(1 - fit.leverage[assessable, None]) / sigma, axis=0)
+    ordered = np.sort(residuals[assessable] / np.sqrt(1 - fit.hat_values[assessable, None]) / sigma, axis=0)
     ordered.sort(axis=1)
     tail = (SIMULATIONS + 1) // 40
     return ordered[:, tail - 1], ordered[:, -tail]

@@ -12,8 +12,10 @@ from reportgen.kinds.glm.kind import GlmKind
 from reportgen.kinds.inference import NormalErrors
 from reportgen.kinds.kind import Assumption, ModelKind
 from reportgen.kinds.linear.kind import LinearKind
+from reportgen.kinds.mixed.deletion import DeletionAtVariances
 from reportgen.kinds.mixed.groups import random_design
 from reportgen.kinds.mixed.refusals import check_options, check_problem
+from reportgen.kinds.mixed.selection import FullLikelihoodSearch
 from reportgen.kinds.response import Response
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import ModelSpec
@@ -21,6 +23,7 @@ from reportgen.stats.covariance import Covariance
 from reportgen.stats.families import Family
 from reportgen.stats.fitted import Fit, Problem
 from reportgen.stats.irls import TOLERANCE
+from reportgen.stats.mixed.box_cox import MixedPowerProfile
 from reportgen.stats.mixed.fitted import MixedFit
 from reportgen.stats.mixed.laplace import fit_laplace
 from reportgen.stats.mixed.linear import fit_linear_mixed
@@ -56,7 +59,8 @@ class MixedKind(ModelKind):
         return fit_linear_mixed(problem, gradient) if problem.family.is_linear else fit_laplace(problem, gradient)
 
     def assumptions(self, family: Family, response: Response) -> frozenset[Assumption]:
-        return frozenset()
+        plain = LinearKind() if family.is_linear else GlmKind()
+        return plain.assumptions(family, response) | {Assumption.RANDOM_EFFECTS}
 
     def r_call(self, arguments: str, family: Family) -> str:
         if family.is_linear:
@@ -84,3 +88,11 @@ class MixedKind(ModelKind):
 
     def normal_errors(self, fit: Fit) -> NormalErrors | Omitted:
         return NormalErrors(fit.dispersion) if fit.family.is_linear else super().normal_errors(fit)
+
+    # Capabilities of the other stages.
+
+    power_profile = MixedPowerProfile
+    deletion = DeletionAtVariances()
+    masking_search = Omitted("it is made for models without random effects")
+    subset_search = FullLikelihoodSearch()
+    lasso = Omitted("the variance components would have to be estimated again at every penalty")

@@ -27,9 +27,13 @@ def check_options(options: ModelSpec) -> None:
     asked = options.model_dump(exclude=set(KEYS), exclude_defaults=True)
     if asked.get("weights_are") in ("precision", "frequency"):
         del asked["weights_are"]
+    if asked.get("errors") == "CR2":
+        del asked["errors"], asked["cluster"]
     if asked:
-        key = max(asked, key=lambda key: key != "errors")  # Other keys set the errors, and are then the cause.
-        raise InputError(f"A mixed model cannot also have model.{key}: {excerpt(asked[key])}. Remove one.")
+        # Other keys set the errors, and are then the cause.
+        key = max(asked, key=lambda key: (key not in ("errors", "cluster"), key == "errors"))
+        robust = " For robust errors, name the outermost groups under model.cluster alone." * (key == "errors")
+        raise InputError(f"A mixed model cannot also have model.{key}: {excerpt(asked[key])}. Remove one.{robust}")
 
 
 def check_problem(problem: Problem) -> None:

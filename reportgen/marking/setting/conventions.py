@@ -66,6 +66,8 @@ def _how_fitted(spec: Spec) -> Iterator[str]:
 def _about_model(spec: Spec, model: Model) -> Iterator[str]:
     for key, value in spec.model.model_dump(mode="json", exclude_defaults=True, exclude=_PLACED).items():
         yield _saying(key, value=value) if has_macro("conventions", key) else _saying("setting", key=key, value=value)
+    if model.formula.random:
+        yield _saying("by_reml" if model.normal_errors else "by_laplace")
     if model.response.grades:
         yield _saying("grades", labels=model.response.grades.labels)
     for name in model.formula.predictor_columns:
@@ -81,5 +83,7 @@ def _about_flags(spec: Spec, model: Model) -> Iterator[str]:
     else:
         residual = quantity_name(rules.outlier_rule, spec.report.words)
         yield _saying("outlier_by_size", residual=residual, cutoff=rules.outlier_cutoff)
+    if model.formula.random:
+        yield _saying("on_fixed_effects")
     yield _saying("leverage", cutoff=cutoffs.leverage)
     yield _saying(f"influence_by_{rules.influence_measure}", cutoff=cutoffs.influence)

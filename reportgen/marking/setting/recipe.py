@@ -20,6 +20,11 @@ from reportgen.spec.analysis import Spec
 def recipe_for(scheme: Scheme) -> Recipe:
     datasets, table = scheme.spec.datasets or DatasetsSpec(), scheme.table
     model = build_model(scheme.analysis, table)
+    if datasets.method == "resample" and model.formula.random:
+        message = (
+            "Resampling rows would break up a mixed model's groups. Use method: simulate, which draws new effects."
+        )
+        raise scheme.origin.error(message, "datasets", "method")
     if datasets.method == "resample":
         table = table.take(~np.isin(table.cases, np.union1d(model.frame.dropped.outside, model.frame.dropped.excluded)))
     elif datasets.size is not None:
@@ -35,7 +40,7 @@ def recipe_for(scheme: Scheme) -> Recipe:
 
 
 def _check_response(model: Model) -> None:
-    advice = "Use method: resample without plant."
+    advice = "Change the model." if model.formula.random else "Use method: resample without plant."
     if not model.is_regular:
         raise InputError(f"The fit is exact, separated or unconverged, so new responses cannot be drawn. {advice}")
     if model.options.weights_are == "frequency":
@@ -55,6 +60,8 @@ def _obstacle(lesson: Plant, datasets: DatasetsSpec, model: Model, spec: Spec) -
         return "this kind of model takes no planted faults. Remove plant"
     if model.family.is_ordinal:
         return "nothing can be planted in an ordinal model. Remove it from plant"
+    if model.formula.random:
+        return "nothing can be planted in a mixed model. Remove it from plant"
     if model.parts:
         return f"nothing can be planted in a {model.family.title} model. Remove it from plant"
     if stage == "influence" and model.response.is_binary:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 from reportgen.omitted import Omitted
 from reportgen.render.exports.records import ESTIMATE, fields_of
 from reportgen.stages.influence.flags import cutoffs_for
+from reportgen.stages.influence.groups import GroupVerdict
 from reportgen.stages.influence.outliers import OutlierTest, outlier_test
 from reportgen.stages.influence.refits import Refit, Shift
 from reportgen.stages.influence.stage import InfluenceResult
@@ -34,7 +35,13 @@ def export_influence(analysis: "Analysis") -> dict[str, Any]:
         "masked_group": fields_of(group, "cases", "p_value") if group else None,
         "pairs": [fields_of(pair, "cases", "cooks_d") for pair in influence.pairs],
         "refits": [_refit(refit) for refit in influence.refits],
-    }
+    } | ({"groups": [_group(verdict) for verdict in influence.groups.verdicts]} if influence.groups else {})
+
+
+def _group(verdict: GroupVerdict) -> dict[str, Any]:
+    flags = {"outlier": verdict.is_outlier, "influential": verdict.is_influential}
+    numbers = {"bonferroni_p": verdict.p_value, "cooks_d": verdict.cooks_d, "refit": _refit(verdict.refit)}
+    return {"grouping": verdict.grouping.name, "group": verdict.label} | flags | numbers
 
 
 def _test(test: OutlierTest | Omitted) -> dict[str, Any] | None:

@@ -20,7 +20,7 @@ def export_selection(analysis: "Analysis") -> dict[str, Any]:
     subsets, stepping, second = selection.subsets, selection.stepping, selection.second_file
     best = {"method": "exhaustive", "terms": selection.recommended.terms, "algorithm": subsets.method}
     # A deviance at one θ cannot be compared with that at another.
-    has_deviances = not analysis.model.family.has_own_spread
+    has_deviances = not (analysis.model.family.has_own_spread or analysis.model.formula.random)
     return {
         "criterion": selection.criterion,
         "recommended": _model(selection.recommended),

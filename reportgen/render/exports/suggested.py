@@ -40,14 +40,14 @@ def suggested_spec(analysis: "Analysis", folder: Path) -> str | None:
 
 def suggested_document(analysis: "Analysis") -> dict[str, Any] | None:
     """The suggested spec's keys, with its paths as the user's spec has them."""
-    suggestion = analysis.judgement.suggestion if analysis.judgement else None
-    if suggestion is None or not analysis.writes_suggestion:
+    spec, model = analysis.spec, analysis.suggested_model
+    if model is None or not analysis.writes_suggestion:
         return None
-    spec, model = analysis.spec, suggestion.after.model
     document = {"version": spec.version} | spec_document(spec)
     document["model"] = _model_keys(spec, model)
     _drop_what_names_the_old_model(document, analysis.model, model)
-    reasons = zip(suggestion.faults, suggestion.remedies, strict=True)
+    suggestion = analysis.judgement.suggestion if analysis.judgement else None
+    reasons = zip(suggestion.faults, suggestion.remedies, strict=True) if suggestion else ()
     comments = [REASONS[remedy.kind] for check, remedy in reasons if check in (CLUSTERING, WEIGHTS)]
     return document | {COMMENTS: [*dict.fromkeys(comments), *_drop_incomplete_predictions(document, model)]}
 

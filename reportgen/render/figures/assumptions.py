@@ -14,6 +14,7 @@ from reportgen.render.drawing import Axis, Bars, Figure, Intervals, Line, Mark, 
 from reportgen.render.figures.cases import named_cases
 from reportgen.render.figures.dependence import groups as groups
 from reportgen.render.figures.dependence import series as series
+from reportgen.render.figures.group_checks import group_effects as group_effects
 from reportgen.render.figures.residuals import MOST_NAMED, ResidualPanels
 from reportgen.render.names import variable_label, variable_title
 from reportgen.sections.assumptions import has_frequencies

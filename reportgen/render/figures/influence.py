@@ -10,6 +10,7 @@ from reportgen.model.model import Model
 from reportgen.render.drawing import Axis, Cases, Figure, Line, Panel, Points, Rule, Stems
 from reportgen.render.drawing.chart import Mark
 from reportgen.render.figures.cases import named_cases
+from reportgen.render.figures.group_checks import whole_groups as whole_groups
 from reportgen.render.figures.residuals import quantile_points
 from reportgen.render.names import variable_title
 from reportgen.render.numbers import capital_first, trimmed
@@ -96,7 +97,7 @@ def diagnostics(analysis: "Analysis", with_residuals: bool = True) -> Figure:
     )
     panels.append(cooks)
     remotest = plot.influence.overview.peak("leverage")
-    if remotest is None or remotest.ties < fit.n:
+    if plot.influence.screening.deletion.has_cooks_contours and (remotest is None or remotest.ties < fit.n):
         panels += [_residuals_by_leverage(plot), _cooks_by_leverage(plot)]
     if not with_residuals:
         return Figure(panels[2:], columns=len(panels) - 2, height=SMALL_PANEL_HEIGHT + 20)

@@ -9,7 +9,7 @@ from reportgen.stages.fit.stage import FitResult
 def understates_errors(analysis: Analysis) -> bool:
     """Whether the report warns of overdispersion that the model's standard errors do not allow for."""
     model = analysis.model
-    if model.family.quasi == model.family or model.covariance.allows_unequal_variance or not model.fit.df_residual:
+    if not model.has_quasi_form or model.covariance.allows_unequal_variance or not model.fit.df_residual:
         return False
     warned = (finding.code for finding in analysis.findings if finding.severity is not Severity.NOTE)
     return "assumption.overdispersed" in warned

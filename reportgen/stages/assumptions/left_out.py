@@ -44,7 +44,7 @@ def find_left_out(checked: CheckedFit, spec: Spec, checks: CheckResults) -> Left
     table = model.frame.table
     taken = {*model.formula.columns, *_of_the_design(model, spec, checks)}
     unused = [name for name in free_columns(spec, table) if name not in taken][:MOST_COLUMNS]
-    if model.has_counts and model.fit.pearson_dispersion > 1:
+    if model.has_quasi_form and model.fit.pearson_dispersion > 1:
         checked = CheckedFit(model, model.as_quasi().fit)
     found = []
     for name in unused:
@@ -65,8 +65,9 @@ def find_left_out(checked: CheckedFit, spec: Spec, checks: CheckResults) -> Left
     larger = model.refit(replace(fit.problem, x=np.column_stack([fit.problem.x, columns])), fit.eta)
     if larger is None:
         return None
+    share = addition.share if model.formula.random else 1 - larger.deviance / fit.deviance
     test = addition_test("left_out", "Added column", addition, (name,))
-    return LeftOut(name, value, test, 1 - larger.deviance / fit.deviance, formula, checked.fit is not model.fit)
+    return LeftOut(name, value, test, share, formula, checked.fit is not model.fit)
 
 
 def _of_the_design(model: Model, spec: Spec, checks: CheckResults) -> Iterator[str]:

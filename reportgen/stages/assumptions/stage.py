@@ -70,7 +70,8 @@ def run_assumptions(model: Model, spec: Spec) -> AssumptionsResult:
     checks = run_checks(suited, checked, spec)
     obstacle = why_unchecked(checked) if suited else Omitted("no check suits this kind of model")
     tests = [test for result in checks.made.values() for test in result.tests]
-    if obstacle is None and Assumption.NORMAL_ERRORS in model.assumptions and not checks.of(INDEPENDENCE):
+    is_least_squares = Assumption.NORMAL_ERRORS in model.assumptions and not model.formula.random
+    if obstacle is None and is_least_squares and not checks.of(INDEPENDENCE):
         tests.append(durbin_watson_in_file_order(checked))
     left_out = find_left_out(checked, spec, checks) if obstacle is None else None
     collinearity = measure_collinearity(model, spec.thresholds)

@@ -38,6 +38,8 @@ def addition_matters(
     scatter = (total - addition.gain) / max(fit.df_residual - addition.df, 1)
     noise = 1.0 if checked.model.response.is_binary else max(scatter, float(is_discrete))
     excess = addition.gain - addition.df * noise
+    if checked.model.formula.random and addition.share > 0:
+        total = addition.gain / addition.share  # That of the level at which the columns vary.
     if excess >= LARGE_SHARE * total and (fit.family.estimates_dispersion or total > fit.df_residual):
         return True
     excess /= strictness

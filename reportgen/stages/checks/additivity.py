@@ -67,7 +67,7 @@ def check_additivity(checked: CheckedFit, spec: Spec) -> CheckResult[Additivity]
     ]
     found = (pair for first, second in combinations(coded, 2) if (pair := _pair(checked, *first, *second)))
     pairs = tuple(sorted(found, key=lambda pair: (pair.p_value, -pair.addition.share)))
-    tukey = checked.addition(standardized(checked.model.fit.eta)[:, None] ** 2) if _wants_tukey(checked) else None
+    tukey = checked.addition(standardized(checked.model.fit.fixed_eta)[:, None] ** 2) if _wants_tukey(checked) else None
     if not pairs and not tukey:
         return Omitted("no further interaction of two predictors can be estimated")
 

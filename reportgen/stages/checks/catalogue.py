@@ -11,6 +11,8 @@ from reportgen.stages.checks.coded_factors import CODED_FACTORS
 from reportgen.stages.checks.count_shape import COUNT_SHAPE
 from reportgen.stages.checks.curvature import CURVATURE
 from reportgen.stages.checks.dispersion import DISPERSION
+from reportgen.stages.checks.effect_shape import EFFECT_SHAPE
+from reportgen.stages.checks.group_means import GROUP_MEANS
 from reportgen.stages.checks.identifiers import IDENTIFIERS
 from reportgen.stages.checks.independence import INDEPENDENCE
 from reportgen.stages.checks.lack_of_fit import LACK_OF_FIT
@@ -21,6 +23,7 @@ from reportgen.stages.checks.obstacles import why_unchecked
 from reportgen.stages.checks.offset import OFFSET
 from reportgen.stages.checks.outliers import OUTLIERS
 from reportgen.stages.checks.proportional_odds import PROPORTIONAL_ODDS
+from reportgen.stages.checks.random_slopes import RANDOM_SLOPES
 from reportgen.stages.checks.response_family import FAMILY
 from reportgen.stages.checks.scale import SCALE
 from reportgen.stages.checks.seasons import SEASONS
@@ -39,6 +42,7 @@ CHECKS: tuple[AnyCheck, ...] = (
     SEASONS,
     SEPARATION,
     DISPERSION,
+    RANDOM_SLOPES,
     CURVATURE,
     ADDITIVITY,
     LINK,
@@ -47,6 +51,8 @@ CHECKS: tuple[AnyCheck, ...] = (
     VARIANCE,
     NORMALITY,
     PROPORTIONAL_ODDS,
+    EFFECT_SHAPE,
+    GROUP_MEANS,
     ZEROS,
     COUNT_SHAPE,
     INDEPENDENCE,

@@ -57,14 +57,16 @@ class CheckedFit:
         prepared = self.whiten(columns) if self.whiten else columns
         weighted = prepared * self.fit.root_weights[:, None]
         addition = score_addition(self.fit, weighted)
-        if addition is None or not self.model.has_sampling_design:
+        if addition is None or not self.model.has_sampling_design or self.model.formula.random:
             return addition
         return robust_score_test(self.fit, weighted, addition, self.model.frame.groups)
 
     def confirmed_p(self, columns: Matrix, addition: Addition) -> float:
         """The addition's p-value, or a real refit's if that is larger: a few cases can carry a score test."""
         fit = self.fit
-        is_exact = Assumption.NORMAL_ERRORS in self.model.assumptions or self.model.has_sampling_design
+        is_exact = Assumption.NORMAL_ERRORS in self.model.assumptions or (
+            self.model.has_sampling_design and not self.model.formula.random
+        )
         if is_exact or addition.p_value > CONFIRM_BELOW or fit.n > MOST_CASES_CONFIRMED:
             return addition.p_value
         larger = self.model.refit(replace(fit.problem, x=np.column_stack([fit.problem.x, columns])), fit.eta, 1e-4)

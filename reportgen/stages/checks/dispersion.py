@@ -11,6 +11,7 @@ from reportgen.stages.checks.check import ERROR_RATIO_THAT_MATTERS, Check, Check
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stages.checks.count_families import excess_grows, negative_binomial, with_theta
 from reportgen.stages.checks.error_models import with_dispersion
+from reportgen.stages.checks.mixed_remedies import extra_spread
 from reportgen.stages.remedy import Remedy, RemedyKind
 from reportgen.stats.distributions import chi_squared_p_value
 from reportgen.stats.fitted import Fit
@@ -46,7 +47,7 @@ def check_dispersion(checked: CheckedFit, spec: Spec) -> CheckResult[Dispersion]
     pearson_p, ratio = pearson_p_value(fit), fit.pearson_dispersion
     test = Test("overdispersion", "Pearson dispersion", "χ²", fit.pearson_chi_squared, pearson_p, (fit.df_residual,))
     p_value = max(pearson_p, farrington_p_value(fit))
-    evidence = Dispersion(ratio, ratio < UNDERDISPERSION and p_value > 0.999)
+    evidence = Dispersion(ratio, ratio < UNDERDISPERSION and p_value > 0.999 and not checked.model.formula.random)
     return CheckResult(test, (test,), p_value, ratio >= DISPERSION_THAT_MATTERS, evidence, pearson_p)
 
 
@@ -65,6 +66,9 @@ def _count_part_dispersion(fit: Fit) -> CheckResult[Dispersion] | Omitted:
 def _estimate_dispersion(result: CheckResult[Dispersion], situation: Situation) -> Iterator[Offer]:
     """The quasi family keeps the estimates, so it is advised unless the negative binomial is clearly better."""
     model = situation.model
+    if model.formula.random:
+        yield from extra_spread(model)
+        return
     if model.family.zeros or excess_grows(model):
         yield Offer(negative_binomial(model), 0)
     if not model.family.zeros:

@@ -13,11 +13,16 @@ from reportgen.model.model import Model
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stages.checks.count_families import with_theta
 from reportgen.stats.fitted import Fit, Problem
+from reportgen.stats.mixed.errors import with_row_effects
+from reportgen.stats.mixed.fitted import MixedFit
 from reportgen.stats.serial import lag_one_correlation, whitened
 from reportgen.stats.unequal_variance import group_variances, log_linear_variances
 
 
 def with_dispersion(checked: CheckedFit) -> CheckedFit:
+    if isinstance(checked.fit, MixedFit):
+        wider = checked.model.refit(with_row_effects(checked.fit))
+        return replace(checked, fit=wider, parameters=checked.parameters + 1) if wider else checked
     fit = (with_theta(checked.fit) or checked.fit) if checked.fit.family.zeros else checked.as_model.as_quasi().fit
     return replace(checked, fit=fit, parameters=checked.parameters + 1)
 
@@ -39,7 +44,7 @@ def _weighted_by(model: Model, value: Vector | Factor) -> Fit:
     weighted = fit = model.fit
     variances: Vector = np.ones(fit.n)
     for _ in range(2):
-        squares = weighted.deviance_residuals**2 * variances / np.maximum(1 - weighted.leverage, 1e-3)
+        squares = weighted.deviance_residuals**2 * variances / np.maximum(1 - weighted.hat_values, 1e-3)
         squares = np.where(weighted.leverage < 1, squares, squares.mean())
         if isinstance(value, Factor):
             variances = group_variances(squares, value.codes)
@@ -56,6 +61,8 @@ def decorrelated(checked: CheckedFit) -> CheckedFit:
     model, fit, order = checked.model, checked.fit, checked.model.frame.order
     assert order is not None
     correlation, parameters = lag_one_correlation(fit.deviance_residuals[order]), checked.parameters + 1
+    if model.formula.random:
+        return checked  # No fit here has both random effects and correlated errors, so nothing is excused.
     if Assumption.NORMAL_ERRORS not in model.assumptions:
         return replace(checked, parameters=parameters, correction=len(order) * math.log(1 - correlation**2))
 

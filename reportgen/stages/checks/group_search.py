@@ -29,6 +29,8 @@ from reportgen.stats.group_likeness import (
     tamed,
 )
 from reportgen.stats.grouped_rows import GroupedRows
+from reportgen.stats.mixed.fitted import MixedFit
+from reportgen.stats.mixed.further_groups import likeness_beyond_effects
 from reportgen.stats.normality import skewness_and_kurtosis
 
 # Limits on the work: the columns that get a full test after the quick one, and those tried in pairs.
@@ -175,7 +177,9 @@ class GroupSearch:
             ranks = np.argsort(np.argsort(grouping.numbers))[groups.codes] / groups.count - 0.5
             powers = basis(np.vander(ranks, min(CURVE, groups.count // 4) + 1))
             values, curve = values - powers @ (powers.T @ values), powers.shape[1] - 1
-        if allowed is not None and not (self.model.formula.random and groups.lies_within(allowed)):
+        if isinstance(fit, MixedFit):
+            found = likeness_beyond_effects(fit, values, groups)
+        elif allowed is not None:
             found = likeness_beyond(values, groups, allowed)
         else:
             spent = max(spent_between(fit.q, groups), 1.0)

@@ -82,4 +82,5 @@ LACK_OF_FIT: Check[ResidualSplit] = Check(
     assumption=Assumption.NORMAL_ERRORS,
     run=check_lack_of_fit,
     remedies=_give_each_value_a_mean,
+    needs=lambda model: not model.formula.random,
 )

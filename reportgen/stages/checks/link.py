@@ -19,7 +19,7 @@ FOR_A_USUAL_LINK = 4
 
 def check_link(checked: CheckedFit, spec: Spec) -> CheckResult[Addition] | Omitted:
     fit = checked.fit
-    square = standardized(fit.eta - fit.problem.offset)[:, None] ** 2
+    square = standardized(fit.fixed_eta - fit.problem.offset)[:, None] ** 2
     addition = checked.addition(square) if checked.predictors else None
     if addition is None:
         return Omitted("the linear predictor takes too few values to show a curve")

@@ -46,4 +46,5 @@ MASKING: Check[None] = Check(
     run=check_masking,
     remedies=_set_aside,
     stages=("influence",),
+    needs=lambda model: not model.formula.random,
 )

@@ -24,7 +24,10 @@ from reportgen.stages.checks.check import (
 )
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stages.checks.error_models import reweighted
+from reportgen.stages.checks.mixed_remedies import clustered_errors
 from reportgen.stages.remedy import Remedy, RemedyKind
+from reportgen.stats.mixed.errors import uneven_covariance
+from reportgen.stats.mixed.fitted import MixedFit
 from reportgen.stats.multiplicity import bonferroni
 from reportgen.stats.robust import robust_covariance
 from reportgen.stats.summaries import group_means
@@ -83,7 +86,7 @@ def check_variance(checked: CheckedFit, spec: Spec) -> CheckResult[Spread] | Omi
         return Omitted("nothing in the model varies enough for the spread to change with")
     fit, model = checked.fit, checked.model
     plain = model.formula.intercept and checked.whiten is None and np.ptp(fit.root_weights) == 0
-    koenker = breusch_pagan(fit, uses_basis=bool(plain))
+    koenker = None if model.formula.random else breusch_pagan(fit, uses_basis=bool(plain))
     tests = tuple(
         _test("spread", "Likelihood ratio", found.test, (found.name,) if found.name else ()) for found in directions
     )
@@ -111,7 +114,8 @@ def _worst_error(checked: CheckedFit) -> ErrorRatio | None:
     positions = np.flatnonzero(~np.isin(fit.kept, [0] * checked.model.formula.intercept + design.block_columns))
     if not len(positions):
         return None
-    ratios = np.sqrt((np.diag(robust_covariance(fit)) / np.diag(fit.covariance))[positions].clip(min=1e-12))
+    robust = uneven_covariance(fit) if isinstance(fit, MixedFit) else robust_covariance(fit)
+    ratios = np.sqrt((np.diag(robust) / np.diag(fit.covariance))[positions].clip(min=1e-12))
     worst = int(np.argmax(np.abs(np.log(ratios))))
     return ErrorRatio(design.names[fit.kept[positions[worst]]], float(ratios[worst]))
 
@@ -123,9 +127,9 @@ def _test(name: str, title: str, found: SpreadTest, terms: tuple[str, ...] = ())
 def spread_directions(checked: CheckedFit, known: Mask) -> tuple[Direction, ...]:
     """What the spread of the `known` residuals may change with, strongest first."""
     rows = slice(None) if known.all() else known
-    squares, df_share = checked.residuals[rows] ** 2, checked.fit.df_residual / int(known.sum())
+    squares, df_share = checked.residuals[rows] ** 2, float(np.mean(1 - checked.fit.hat_values[rows]))
     candidates: list[tuple[str | None, Vector | Factor]] = [(each.name, each.value) for each in checked.predictors]
-    if len(candidates) != 1 or checked.fit.rank > 2:
+    if len(candidates) != 1 or checked.fit.rank > 2 or checked.model.formula.random:
         candidates.insert(0, (None, checked.model.fit.eta))
     directions = []
     for name, value in candidates:
@@ -164,7 +168,9 @@ def _ratio(larger: float, smaller: float) -> float | None:
 
 
 def _use_sandwich(result: CheckResult[Spread], situation: Situation) -> Iterator[Offer]:
-    yield Offer(Remedy(RemedyKind.ERRORS, errors="HC3"), 0)
+    if situation.model.formula.random:
+        return clustered_errors(situation.model)
+    return iter([Offer(Remedy(RemedyKind.ERRORS, errors="HC3"), 0)])
 
 
 def _model_spread(checked: CheckedFit, result: CheckResult[Spread]) -> CheckedFit:

@@ -48,6 +48,8 @@ def _is_an_amount(checked: CheckedFit) -> bool:
 def _model_zeros(result: CheckResult[Zeros], situation: Situation) -> Iterator[Offer]:
     """Where overdispersion could account for the zeros, a zero part must win by BIC. Otherwise AIC will do."""
     model, penalty = situation.model, 2.0
+    if model.formula.random:
+        return iter(())  # A mixed model can have no zero part.
     if has_plain_counts(model) and Assumption.FIXED_DISPERSION in model.assumptions:
         beyond = check_zeros(CheckedFit.of(model.as_quasi()), situation.spec)
         if not (beyond and beyond.matters and beyond.p_value < situation.alpha):

@@ -53,7 +53,7 @@ def judge_hypothesis(inference: Inference, text: str, alpha: float) -> Hypothesi
     df_tests = inference.contrast_df(rows)
     result = replace(result, df_residual=df_tests)
     test = inference.wald_test(rows, claim.values)
-    if test.statistic is None and inference.model.groups and len(rows) > 1:
+    if test.statistic is None and inference.model.frame.groups and len(rows) > 1:
         return replace(result, omitted=Omitted("the groups are too few to test so many restrictions at once"))
     if test.statistic is None:
         return replace(result, omitted=Omitted("the cases that bear on it have no scatter to give a robust error"))

@@ -31,6 +31,8 @@ def is_overdispersed(model: Model) -> bool:
     fit = model.fit
     if not model.has_counts or model.family.has_own_spread or fit.df_residual < 3 or fit.is_exact:
         return False
+    if model.formula.random:
+        return False  # It has no quasi form. A random intercept for each row does that work.
     df = fit.df_residual - 1
     return chi_squared_p_value(float(np.nanmin(deleted_dispersion(fit))) * df, df) < OVERDISPERSION_LEVEL
 

@@ -47,8 +47,9 @@ class Refitter:
         deletion = model.kind.deletion
         self._downdates = bool(deletion and deletion.is_exact) and not model.options.errors and not learns
         steps_suffice = not model.parts and not model.kind.distrusts_wald
-        self._approximates = bool(deletion) and steps_suffice and model.design.matrix.size > LARGE_CELLS
-        self.affordable = max(FEWEST_REFITS, REFIT_CELLS // model.design.matrix.size)
+        cells = model.design.matrix.size * (deletion.refit_cost if deletion else 1)
+        self._approximates = bool(deletion) and steps_suffice and cells > LARGE_CELLS
+        self.affordable = max(FEWEST_REFITS, REFIT_CELLS // cells)
 
     @cached_property
     def full(self) -> Refit:
@@ -113,8 +114,9 @@ class Refitter:
         errors = np.sqrt(dispersion * np.diag(reduced.unscaled_covariance) * robustness)
         estimates = reduced.estimates
         statistics = estimates / np.where(errors > 0, errors, np.inf)
-        # Errors that come from the design keep their own degrees of freedom.
-        own = [self._coefficients[column].df if self._model.has_sampling_design else None for column in fit.kept]
+        # Errors that come from the design or the groups keep their own degrees of freedom.
+        keeps_df = self._model.has_sampling_design or self._model.covariance.df_differs
+        own = [self._coefficients[column].df if keeps_df else None for column in fit.kept]
         dfs = [each or df_tests for each in own]
         margins = np.array([t_critical(self._alpha, each) for each in dfs]) * errors
         columns = estimates, errors, statistics, np.array(list(map(t_p_value, statistics, dfs)))

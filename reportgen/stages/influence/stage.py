@@ -9,6 +9,7 @@ from reportgen.spec.analysis import Spec
 from reportgen.stages.influence.curves import DeletionCurves, fitted_curves
 from reportgen.stages.influence.deletions import Deletions, make_deletions
 from reportgen.stages.influence.diagnostics import Diagnostics
+from reportgen.stages.influence.groups import GroupInfluence, judge_groups
 from reportgen.stages.influence.masking import MaskedGroup, SearchMade, group_search
 from reportgen.stages.influence.outliers import OutlierTest, outlier_test
 from reportgen.stages.influence.overview import Overview
@@ -38,6 +39,7 @@ class InfluenceResult:
     masked_group: MaskedGroup | None
     pairs: tuple[Pair, ...]
     deletions: Deletions
+    groups: GroupInfluence | None = None
 
     @cached_property
     def refits(self) -> tuple[Refit, ...]:
@@ -94,4 +96,5 @@ def run_influence(model: Model, spec: Spec) -> InfluenceResult | Omitted:
         screening.group,
         deletions.pairs,
         deletions,
+        judge_groups(model, spec.alpha, screening.cutoffs.cooks_d),
     )

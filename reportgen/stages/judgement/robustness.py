@@ -99,7 +99,7 @@ def try_conclusions(
 ) -> Robustness:
     model, alpha = checks.model, checks.spec.alpha
     # Plain p-values mean nothing for overdispersed counts, and nor would a change in them.
-    overdispersed = DISPERSION in checks.failed and not model.parts
+    overdispersed = DISPERSION in checks.failed and model.has_quasi_form
     deleting = model.as_quasi() if overdispersed else model
     refit = Refitter(deleting, alpha).without(cases) if cases else None
     shifts = _shifts(refit) if refit else {}
@@ -126,6 +126,8 @@ def try_conclusions(
 def _errors_to_try(model: Model, remedy: Trial | None) -> RobustErrors | None:
     """The robust errors to try. None if the model has some, or if a row stands for many cases and would sum them."""
     if model.options.errors or model.response.is_tabulated or model.kind.why_no_robust_errors is not None:
+        return None
+    if model.formula.random:
         return None
     errors = remedy.after.model.options.errors if remedy else None
     return errors if errors == "HAC" else "HC3"

@@ -153,7 +153,7 @@ def _allowing_for_dispersion(
     candidates: Candidates, criterion: str, listed: search.SearchStatus, alpha: float
 ) -> QuasiChoice | None:
     model = candidates.model
-    if not model.has_counts or model.family.quasi == model.family or not model.fit.df_residual:
+    if not model.has_quasi_form or not model.fit.df_residual:
         return None
     dispersion = model.fit.pearson_dispersion
     if dispersion < DISPERSION_THAT_MATTERS or pearson_p_value(model.fit) >= alpha:

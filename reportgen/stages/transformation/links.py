@@ -69,4 +69,4 @@ def compare_links(model: Model) -> tuple[LinkFit, ...] | Omitted:
 
 def _shown_deviance(model: Model) -> float:
     """−2 log L where each link has a θ of its own, since their deviances could not be compared."""
-    return -2 * model.log_likelihood if model.family.has_theta else model.fit.deviance
+    return -2 * model.log_likelihood if model.family.has_theta or model.formula.random else model.fit.deviance

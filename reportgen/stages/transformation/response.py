@@ -82,7 +82,7 @@ class BoxCox:
 
 def box_cox(model: Model, alpha: float, rung: Rung | None = None) -> BoxCox | Omitted:
     """The profile of the response before any power or log that the formula takes of it, or of `rung`."""
-    if isinstance(power_profile := model.kind.power_profile, Omitted):
+    if isinstance(power_profile := model.power_profile, Omitted):
         return power_profile
     if (obstacle := why_unchecked(CheckedFit.of(model))) is not None:
         return obstacle
@@ -163,7 +163,7 @@ def could_be_proportion(model: Model) -> bool:
 
 
 def _is_plain(model: Model) -> bool:
-    return bool(model.kind.power_profile) and isinstance(model.formula.response, Name) and not model.formula.offsets
+    return bool(model.power_profile) and isinstance(model.formula.response, Name) and not model.formula.offsets
 
 
 def arcsine_remedy(model: Model) -> Remedy:

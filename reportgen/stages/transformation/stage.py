@@ -39,7 +39,7 @@ def run_transformation(model: Model, spec: Spec) -> TransformationResult | Omitt
     return TransformationResult(
         scale if untransformed else box_cox(model, spec.alpha, Rung(model.formula.response)),
         scale,
-        spread_level(model, spec.alpha) if model.kind.power_profile else None,
+        spread_level(model, spec.alpha) if model.power_profile and not model.formula.random else None,
         compare_links(model) if Assumption.LINK in model.assumptions else None,
         skewed_predictors(model, spec.thresholds),
         could_be_count(model),

@@ -98,6 +98,12 @@ class RandomDesign:
         """The groupings, from most groups to fewest."""
         return tuple(sorted(dict.fromkeys(block.grouping for block in self.blocks), key=len, reverse=True))
 
+    @property
+    def outermost(self) -> Grouping | None:
+        """The grouping that holds all the others. Crossed groups have none."""
+        outer = self.groupings[-1]
+        return outer if all(each.is_within(outer) for each in self.groupings) else None
+
     def blocks_of(self, grouping: Grouping) -> list[int]:
         return [index for index, block in enumerate(self.blocks) if block.grouping is grouping]
 

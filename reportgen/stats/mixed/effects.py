@@ -12,6 +12,8 @@ from reportgen.stats.mixed.fitted import MixedFit
 
 # A direction in which a prediction has under this share of its effect's variance holds no evidence on the group.
 UNINFORMED = 1e-7
+# A choice: under Laplace's approximation, the share of the variance that a group leaves to others is no more exact.
+LEAST_LEFT = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,9 +96,11 @@ class GroupEffects:
         informed = sizes > UNINFORMED
         along = np.einsum("gkl,gk->gl", axes, self.fit.u[self.members]) / self.fit.sigma
         distances, df = np.sum(along**2 / np.where(informed, sizes, np.inf), axis=1), informed.sum(axis=1)
+        # Full maximum likelihood understates the variance. Under REML this factor is 1.
+        distances /= max(float(np.sum(along**2) / max(sizes.sum(), UNINFORMED)), 1.0)
         own = np.trace(self._spread_at_known_estimates, axis1=1, axis2=2).clip(min=UNINFORMED)
         # The number of groups like this one that would hold as much information as all of them do.
         peers = np.maximum(sizes.sum() / own, sizes.sum() / own.mean())
         testable = (df > 0) & (peers > df + 1)
-        shares = np.clip(1 - distances / peers.clip(min=1), 1e-12, 1)
+        shares = np.clip(1 - distances / peers.clip(min=1), 1e-12 if self.fit.family.is_linear else LEAST_LEFT, 1)
         return np.where(testable, special.betainc((peers - df).clip(min=1) / 2, df.clip(min=1) / 2, shares), np.nan)

@@ -7,11 +7,12 @@ from functools import cached_property
 
 import numpy as np
 
-from reportgen.arrays import Matrix, Vector
+from reportgen.arrays import Indices, Matrix, Vector
 from reportgen.stats.covariance import Covariance
 from reportgen.stats.fitted import LEVERAGE_ONE_TOLERANCE, Fit
 from reportgen.stats.mixed.design import RandomDesign
 from reportgen.stats.mixed.equations import Equations
+from reportgen.stats.mixed.layout import Layout
 from reportgen.stats.qr import augmented_factor
 
 # lme4's isSingular: a direction whose standard deviation is under this share of the residual one.
@@ -43,6 +44,21 @@ class MixedFit(Fit, ABC):
     @property
     def theta(self) -> Vector:
         return self.equations.loadings.theta
+
+    @property
+    def is_binary(self) -> bool:
+        return self.family.name == "binomial" and bool((self.problem.weights == 1).all())
+
+    @property
+    @abstractmethod
+    def refit_work(self) -> float:
+        """The work of a fit that starts from this one, in about nanoseconds."""
+
+    def _evaluation_work(self, layout: Layout) -> float:
+        """Measured: that of solving the equations once."""
+        (width, n), linked = layout.effects.shape, sum((b.effects.stop - b.effects.start) ** 3 for b in layout.bins)
+        by_row = 25 * width**2 + 15 * width * self.rank + self.rank**2
+        return float(3e5 + 1e5 * len(layout.bins) + n * by_row + linked / 10)
 
     @property
     @abstractmethod
@@ -88,10 +104,37 @@ class MixedFit(Fit, ABC):
         return (self.absorbed_design[1] * self.root_weights[:, None]) @ self.triangle.r_inverse
 
     @cached_property
-    def leverage(self) -> Vector:
+    def hat_values(self) -> Vector:
         """lme4's hatvalues. A residual's variance is σ²(1 − h), as in a linear model."""
-        leverage = self.equations.weights * self.equations.row_variances + np.einsum("ij,ij->i", self.q, self.q)
-        return np.where(leverage > 1 - LEVERAGE_ONE_TOLERANCE, 1.0, leverage)
+        values = self.equations.weights * self.equations.row_variances + np.einsum("ij,ij->i", self.q, self.q)
+        return np.where(values > 1 - LEVERAGE_ONE_TOLERANCE, 1.0, values)
+
+    @cached_property
+    def leverage(self) -> Vector:
+        """The part of each hat value that acts through the fixed effects. 1 if a case has a coefficient to itself."""
+        return np.where(self.hat_values < 1, np.einsum("ij,ij->i", self.q, self.q), 1.0)
+
+    @property
+    def penalized_deviance(self) -> float:
+        return self.deviance + float(self.u @ self.u)
+
+    def absorbed_hat(self, rows: Indices) -> Matrix:
+        loadings = self.equations.loadings
+        columns = np.zeros((len(self.u), len(rows)))
+        columns[loadings.layout.effects[:, rows], np.arange(len(rows))] = loadings.values[:, rows]
+        columns *= self.root_weights[rows]
+        return columns.T @ self.equations.solve(columns)
+
+    def null_residuals(self, rng: np.random.Generator, count: int) -> Matrix:
+        """Columns of residuals over σ, as they would be with normal errors and effects of the fitted variances."""
+        effects = np.array([self.equations.loadings.times(u) for u in rng.standard_normal((count, len(self.u)))])
+        return self.residualize((rng.standard_normal((count, self.n)) + effects * self.root_weights).T)
+
+    def marginal_share(self, weighted: Vector) -> float:
+        """A weighted column's part outside the design, as a share of the variation between and within groups."""
+        inside = self.problem.x[:, self.kept] @ (self.triangle.r_inverse @ (self.q.T @ weighted))
+        between = self.dispersion * float(np.square(self.equations.loadings.values * self.root_weights).sum())
+        return float(np.sum((weighted - inside * self.root_weights) ** 2)) / (self.pearson_chi_squared + between)
 
     def added_scores(self, weighted: Matrix) -> Vector:
         """Laplace's estimates leave the residuals a little related to the design, and that part is taken out."""

@@ -31,6 +31,8 @@ MODE_TOLERANCE = 1e-18
 CANONICAL = {("binomial", "logit"), ("poisson", "log")}
 # For the derivatives of the weights under any other link.
 ETA_STEP = 1e-5
+# Measured: about fifteen evaluations, each with a few steps to the mode.
+SOLUTIONS_PER_REFIT = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -133,6 +135,15 @@ class LaplaceFit(MixedFit):
     @property
     def full_log_likelihood(self) -> float:
         return self.log_likelihood
+
+    @property
+    def refit_work(self) -> float:
+        return SOLUTIONS_PER_REFIT * self._evaluation_work(self.equations.loadings.layout)
+
+    @cached_property
+    def common_deviance(self) -> float:
+        saturated = self.family.distribution.saturated_log_likelihood(self.problem.y, self.problem.weights)
+        return max(self.criterion + 2 * saturated, 0.0)
 
     @cached_property
     def tested_covariance(self) -> Covariance:

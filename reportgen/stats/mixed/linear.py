@@ -8,16 +8,17 @@ import numpy as np
 
 from reportgen.arrays import Indices, Matrix, Vector
 from reportgen.stats.fitted import Problem
-from reportgen.stats.mixed.design import RandomDesign
+from reportgen.stats.mixed.condensed import Condenser, LikelihoodRows
 from reportgen.stats.mixed.equations import Equations, Loadings
 from reportgen.stats.mixed.fitted import MixedFit, marginal_factor
-from reportgen.stats.mixed.layout import Layout, arrange
 from reportgen.stats.mixed.satterthwaite import SatterthwaiteCovariance
-from reportgen.stats.mixed.search import GRADIENT_SOUGHT, difference_steps, inverse_curvature, minimize
+from reportgen.stats.mixed.search import GRADIENT_SOUGHT, Optimum, difference_steps, inverse_curvature, minimize
 from reportgen.stats.qr import Triangle, least_squares
 
 # Enough to give a log-likelihood to four decimals, which is all that a comparison needs.
 GRADIENT_FOR_COMPARING = 4e-3
+# Measured.
+EVALUATIONS_PER_REFIT = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,20 +39,33 @@ class ProfiledLikelihood:
     It works on an orthonormal design and the least squares residuals, so a far origin costs no accuracy.
     """
 
-    def __init__(self, problem: Problem, design: RandomDesign, layout: Layout, is_restricted: bool) -> None:
-        self.problem, self.design, self.layout, self.is_restricted = problem, design, layout, is_restricted
+    def __init__(self, rows: LikelihoodRows, is_restricted: bool) -> None:
+        problem = rows.problem
+        self.problem, self.design, self.layout, self.is_restricted = problem, rows.design, rows.layout, is_restricted
+        self._last: tuple[bytes, ProfilePoint] | None = None
         response = problem.y - problem.offset
         self.plain = least_squares(problem.x, response, np.sqrt(problem.weights))
         x = problem.x[:, self.plain.kept]
         self.columns = np.asfortranarray(np.c_[x @ self.plain.r_inverse, response - x @ self.plain.coefficients])
-        self.df = len(response) - is_restricted * self.plain.rank
-        self.constant = is_restricted * _log_determinant(self.plain.r) - float(np.log(problem.weights).sum())
+        self.df = rows.cases - is_restricted * self.plain.rank
+        self.constant = is_restricted * _log_determinant(self.plain.r) - rows.log_weights
 
     def __call__(self, theta: Vector) -> tuple[float, Vector]:
         point = self.at(theta)
         return point.criterion, point.gradient
 
     def at(self, theta: Vector) -> ProfilePoint:
+        if self._last is None or self._last[0] != theta.tobytes():
+            self._last = theta.tobytes(), self._solved(theta)
+        return self._last[1]
+
+    def triangle_at(self, point: ProfilePoint) -> Triangle:
+        """The point's triangle, for the design as it was given."""
+        estimates = self.plain.coefficients + self.plain.r_inverse @ point.triangle.coefficients
+        r = point.triangle.r @ self.plain.r
+        return Triangle(self.kept, r, r @ estimates, point.triangle.rss)
+
+    def _solved(self, theta: Vector) -> ProfilePoint:
         loadings, weights = Loadings(self.design, self.layout, theta), self.problem.weights
         equations = Equations(loadings, weights)
         absorbed, left = equations.absorb(self.columns)
@@ -76,15 +90,26 @@ class ProfiledLikelihood:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class LinearMixedFit(MixedFit):
-    """A fit by restricted maximum likelihood."""
+    """A fit by restricted maximum likelihood. `rows` are the fewest that give its likelihood."""
+
+    rows: LikelihoodRows
 
     @cached_property
     def full_log_likelihood(self) -> float:
-        return maximum_log_likelihood(self.problem, self.equations.loadings.layout)
+        optimum = maximum_likelihood(self.rows)[0]
+        return -optimum.value / 2 if optimum.converged else math.nan
+
+    @property
+    def refit_work(self) -> float:
+        return EVALUATIONS_PER_REFIT * self._evaluation_work(self.rows.layout)
+
+    @cached_property
+    def common_deviance(self) -> float:
+        return equivalent_squares(self.full_log_likelihood, self.n)
 
     @cached_property
     def tested_covariance(self) -> SatterthwaiteCovariance:
-        likelihood = ProfiledLikelihood(self.problem, self.random, self.equations.loadings.layout, is_restricted=True)
+        likelihood = ProfiledLikelihood(self.rows, is_restricted=True)
         steps = difference_steps(self.random, self.theta)
         # To the coordinates R·β, in which the covariance is σ²·I and collinear columns lose no accuracy.
         change = self.triangle.r @ likelihood.plain.r_inverse
@@ -107,16 +132,18 @@ class LinearMixedFit(MixedFit):
 
 def fit_linear_mixed(problem: Problem, gradient: float = GRADIENT_SOUGHT) -> LinearMixedFit:
     assert problem.random
-    likelihood = ProfiledLikelihood(problem, problem.random, arrange(problem.random), is_restricted=True)
+    rows = Condenser(problem).rows()
+    likelihood = ProfiledLikelihood(rows, is_restricted=True)
     with np.errstate(all="ignore"):
         optimum = minimize(likelihood, problem.random, gradient=gradient)
-        point, plain = likelihood.at(optimum.point), likelihood.plain
-    estimates = plain.coefficients + plain.r_inverse @ point.triangle.coefficients
-    r, mu = point.triangle.r @ plain.r, problem.y - point.residuals
+        if rows.design is not problem.random:
+            likelihood = ProfiledLikelihood(LikelihoodRows.whole(problem), is_restricted=True)
+        point = likelihood.at(optimum.point)
+    triangle, mu = likelihood.triangle_at(point), problem.y - point.residuals
     return LinearMixedFit(
         replace(problem, random=replace(problem.random, start=optimum.point, start_inverse=optimum.inverse)),
-        Triangle(plain.kept, r, r @ estimates, point.triangle.rss),
-        estimates,
+        triangle,
+        likelihood.plain.coefficients + likelihood.plain.r_inverse @ point.triangle.coefficients,
         mu,
         mu,
         np.sqrt(problem.weights),
@@ -126,16 +153,22 @@ def fit_linear_mixed(problem: Problem, gradient: float = GRADIENT_SOUGHT) -> Lin
         equations=point.equations,
         u=point.u,
         criterion=point.criterion,
+        rows=rows.with_design(replace(rows.design, start=optimum.point, start_inverse=optimum.inverse)),
     )
 
 
-def maximum_log_likelihood(problem: Problem, layout: Layout | None = None) -> float:
-    """The maximum of the full likelihood. NaN if it is not found."""
-    assert problem.random
-    likelihood = ProfiledLikelihood(problem, problem.random, layout or arrange(problem.random), is_restricted=False)
+def maximum_likelihood(rows: LikelihoodRows) -> tuple[Optimum, ProfilePoint, Triangle]:
+    """The maximum of the full likelihood, with the fit there and its coefficients' triangle."""
+    likelihood = ProfiledLikelihood(rows, is_restricted=False)
     with np.errstate(all="ignore"):
-        optimum = minimize(likelihood, problem.random, gradient=GRADIENT_FOR_COMPARING)
-    return -optimum.value / 2 if optimum.converged else math.nan
+        optimum = minimize(likelihood, rows.design, gradient=GRADIENT_FOR_COMPARING)
+        point = likelihood.at(optimum.point)
+    return optimum, point, likelihood.triangle_at(point)
+
+
+def equivalent_squares(log_likelihood: float, n: int) -> float:
+    """The residual sum of squares with which n independent cases would have this likelihood."""
+    return n * math.exp(-2 * log_likelihood / n - 1) / (2 * math.pi)
 
 
 def _log_determinant(r: Matrix) -> float:

@@ -65,6 +65,6 @@ def test_the_fit_is_that_of_lme4(name, oracle):
     check(np.sort(np.concatenate([each.std_errors.ravel() for each in effects])), "effect_errors")
     if is_linear:
         check([row.df for row in result.coefficients], "df")
-        check(model.fit.leverage, "leverage")
+        check(model.fit.hat_values, "leverage")
         check([test.statistic for test in result.term_tests], "f")
         check([test.df_residual for test in result.term_tests], "f_df")
