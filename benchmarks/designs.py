@@ -12,7 +12,7 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.simulated import Sample, simulate
+from benchmarks.simulated import ALARMS, Sample, simulate
 from reportgen.arrays import Indices, Vector
 from reportgen.data.table import Column, Factor, Numeric, Source, Table
 from reportgen.model.coefficients import coefficient_table
@@ -20,7 +20,6 @@ from reportgen.model.model import Model
 from reportgen.pipeline import Analysis, run_analysis
 from reportgen.spec.load import load_spec
 
-ALARMS = ("assumption.", "transform.", "design.", "case.outlier", "case.masked_group")
 Random = np.random.Generator
 
 
@@ -176,7 +175,7 @@ SOUND: dict[str, Callable[[int], Sample]] = {
 }
 
 
-def _analysed(sample: Sample) -> Analysis:
+def analysis_of(sample: Sample) -> Analysis:
     spec = load_spec({**sample.spec, "stages": ["assumptions", "influence", "transformation"]})
     return run_analysis(spec, sample.table)
 
@@ -191,7 +190,7 @@ def coverage(name: str, seeds: range) -> str:
     found, given, advised, followed = 0, list[bool](), list[bool](), list[bool]()
     for seed in seeds:
         study = STUDIES[name](np.random.default_rng(seed))
-        analysis = _analysed(study.sample)
+        analysis = analysis_of(study.sample)
         suggestion = analysis.judgement.suggestion if analysis.judgement else None
         is_found = any(each.code == study.code and each.is_concern for each in analysis.findings)
         found += is_found
@@ -208,7 +207,7 @@ def false_alarms(name: str, seeds: range) -> str:
         next(
             (
                 each.code
-                for each in _analysed(SOUND[name](seed)).findings
+                for each in analysis_of(SOUND[name](seed)).findings
                 if each.is_concern and each.code.startswith(ALARMS)
             ),
             "",
@@ -219,7 +218,8 @@ def false_alarms(name: str, seeds: range) -> str:
     return f"{quiet / len(seeds):7.1%}  " + ", ".join(f"{code} {times}" for code, times in firsts.most_common(4))
 
 
-def report_designs(seeds: range) -> None:
+def main(replicates: int = 400, first_seed: int = 100_000) -> None:
+    seeds = range(first_seed, first_seed + replicates)
     tables = (
         ("Sound models with no alarm", SOUND, false_alarms),
         ("Designs found; 95% intervals that cover as given, as advised, and as advised where found", STUDIES, coverage),
@@ -229,10 +229,6 @@ def report_designs(seeds: range) -> None:
             print(f"\n{title} ({len(seeds)} data sets a row)")
             for name, line in zip(rows, pool.map(partial(score, seeds=seeds), rows), strict=True):
                 print(f"  {name:<55}{line}", flush=True)
-
-
-def main(replicates: int = 400, first_seed: int = 100_000) -> None:
-    report_designs(range(first_seed, first_seed + replicates))
 
 
 if __name__ == "__main__":

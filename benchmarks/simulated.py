@@ -8,7 +8,7 @@ from reportgen.arrays import Matrix, Vector
 from reportgen.data.table import Column, Factor, Numeric, Source, Table
 
 # A warning with one of these codes, on sound data, is a false alarm.
-ALARMS = ("assumption.", "transform.", "case.outlier", "case.masked_group")
+ALARMS = ("assumption.", "transform.", "design.", "case.outlier", "case.masked_group")
 SHAPES = ("normal", "uniform", "skewed", "replicated", "correlated")
 # The t statistic that a planted term would have, or the standard deviations by which a planted case is moved.
 PLAIN = (7.0, 11.0)

@@ -28,6 +28,7 @@ def coded(name, prefix):
         ("vaso", "case.jointly_influential", {4, 18}, ""),
         ("vaso", "case.high_leverage", {32}, ""),
         ("warpbreaks", "assumption.overdispersed", set(), "quasi"),
+        ("rehabilitation", "design.clustered", set(), "clustered on patient"),
         ("hbk", "case.masked_group", set(range(1, 11)), ""),
     ],
 )
@@ -63,3 +64,12 @@ def test_half_the_girls_have_reached_menarche_at_thirteen():
 def test_ships_of_type_b_are_safer_than_type_a():
     estimates = report("ships").tables["fit.coefficients"].set_index("term")["estimate"]
     assert estimates["typeB"] == pytest.approx(-0.54, abs=0.005)  # McCullagh and Nelder (1989), section 6.3.2
+
+
+def test_supervision_shows_only_once_the_patients_are_allowed_for(tmp_path):
+    report("rehabilitation").write(tmp_path, formats=["html"])
+    settled = reportgen.analyze(tmp_path / "suggested.yaml")
+    before, after = (each.tables["fit.coefficients"].iloc[-1] for each in (report("rehabilitation"), settled))
+    assert before["p_value"] > 0.05 and after["p_value"] < 0.001
+    assert after["conf_low"] < 0.3 < after["conf_high"]
+    assert settled.to_dict()["verdict"]["status"] == "usable"

@@ -1,8 +1,10 @@
 """Whether the residuals of a group are alike, and what that does to standard errors."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.special import betainc
 
 from reportgen.arrays import Matrix, Vector
 from reportgen.stats.distributions import chi_squared_p_value, f_p_value
@@ -45,6 +47,13 @@ def likeness(
     return GroupLikeness(f, df, df_within, f_p_value(f, df, df_within), max((f - 1) / (f - 1 + usual_size), 0.0))
 
 
+def quick_p_values(values: Vector, groupings: Sequence[GroupedRows]) -> Vector:
+    """The one-way F test of centred values under each grouping, with no allowance for the fit."""
+    between = np.array([(sums := each.sums(values)) @ (sums / each.sizes) for each in groupings])
+    counts, total = np.array([each.count for each in groupings]), float(values @ values) or 1.0
+    return np.asarray(betainc((len(values) - counts) / 2, (counts - 1) / 2, np.clip(1 - between / total, 0, 1)))
+
+
 def spent_between(q: Matrix, groups: GroupedRows) -> float:
     """The degrees of freedom that a fit with the basis `q` takes from the groups' means."""
     return float(np.sum(groups.sums(q) ** 2 / groups.sizes[:, None]))
@@ -82,7 +91,7 @@ def confirmed(found: GroupLikeness, values: Vector, groups: GroupedRows) -> Grou
     If the residuals' signs were random, their products within groups would have a known mean and variance. A scaled χ²
     with those moments is the reference.
     """
-    squares, fourths = groups.sums(values**2), groups.sums(values**4)
+    squares, fourths = groups.sums(values**2), groups.sums(np.square(values**2))
     variance = 2 * float(np.sum((squares**2 - fourths) / groups.sizes**2))
     products = float(np.sum((groups.sums(values) ** 2 - squares) / groups.sizes))
     if variance <= 0:
@@ -99,7 +108,7 @@ def confirmed_for_skew(found: GroupLikeness, values: Vector, groups: GroupedRows
     The reference is a χ² that has the first three moments of their products within groups.
     """
     sizes, scaled = groups.sizes.astype(float), values / values.std()
-    pairs, skew = sizes * (sizes - 1), float(np.mean(scaled**3))
+    pairs, skew = sizes * (sizes - 1), float(np.mean(scaled**2 * scaled))
     variance = 2 * float(np.sum(pairs / sizes**2))
     third = float(np.sum(pairs * (4 * skew**2 + 8 * (sizes - 2)) / sizes**3))
     products = float(np.sum((groups.sums(scaled) ** 2 - groups.sums(scaled**2)) / sizes)) + groups.count - found.df

@@ -20,7 +20,7 @@ from reportgen.stats.families import family_named
 if TYPE_CHECKING:
     from reportgen.pipeline import Analysis
 
-HEADER = "# The model that the report suggests, with every case kept. Run it with: reportgen run suggested.yaml\n"
+HEADER = "# The model that the report suggests, with no outlier removed. Run it with: reportgen run suggested.yaml\n"
 # The key under which a document carries the comments that follow the header.
 COMMENTS = "#"
 REASONS = {

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from reportgen.data.table import Factor
 from reportgen.formula.syntax import Node, column_names
 from reportgen.model.frame import keys_of
 from reportgen.model.model import Model
+from reportgen.stages.checks.check import HINT
 from reportgen.stages.checks.spare_groupings import (
     SpareGrouping,
     gives_the_response,
@@ -24,6 +26,7 @@ from reportgen.stats.group_likeness import (
     confirmed_for_skew,
     likeness,
     likeness_beyond,
+    quick_p_values,
     slope_likeness,
     spent_between,
     tamed,
@@ -34,7 +37,7 @@ from reportgen.stats.mixed.further_groups import likeness_beyond_effects
 from reportgen.stats.normality import skewness_and_kurtosis
 
 # Limits on the work: the columns that get a full test after the quick one, and those tried in pairs.
-MOST_EXAMINED = 6
+MOST_EXAMINED, MOST_LOOKED_AT = 6, 30
 MOST_PAIRED = 4
 # A choice: the level at which one grouping is held to add to another.
 ADDS_BELOW = 0.01
@@ -164,9 +167,14 @@ class GroupSearch:
     def _likeliest(self, family: list[SpareGrouping]) -> list[SpareGrouping]:
         if len(family) <= MOST_EXAMINED:
             return family
-        quick = [(found, each) for each in family if (found := likeness(self.values, each.groups))]
-        quick.sort(key=lambda pair: (pair[0].p_value, -pair[0].share))
-        return [each for _, each in quick[:MOST_EXAMINED]]
+        quick = quick_p_values(self.values, [each.groups for each in family])
+        ranked = np.argsort(quick, kind="stable").tolist()
+        # A column that restates the response would come first, and must not crowd out a true grouping.
+        genuine = (
+            k for k in ranked[:MOST_LOOKED_AT] if quick[k] * len(family) >= 1 or not is_derived(family[k], self.model)
+        )
+        chosen = list(islice(genuine, MOST_EXAMINED))
+        return [family[k] for k in chosen if k == chosen[0] or quick[k] * len(family) < 1]
 
     def _test(self, grouping: SpareGrouping) -> GroupLikeness | None:
         """None for a column that is no grouping after all."""
@@ -186,7 +194,7 @@ class GroupSearch:
             found = likeness(values, groups, spent + curve, max(fit.rank - spent, 0))
             if found and self.model.response.is_binary:
                 found = confirmed_for_skew(found, values, groups)
-            elif found and self._is_far_from_normal:
+            elif found and found.p_value < HINT and self._is_far_from_normal:
                 found = confirmed(found, values, groups)
         if found is None or (found.p_value < 5 * ADDS_BELOW and is_derived(grouping, self.model)):
             return None

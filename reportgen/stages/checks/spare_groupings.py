@@ -109,7 +109,7 @@ def _grouping(name: str, column: Column) -> SpareGrouping | None:
         known, codes = codes, len(distinct) - 1 + np.cumsum(missing)
         codes[~missing] = known
     numbers = None if isinstance(column, Factor) else np.append(distinct, np.full(missing.sum(), distinct.mean()))
-    return SpareGrouping((name,), GroupedRows(codes.astype(np.int32)), naming, numbers)
+    return SpareGrouping((name,), GroupedRows(codes), naming, numbers)
 
 
 def _numbered(keys: Vector | Indices) -> tuple[Vector, np.ndarray]:

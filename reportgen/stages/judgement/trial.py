@@ -58,6 +58,11 @@ class Trial:
         return largest_error_shift(self.before.model, self.after.model, self.before.spec.alpha)
 
     @property
+    def cases_lost(self) -> int:
+        """How many cases lack a column that the last remedy brings in."""
+        return self.before.model.fit.n - self.after.model.fit.n - len(self.remedy.cases)
+
+    @property
     def aic_fall(self) -> float:
         """How far the last remedy lowers R's AIC, once a new response is taken back to the old scale."""
         before, after = self.before.model, self.after.model
