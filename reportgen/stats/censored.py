@@ -35,24 +35,26 @@ def fit_censored(x: Matrix, y: Vector, sides: Vector) -> CensoredFit | None:
     columns = np.column_stack([-q * np.sqrt(n), residuals / spread])
     share = seen.mean()
 
-    def pull_and_bend(point: Vector) -> tuple[Vector, Vector, Vector]:
-        """Each case's negative log-likelihood, and its first two derivatives by the standardized residual."""
-        z = columns @ point
-        log_tail = log_ndtr(-sides * z)
-        mills = np.exp(-(z**2) / 2 - LOG_ROOT_TWO_PI - log_tail)
-        loss, pull = np.where(seen, z**2 / 2, -log_tail), np.where(seen, z, sides * mills)
-        return loss, pull, np.where(seen, 1.0, mills * (mills - sides * z))
+    # The cases that were seen enter only through their inner products, so a step costs little when few are cut off.
+    gram, cut = columns[seen].T @ columns[seen] / n, -sides[~seen, None] * columns[~seen]
+
+    def tails(point: Vector) -> tuple[Vector, Vector, Vector]:
+        """For each case that is cut off: how far the fit lies beyond its limit, log Φ of that, and Mills' ratio."""
+        z = cut @ point
+        log_tail = log_ndtr(z)
+        return z, log_tail, np.exp(-(z**2) / 2 - LOG_ROOT_TWO_PI - log_tail)
 
     def loss_and_gradient(point: Vector) -> tuple[float, Vector]:
         if point[-1] <= 0:
             return np.inf, np.zeros_like(point)
-        loss, pull, _ = pull_and_bend(point)
-        gradient = columns.T @ pull / n
+        _, log_tail, mills = tails(point)
+        gradient = gram @ point - cut.T @ mills / n
         gradient[-1] -= share / point[-1]
-        return float(loss.mean() - share * np.log(point[-1])), gradient
+        return float(point @ gram @ point / 2 - log_tail.sum() / n - share * np.log(point[-1])), gradient
 
     def hessian(point: Vector) -> Matrix:
-        matrix = columns.T @ (columns * pull_and_bend(point)[2][:, None]) / n
+        z, _, mills = tails(point)
+        matrix = gram + cut.T @ (cut * (mills * (mills + z))[:, None]) / n
         matrix[-1, -1] += share / max(point[-1], 1e-8) ** 2
         return np.asarray(matrix)
 

@@ -15,6 +15,10 @@ MOST_UNNAMED_GRADES = 7
 MOST_GRADES = 11
 # A count thins out upwards, so its highest value is rare. A scale's top grade seldom is.
 RARE_TOP = 0.03
+# It is a last grade, too, if the rate of thinning would have put this many cases above it.
+OVERDUE = 5
+# Fewer cases than this can gather at the top of a count by chance.
+FEWEST_AT_TOP = 10
 # A count without a telling name must be thickest near zero: its lower quartile is at most this.
 LOW_QUARTILE = 5
 # Counts that never come this near zero behave as measurements do, and a log serves them.
@@ -43,13 +47,18 @@ def is_named_as_rating(column: DescribedColumn) -> bool:
 def thins_out(column: DescribedColumn) -> bool:
     """Whether its values grow rare towards the top, as a small count's do."""
     counts = column.counts
-    return bool(counts[-1] < RARE_TOP * counts.sum() and counts[-1] <= counts[-2] and counts.argmax() < len(counts) / 2)
+    is_rare = counts[-1] < RARE_TOP * counts.sum() and counts[-1] <= counts[-2]
+    ends_abruptly = counts[-1] ** 2 >= OVERDUE * counts[-2]
+    return bool(is_rare and not ends_abruptly and counts.argmax() < len(counts) / 2)
 
 
 def _is_category(column: DescribedColumn) -> bool:
     """Only the name's last word counts: state_visits is no state."""
-    is_named = bool(column.name_words) and column.name_words[-1] in CATEGORY - MAYBE_ORDERED
-    is_short_run = column.density == 1 and column.distinct[0] == 1 and len(column.distinct) <= MOST_GRADES
+    last = column.name_words[-1] if column.name_words else ""
+    is_coded = last in ("status", "code")
+    is_named = is_coded or last in CATEGORY - MAYBE_ORDERED
+    starts = (0, 1) if is_coded else (1,)
+    is_short_run = column.density == 1 and column.distinct[0] in starts and len(column.distinct) <= MOST_GRADES
     return is_named and is_short_run and not column.unit and not column.is_called(COUNTED | RATED | MEASURED | TIME)
 
 
@@ -67,13 +76,15 @@ def _is_rating(column: DescribedColumn) -> bool:
     # From zero, it is a scale only if its top grade is common: else a few small counts would pass for one.
     if low == 1:
         return not thins_out(column)
-    return bool(low in (0, -high)) and (column.counts[-1] >= column.counts.mean() or _piles_at_top(column))
+    is_common = column.counts[-1] >= max(column.counts.mean(), FEWEST_AT_TOP)
+    return bool(low in (0, -high) and (is_common or _piles_at_top(column)))
 
 
 def _piles_at_top(column: DescribedColumn) -> bool:
     """Whether it has more cases at its highest value than just below, as a scale with a last point does."""
     counts = column.counts
-    return bool(counts[-1] >= RARE_TOP * counts.sum() and counts[-1] > counts[-2] and column.density == 1)
+    is_common = counts[-1] >= max(RARE_TOP * counts.sum(), FEWEST_AT_TOP)
+    return bool(is_common and counts[-1] > counts[-2] and column.density == 1)
 
 
 def _is_count(column: DescribedColumn) -> bool:
