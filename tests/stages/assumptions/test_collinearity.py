@@ -51,7 +51,7 @@ def test_hald_is_one_warning_that_names_all_four():
     [finding] = findings("hald", "heat ~ .")
     assert (finding.severity, finding.terms) == ("warning", ("aluminate", "tri.silicate", "ferite", "di.silicate"))
     assert "(VIF) is 283, against a cut-off of 10. That makes its standard error 17 times as large" in finding.text
-    assert "harms single effects more than prediction: a coefficient may have a surprising sign" in finding.text
+    assert "harms single effects more than prediction." in finding.text
 
 
 def test_terms_that_the_data_still_separate_are_said_to_be_significant():
