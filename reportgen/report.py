@@ -92,14 +92,18 @@ class Report:
         return self._rendering.matplotlib_figure(name)
 
     def write(
-        self, out: str | PathLike[str], formats: Iterable[str] = ("html", "pdf"), figures: str | None = None
+        self,
+        out: str | PathLike[str],
+        formats: Iterable[str] = ("html", "pdf"),
+        figures: str | None = None,
+        tables: str | None = None,
     ) -> list[Path]:
         """Writes the report, results.json and cases.csv, and returns their paths.
 
-        `figures` is "svg", "png" or "pdf".
+        `figures` is "svg", "png" or "pdf". `tables` is "latex", "markdown" or "xlsx".
         A file that cannot be made, such as a PDF without Pango, gives a warning; the others are still written.
         """
-        written = write_outputs(self._rendering, Path(out), formats, figures)
+        written = write_outputs(self._rendering, Path(out), formats, figures, tables)
         for message in (*written.failures, *written.notices):
             warnings.warn(message, stacklevel=2)
         return list(written.paths)

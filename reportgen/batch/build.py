@@ -53,7 +53,7 @@ def build_report(task: Task) -> Built | Unchanged:
         changes = compare(task.previous, build, earlier_rows, rows, analysis, task.reports)
         build = build.model_copy(update={"changes": changes})
         rendering = Rendering(analysis, ChangeNote.for_report(changes, task.last_changes))
-    outputs = build_outputs(rendering, task.formats, task.figures)
+    outputs = build_outputs(rendering, task.formats, task.figures, task.tables)
     files = outputs.files | {ROW_DIGESTS: rows.to_bytes()}
     alone = spec.with_data(**task.selection).model_copy(update={"by": None})
     return Built(build, files, outputs.failures, outputs.notices, suggested_document(replace(analysis, spec=alone)))

@@ -42,7 +42,7 @@ def shared_parts(spec: Spec, dependencies: Dependencies, options: BatchOptions) 
         "templates": _digest(built_in_digest(), _files_digest(dependencies.templates)),
         "branding": _files_digest(dependencies.branding),
         "validation": _digest(*dependencies.validation.values()),
-        "formats": " ".join(sorted([*options.formats, *filter(None, [options.figures])])),
+        "formats": " ".join(sorted([*options.formats, *filter(None, [options.figures, options.tables])])),
         "version": __version__,
     }
 

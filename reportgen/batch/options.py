@@ -13,3 +13,4 @@ class BatchOptions:
     jobs: int | None = None
     timeout: float | None = None
     scheduler: str | None = None
+    tables: str | None = None

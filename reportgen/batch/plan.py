@@ -145,6 +145,7 @@ class Plan:
             fingerprint=fingerprint,
             formats=options.formats,
             figures=options.figures,
+            tables=options.tables,
             run=self.run,
             time=self.time,
             previous=history.latest if history else None,

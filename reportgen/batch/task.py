@@ -25,6 +25,7 @@ class Task:
     fingerprint: dict[str, str]
     formats: tuple[str, ...]
     figures: str | None
+    tables: str | None
     run: int
     time: str
     previous: Build | None

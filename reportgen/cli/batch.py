@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from reportgen.cli.options import FailLevel, FailOn, Figures, Formats, Open, Quiet, chosen_formats, exit_status
+from reportgen.cli.options import FailLevel, FailOn, Figures, Formats, Open, Quiet, Tables, chosen_formats, exit_status
 from reportgen.cli.progress import ProgressBar
 from reportgen.cli.run import spec_file
 from reportgen.cli.status import ExitStatus
@@ -30,6 +30,7 @@ def batch(
     out: Annotated[Path, typer.Option("--out", "-o", metavar="DIR", help="Where to keep the reports and their index.")],
     formats: Formats = None,
     figures: Figures = None,
+    tables: Tables = None,
     jobs: Annotated[
         int | None,
         typer.Option("--jobs", "-j", min=1, metavar="N", help="Reports to build at once.  [default: every core]"),
@@ -60,7 +61,16 @@ def batch(
             if logs:
                 say(f"[{progress.done}/{total}] {entry.status:<9} {excerpt(entry.slot.name, 200)}")
 
-        options = BatchOptions(out, chosen_formats(formats), figures and figures.value, force, jobs, timeout, scheduler)
+        options = BatchOptions(
+            out,
+            chosen_formats(formats),
+            figures and figures.value,
+            force,
+            jobs,
+            timeout,
+            scheduler,
+            tables and tables.value,
+        )
         index = run_batch(map(spec_file, specs), options, observe)
 
     _print_failures(index, debug=bool(context.obj))

@@ -21,6 +21,12 @@ class FigureFormat(StrEnum):
     PDF = "pdf"
 
 
+class TableFormat(StrEnum):
+    LATEX = "latex"
+    MARKDOWN = "markdown"
+    XLSX = "xlsx"
+
+
 class FailLevel(StrEnum):
     WARNING = "warning"
     PROBLEM = "problem"
@@ -36,6 +42,12 @@ Figures = Annotated[
     FigureFormat | None,
     typer.Option(
         "--figures", metavar="svg|png", case_sensitive=False, help="Also write each figure as a file, under figures/."
+    ),
+]
+Tables = Annotated[
+    TableFormat | None,
+    typer.Option(
+        "--tables", metavar="latex|markdown|xlsx", case_sensitive=False, help="Also write each table, under tables/."
     ),
 ]
 FailOn = Annotated[

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from reportgen.cli.options import FailOn, Figures, Formats, Open, Quiet, chosen_formats, exit_status
+from reportgen.cli.options import FailOn, Figures, Formats, Open, Quiet, Tables, chosen_formats, exit_status
 from reportgen.cli.progress import ProgressBar
 from reportgen.cli.status import ExitStatus
 from reportgen.cli.summary import print_summary
@@ -46,6 +46,7 @@ def run(
     ] = None,
     formats: Formats = None,
     figures: Figures = None,
+    tables: Tables = None,
     fail_on: FailOn = None,
     open_: Open = False,
     quiet: Quiet = False,
@@ -70,7 +71,7 @@ def run(
         progress.total = len(set(loaded.stages)) + 2
         rendering = Rendering(run_analysis(loaded, load_table(loaded), progress.advance))
         progress.advance("writing the report")
-        written = write_outputs(rendering, folder, wanted, figures)
+        written = write_outputs(rendering, folder, wanted, figures, tables)
 
     if not quiet:
         print_summary(rendering, folder, written.paths)

@@ -33,11 +33,10 @@ def print_summary(rendering: "Rendering", folder: Path, paths: Sequence[Path]) -
     if leading:
         say(f"  For what a code means: reportgen explain {leading[0].code}")
     say()
-    figures = [path for path in paths if path.parent != folder]
-    for index, path in enumerate(path for path in paths if path not in figures):
+    for index, path in enumerate(path for path in paths if path.parent == folder):
         say(f"{'' if index else 'Wrote':<6}{path}")
-    if figures:
-        say(f"{'':<6}{counted(figures, 'figure')} in {figures[0].parent}")
+    for inner, count in Counter(path.parent for path in paths if path.parent != folder).items():
+        say(f"{'':<6}{counted(count, 'figure' if inner.name == 'figures' else 'file')} in {inner}")
 
 
 def _leading(findings: Sequence["WordedFinding"]) -> list["WordedFinding"]:

@@ -95,8 +95,8 @@ def _intervals(pairs: Sequence[Any], column: Column) -> list[str]:
     ]
     longest = max((high for _, high in ends), key=len, default="")
     return [
-        f"{low} to {high}{_padding(high, longest)}" if is_known else DASH
-        for (low, high), is_known in zip(ends, known, strict=True)
+        f"{low} to {high}{_padding(high, longest)}" if is_known else "" if isinstance(pair, str) else DASH
+        for (low, high), is_known, pair in zip(ends, known, pairs, strict=True)
     ]
 
 

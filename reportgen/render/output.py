@@ -13,6 +13,7 @@ from reportgen.render.figure_files import FIGURE_FORMATS, figure_files, figure_f
 from reportgen.render.folder import replace_files
 from reportgen.render.pdf import PdfUnavailable
 from reportgen.render.rendering import Rendering
+from reportgen.render.table_files import TABLE_FORMATS, table_files, table_files_in
 from reportgen.spec.analysis import Spec
 
 Format = Literal["html", "pdf", "docx"]
@@ -44,7 +45,9 @@ def _check_choice(name: str, choices: Sequence[str], kind: str) -> None:
         raise InputError(f"There is no {kind} {excerpt(name)}. {suggestion(name, choices, kind + 's')}")
 
 
-def _reports(rendering: Rendering, formats: Iterable[str], figures: str | None, folder: Path | None) -> Outputs:
+def _reports(
+    rendering: Rendering, formats: Iterable[str], figures: str | None, tables: str | None, folder: Path | None
+) -> Outputs:
     """Every file but cases.csv. Without a PDF the HTML is made, so that there is always a report to read."""
     from reportgen.render.exports.suggested import suggested_spec
 
@@ -53,6 +56,8 @@ def _reports(rendering: Rendering, formats: Iterable[str], figures: str | None, 
         _check_choice(name, FORMATS, "format")
     if figures:
         _check_choice(figures, FIGURE_FORMATS, "figure format")
+    if tables:
+        _check_choice(tables, TABLE_FORMATS, "table format")
     finish_pdf = rendering.start_pdf() if "pdf" in wanted else None
     files = {"report.html": _html(rendering)} if "html" in wanted else {}
     others = {"report.docx": rendering.docx()} if "docx" in wanted else {}
@@ -63,6 +68,8 @@ def _reports(rendering: Rendering, formats: Iterable[str], figures: str | None, 
         others[R_SCRIPT] = script
     if figures:
         others |= figure_files(rendering.document.artworks, figures)
+    if tables:
+        others |= table_files(rendering.tables(), tables)
     if finish_pdf is None:
         return Outputs(files | others)
     try:
@@ -82,12 +89,14 @@ def _case_table(rendering: Rendering) -> Iterable[bytes]:
     return csv_chunks(case_columns(rendering.analysis))
 
 
-def build_outputs(rendering: Rendering, formats: Iterable[str], figures: str | None = None) -> Outputs:
+def build_outputs(
+    rendering: Rendering, formats: Iterable[str], figures: str | None = None, tables: str | None = None
+) -> Outputs:
     """Makes a report's files in memory.
 
     Touches no disk, and leaves out suggested.yaml, whose paths depend on the folder that it is bound for.
     """
-    outputs = _reports(rendering, formats, figures, folder=None)
+    outputs = _reports(rendering, formats, figures, tables, folder=None)
     outputs.files["cases.csv"] = b"".join(_case_table(rendering))
     return outputs
 
@@ -97,7 +106,13 @@ def stale_outputs(folder: Path) -> list[str]:
     if not (folder / "results.json").is_file():
         return []
     script = [] if has_own_script(folder) else [R_SCRIPT]
-    return [*(f"report.{name}" for name in FORMATS), SUGGESTED_SPEC, *script, *figure_files_in(folder)]
+    return [
+        *(f"report.{name}" for name in FORMATS),
+        SUGGESTED_SPEC,
+        *script,
+        *figure_files_in(folder),
+        *table_files_in(folder),
+    ]
 
 
 def _inputs_among(names: Iterable[str], spec: Spec, folder: Path) -> set[str]:
@@ -108,9 +123,11 @@ def _inputs_among(names: Iterable[str], spec: Spec, folder: Path) -> set[str]:
     return {name for name in names if (folder / name).is_file() and any(map((folder / name).samefile, inputs))}
 
 
-def write_outputs(rendering: Rendering, folder: Path, formats: Iterable[str], figures: str | None = None) -> Written:
+def write_outputs(
+    rendering: Rendering, folder: Path, formats: Iterable[str], figures: str | None = None, tables: str | None = None
+) -> Written:
     """Writes a report's files into a folder. A suggested.yaml that is itself being run stays as it is."""
-    outputs = _reports(rendering, formats, figures, folder)
+    outputs = _reports(rendering, formats, figures, tables, folder)
     files: dict[str, bytes | Iterable[bytes]] = {**outputs.files, "cases.csv": _case_table(rendering)}
     notices = outputs.notices
     if R_SCRIPT in files and has_own_script(folder):

@@ -15,7 +15,7 @@ from reportgen.render.drawing.layout import Drawing, draw
 from reportgen.render.environment import blaming_user_templates, built_in_environment
 from reportgen.render.filters import coded
 from reportgen.render.sentences import WordedFinding
-from reportgen.render.tables import MOST_ROWS, set_table
+from reportgen.render.tables import MOST_ROWS, TablePart, set_table
 from reportgen.sections.column import Column
 from reportgen.version import __version__
 
@@ -37,11 +37,24 @@ class Artwork:
 
 
 @dataclass(frozen=True)
+class ShownTable:
+    """A table as it was set, out of `total` rows."""
+
+    number: int
+    name: str
+    caption: str
+    parts: Sequence[TablePart]
+    note: str
+    total: int
+
+
+@dataclass(frozen=True)
 class Document:
     """HTML whose figures are still to be put in, since a browser, a PDF and a Word file each want their own form."""
 
     skeleton: str
     artworks: Sequence[Artwork]
+    tables: Sequence[ShownTable] = ()
 
     def filled(self, form: Callable[[Artwork], str]) -> str:
         return _ARTWORK.sub(lambda match: form(self.artworks[int(match[1]) - 1]), self.skeleton)
@@ -70,7 +83,7 @@ class Page:
         self._chart = chart
         self._findings = findings
         self._artworks: list[Artwork] = []
-        self._table_count = 0
+        self._tables: list[ShownTable] = []
         self._labels: dict[str, str] = {}
         self._shown: set[WordedFinding] = set()
 
@@ -86,7 +99,7 @@ class Page:
         }
         with blaming_user_templates():
             html = self._environment.get_template(template).render(shared | names)
-        return Document(self._linked(html), self._artworks)
+        return Document(self._linked(html), self._artworks, self._tables)
 
     def _anchor(self, name: str, label: str) -> str:
         """The id of a table or figure, whose label it records. A name used twice keeps pointing at its first use."""
@@ -124,12 +137,11 @@ class Page:
         parts, total = set_table(rows, columns, limit, self._field)
         if not total:
             return Markup()
-        self._table_count += 1
-        anchor = self._anchor(name, f"Table {self._table_count}")
+        number = len(self._tables) + 1
+        self._tables.append(ShownTable(number, name, caption, parts, note or "", total))
+        anchor = self._anchor(name, f"Table {number}")
         shown = min(total, limit)
-        table = self._macros.table(
-            anchor, self._table_count, caption, parts, note, shown, total, rest, sortable, marked
-        )
+        table = self._macros.table(anchor, number, caption, parts, note, shown, total, rest, sortable, marked)
         return Markup(table)
 
     def _field(self, row: Any, path: str) -> Any:

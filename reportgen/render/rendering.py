@@ -1,6 +1,7 @@
 """One analysis in each of the forms that a reader can ask for."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache, cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -11,7 +12,7 @@ from reportgen.render.drawing import Figure
 from reportgen.render.environment import analysis_names, environment_for, user_template
 from reportgen.render.exports.results import results_document
 from reportgen.render.names import shortened, variable_label
-from reportgen.render.page import Document, Page
+from reportgen.render.page import Document, Page, ShownTable
 from reportgen.render.paper import pdf_job
 from reportgen.render.pdf import Pdf, submit
 from reportgen.render.screen import inline_artwork, notebook_fragment
@@ -66,6 +67,13 @@ class Rendering:
     def section(self, name: str) -> str:
         """One section alone, as a whole page."""
         return self._render("section.html", name=name).filled(inline_artwork)
+
+    def tables(self) -> list[ShownTable]:
+        """The report's numbered tables. The paper's table is number 0 if the report does not show it."""
+        shown = list(self.document.tables)
+        if any(table.name == "paper" for table in shown):
+            return shown
+        return [replace(table, number=0) for table in self._render("sections/_paper_tables.html").tables] + shown
 
     def notebook_html(self) -> str:
         return notebook_fragment(self.html(), self.title)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import groupby
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard
 
 from markupsafe import Markup
 
@@ -155,6 +155,11 @@ def _parts(columns: Sequence[SetColumn], is_cut: bool) -> list[TablePart]:
     return [TablePart([first, *part], is_cut) for part in parts]
 
 
+def _names_fields(source: object) -> TypeGuard[Sequence[str]]:
+    """Whether an interval's source names two fields. Among a column's own values, an empty string is a blank cell."""
+    return isinstance(source, tuple | list) and bool(source) and all(isinstance(name, str) and name for name in source)
+
+
 def set_table(
     rows: Iterable[Any] | None, columns: Iterable[Column | None], limit: int, field: Callable[[Any, str], Any]
 ) -> tuple[list[TablePart], int]:
@@ -168,7 +173,7 @@ def set_table(
             values = [row[position] for row in records[:limit]]
         elif isinstance(source, str):
             values = [field(row, source) for row in records[:limit]]
-        elif column.kind == "interval" and isinstance(source, tuple | list) and source and isinstance(source[0], str):
+        elif column.kind == "interval" and _names_fields(source):
             values = [[field(row, name) for name in source] for row in records[:limit]]
         else:
             whole = source if hasattr(source, "dtype") else list(source)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from reportgen.formula.syntax import column_names
 from reportgen.pipeline import Analysis
 from reportgen.stages.checks.check import AnyCheck
+from reportgen.stages.fit.roles import Roles
 from reportgen.stages.fit.scale import EffectScale
 from reportgen.stages.judgement.comparisons import SideBySide
 from reportgen.stages.judgement.trial import Trial
@@ -13,6 +14,7 @@ from reportgen.stages.remedy import Remedy
 
 # As many rows as leave room on page one for the rest, and as many predictors as are weighed for them.
 MOST_ROWS = 6
+MOST_ROWS_BESIDE_A_FOCUS = 4
 MOST_WEIGHED = 12
 
 
@@ -49,10 +51,13 @@ def revised_effects(analysis: Analysis) -> RevisedEffects | None:
     predictors = sorted(predictors_of(suggestion.after.model), key=lambda each: -each.strength)
     curved = {name for each in predictors if each.degree > 1 for name in column_names(each.variable)}
     ranked = dict.fromkeys(name for each in predictors for name in column_names(each.variable) if name in own)
-    groups = [rows for name in list(ranked)[:MOST_WEIGHED] if (rows := revision.of(name, name in curved))]
+    roles = analysis.fit.roles if analysis.fit else Roles()
+    weighed = sorted((name for name in ranked if name not in roles.nuisance), key=lambda name: name != roles.focus)
+    groups = [rows for name in weighed[:MOST_WEIGHED] if (rows := revision.of(name, name in curved))]
     reshaped = {name for remedy in suggestion.remedies for term in remedy.added for name in term.columns}
     groups.sort(
         key=lambda rows: (
+            rows[0].start.column != roles.focus,
             rows[0].start.column not in reshaped,
             not any(row.is_clear for row in rows),
             -max(abs(row.revised.estimate) for row in rows),
@@ -60,7 +65,7 @@ def revised_effects(analysis: Analysis) -> RevisedEffects | None:
     )
     shown: list[tuple[SideBySide, ...]] = []
     for rows in groups:
-        if sum(map(len, shown)) + len(rows) <= MOST_ROWS:
+        if sum(map(len, shown)) + len(rows) <= (MOST_ROWS_BESIDE_A_FOCUS if roles.focus else MOST_ROWS):
             shown.append(rows)
     chosen = tuple(row for rows in shown for row in rows)
     return RevisedEffects(chosen, *revision.scales, len(own) > 1, len(shown) < len(own)) if chosen else None

@@ -1,7 +1,7 @@
 """What "Do the conclusions survive?" says."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from reportgen.findings.finding import Finding
@@ -61,7 +61,24 @@ class RobustnessSection:
 
 
 def robustness_section(analysis: Analysis) -> RobustnessSection | None:
+    return _section(analysis, analysis.judgement.robustness if analysis.judgement else None)
+
+
+def survival_of(analysis: Analysis, coefficients: set[str]) -> RobustnessSection | None:
+    """What the section says of these coefficients alone."""
     found = analysis.judgement.robustness if analysis.judgement else None
+    section = _section(
+        analysis, found and replace(found, rows=tuple(row for row in found.rows if row.term in coefficients))
+    )
+    if section is None:
+        return None
+    levers = (
+        each for each in section.levers if any(shift.change and shift.term in coefficients for shift in each.shifts)
+    )
+    return replace(section, levers=tuple(levers))
+
+
+def _section(analysis: Analysis, found: Robustness | None) -> RobustnessSection | None:
     if found is None or not found.rows:
         return None
     trials: dict[Trying, object] = {"without_cases": found.cases, "robust": found.errors, "remedied": found.has_remedy}

@@ -9,7 +9,9 @@ from reportgen.sections.check_script import CheckScript, check_script
 from reportgen.sections.collinearity import CollinearitySection, collinearity_section
 from reportgen.sections.eda import EdaSection, eda_section
 from reportgen.sections.fit.estimates import EstimatesSection, estimates_section
+from reportgen.sections.fit.focus import FocusLead, focus_lead
 from reportgen.sections.fit.learned import LearnedSection, learned_section
+from reportgen.sections.fit.paper import PaperSection, paper_section
 from reportgen.sections.fit.section import FitSection, fit_section
 from reportgen.sections.fit.teaching import FitTeaching, fit_teaching
 from reportgen.sections.groups import GroupsSection, groups_section
@@ -68,6 +70,14 @@ class Sections:
     @cached_property
     def learned(self) -> LearnedSection | None:
         return learned_section(self.analysis, self.analysis.fit) if self.analysis.fit else None
+
+    @cached_property
+    def focus(self) -> FocusLead | None:
+        return focus_lead(self.analysis, is_revised=self.verdict.revised is not None)
+
+    @cached_property
+    def paper(self) -> PaperSection | None:
+        return paper_section(self.analysis, self.analysis.fit) if self.analysis.fit else None
 
     @cached_property
     def estimates(self) -> EstimatesSection | None:

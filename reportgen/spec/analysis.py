@@ -145,6 +145,9 @@ class FitSpec(Section):
     means: tuple[str, ...] = Field(
         default=(), max_length=MOST_REQUESTS, description="Factors whose means are compared, such as supp or supp:dose."
     )
+    paper_table: bool | None = Field(
+        default=None, description="Whether to add a table and paragraphs for a paper. By default, only with a focus."
+    )
     compare: tuple[str, ...] = Field(
         default=(), max_length=MOST_REQUESTS, description="Formulas to compare with the model."
     )

@@ -9,6 +9,25 @@ from reportgen.arrays import Matrix, Vector
 
 # Points on the ellipse: with one for each half degree, the limits are right to 1e-5 of their distance.
 ANGLES = 720
+# An average over many cases is smooth enough for a point every five degrees.
+AVERAGED_ANGLES = 72
+
+
+def averaged_difference_limits(
+    difference: Callable[[Vector], float], covariance: Matrix, critical: float
+) -> tuple[float, float]:
+    """The extremes of a function of two estimates on their ellipse of radius `critical`.
+
+    The function is given covariance⁻¹ × the estimates' departure, which is finite even when the two move as one.
+    """
+    errors = np.sqrt(np.diag(covariance))
+    variances, axes = np.linalg.eigh(covariance / np.outer(errors, errors))
+    lengths = np.where(variances > 1e-10, variances, np.inf) ** -0.5
+    angles = np.linspace(0, 2 * math.pi, AVERAGED_ANGLES, endpoint=False)
+    points = critical * (np.column_stack([np.cos(angles), np.sin(angles)]) * lengths) @ axes.T / errors
+    with np.errstate(invalid="ignore"):
+        values = np.array([difference(point) for point in points])
+    return float(values.min()), float(values.max())
 
 
 def curved_difference_limits(

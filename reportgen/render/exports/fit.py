@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any
 from reportgen.render.exports.records import ESTIMATE, fields_of
 from reportgen.stages.fit.anova import TermSize, term_size
 from reportgen.stages.fit.comparisons import NestedComparison
+from reportgen.stages.fit.focus import AveragedChange
 from reportgen.stages.fit.inference import RestrictionTest
 from reportgen.stages.fit.means import Bounded, PairDifference, PairFamily, cell_name
+from reportgen.stages.fit.performance import Performance, PredictionScores
 from reportgen.stages.fit.predictions import Forecast, Prediction
 from reportgen.stages.fit.stage import FitResult
 
@@ -103,6 +105,51 @@ def _means(result: FitResult) -> dict[str, Any]:
     }
 
 
+def _change(change: AveragedChange | None) -> dict[str, Any] | None:
+    if change is None:
+        return None
+    return {
+        "ratio": _told(change.ratio),
+        "difference": _told(change.difference),
+        **fields_of(change, "before", "after"),
+    }
+
+
+def _focus(result: FitResult) -> dict[str, Any]:
+    if (column := result.roles.focus) is None:
+        return {}
+    is_alone = len(result.model.formula.predictor_columns) == 1
+    crude = result if is_alone else result.crude(column)
+    rows = crude.coefficients[crude.model.formula.intercept :] if crude else ()
+    return {
+        "unadjusted": [fields_of(row, "term", *ESTIMATE) for row in rows],
+        "focus": [
+            {"name": f"{column}: {row.move}", "crude": _change(row.crude), "adjusted": _change(row.adjusted)}
+            for row in result.focus_rows
+        ],
+    }
+
+
+def _scores(scores: PredictionScores) -> dict[str, Any]:
+    auc, slope = scores.auc, scores.slope
+    return {
+        "auc": auc.estimate,
+        "auc_low": auc.conf_low,
+        "auc_high": auc.conf_high,
+        "brier": scores.brier,
+        "calibration_slope": slope.estimate if slope else None,
+    }
+
+
+def _performance(found: Performance | None) -> dict[str, Any] | None:
+    if found is None:
+        return None
+    held_out = _scores(found.cross_validated) | {"folds": found.folds} if found.cross_validated else None
+    return (
+        _scores(found.in_sample) | fields_of(found, "events", "events_per_coefficient") | {"cross_validated": held_out}
+    )
+
+
 def export_fit(analysis: "Analysis") -> dict[str, Any]:
     result = analysis.fit
     assert isinstance(result, FitResult)
@@ -123,6 +170,8 @@ def export_fit(analysis: "Analysis") -> dict[str, Any]:
             for row in result.term_tests
         ],
         **_means(result),
+        **_focus(result),
+        "performance": _performance(result.performance),
         "comparisons": [_comparison(row, change) for row in result.comparisons],
         "hypotheses": [fields_of(row, "hypothesis", "alternative", "df", *ESTIMATE) for row in result.hypotheses],
         "predictions": [_prediction(row) for row in result.predictions],

@@ -12,6 +12,7 @@ from reportgen.render.drawing.palette import Style
 from reportgen.render.figures.grades import grades
 from reportgen.render.figures.groups import caterpillar, own_lines
 from reportgen.render.figures.means import means
+from reportgen.render.figures.performance import performance
 from reportgen.render.names import variable_label, variable_title
 from reportgen.render.numbers import trimmed
 from reportgen.stages.fit.curves import MOST_LEVELS, Curve, EffectCurves
@@ -22,7 +23,7 @@ from reportgen.stages.fit.stage import FitResult
 if TYPE_CHECKING:
     from reportgen.pipeline import Analysis
 
-__all__ = ["caterpillar", "coefficients", "effects", "grades", "means", "own_lines"]
+__all__ = ["caterpillar", "coefficients", "effects", "grades", "means", "own_lines", "performance"]
 
 # Choices of layout: the share of a level's slot that its groups spread over, and a panel's height.
 DODGE = 0.5

@@ -1,44 +1,48 @@
-"""The brief layout's one table."""
+"""The brief layout's table."""
 
-from dataclasses import dataclass
-from itertools import cycle, islice
+from dataclasses import dataclass, replace
 
-from reportgen.model.coefficients import Coefficient, every_coefficient
 from reportgen.pipeline import Analysis
 from reportgen.sections.fit.caveats import trusted_fit
-from reportgen.stages.fit.splines import stretch_table, stretches_of
+from reportgen.sections.fit.paper_table import PaperRow, PaperTable, paper_tables
 from reportgen.stages.fit.stage import FitResult
 
-# A choice: what keeps the brief to two pages.
-MOST_ROWS = 10
+# Choices: what keeps the brief to two pages, with every row or with the most significant.
+MOST_ROWS = 14
+MOST_CHOSEN = 10
+
+
+@dataclass(frozen=True)
+class BriefTable:
+    """The paper's table, or its most significant rows if they are `chosen_from` too many."""
+
+    table: PaperTable
+    chosen_from: int | None
 
 
 @dataclass(frozen=True)
 class EstimatesSection:
-    """The coefficients, or the most significant of them if they are `chosen_from` more than `limit`."""
-
-    rows: tuple[Coefficient, ...]
-    chosen_from: int | None
+    tables: tuple[BriefTable, ...]
     is_widened: bool
     limit: int = MOST_ROWS
 
 
 def estimates_section(analysis: Analysis, own: FitResult) -> EstimatesSection | None:
     result = trusted_fit(analysis, own)
-    design, stretches = result.model.design, stretches_of(result.model)
-    every = every_coefficient(result.model, result.alpha) if result.parts else result.coefficients
-    plain = (
-        row
-        for row, column in islice(zip(every, cycle(design.columns)), result.first_shown, None)
-        if column.term not in design.spline_terms
-    )
-    rows = tuple(
-        row for row in (*plain, *stretch_table(stretches, result.model, result.alpha)) if row.estimate is not None
-    )
-    if not rows or not result.model.has_estimates:
+    if not result.model.has_estimates or result.is_wholly_separated:
         return None
-    tested = [row for row in rows[result.model.formula.intercept - result.first_shown :] if row.p_value is not None]
-    if len(rows) <= MOST_ROWS or not tested:
-        return EstimatesSection(rows, None, result is not own)
-    tested.sort(key=lambda row: row.p_value or 0.0)
-    return EstimatesSection(tuple(tested[:MOST_ROWS]), len(rows), result is not own)
+    tables = paper_tables(result, "coefficients", with_crude=False)
+    brief = tuple(_shortened(table, len(tables), own.roles.focus) for table in tables if table.rows)
+    return EstimatesSection(brief, result is not own) if brief else None
+
+
+def _shortened(table: PaperTable, parts: int, focus: str | None) -> BriefTable:
+    def p_value(row: PaperRow) -> float | None:
+        return row.estimates[0].p_value if row.estimates[0] and row.line.term else None
+
+    tested = [row for row in table.rows if p_value(row) is not None]
+    if len(table.rows) <= MOST_ROWS // parts or not tested:
+        return BriefTable(table, None)
+    ranked = sorted(tested, key=lambda row: (not row.line.term or row.line.term.columns != (focus,), p_value(row)))
+    rows = tuple(replace(row, opens_term=True) for row in ranked[: MOST_CHOSEN // parts])
+    return BriefTable(replace(table, rows=rows, is_chosen=True), len(tested) if len(rows) < len(tested) else None)

@@ -11,6 +11,7 @@ from reportgen.sections.fit.statement import EffectStatement, dissenting_term, h
 from reportgen.sections.remarks import applying
 from reportgen.stages.fit.anova import response_varies
 from reportgen.stages.fit.effects import Effect
+from reportgen.stages.fit.performance import Performance
 from reportgen.stages.fit.stage import FitResult
 
 # A choice: what fits on page one beside the verdict and the card.
@@ -18,7 +19,7 @@ MOST_TOLD = 3
 MOST_TOLD_OF_A_PART = 2
 
 Tail = Literal["among_others", "others_between"]
-PointRemark = Literal["matters_as_a_whole", "depends", "no_sign_it_depends"]
+PointRemark = Literal["matters_as_a_whole", "no_evidence", "no_evidence_as_a_whole", "depends", "no_sign_it_depends"]
 Obstacle = Literal["unconverged", "all_zero", "separated", "no_predictors", "constant", "exact"]
 LearnedRemark = Literal[
     "others_fixed",
@@ -32,6 +33,7 @@ LearnedRemark = Literal[
     "share",
     "grouped_share",
     "group_shares",
+    "auc",
     "widened",
 ]
 Proviso = Literal["size_unknown", "may_be_chance"]
@@ -82,6 +84,12 @@ class LearnedSection:
     proviso: Proviso | None = None
     joint_only: bool = False
     share: ShareExplained | None = None
+    performance: Performance | None = None
+
+    @property
+    def told(self) -> int:
+        """How many predictors have a sentence of their own, the focus among them."""
+        return len(self.points) + bool(self.result.roles.focus)
 
     @property
     def has_several(self) -> bool:
@@ -94,12 +102,12 @@ def learned_section(analysis: Analysis, own: FitResult) -> LearnedSection:
     is_counted = response.event is not None and response.other is None
     name = str(response.event) if is_counted else result.interpretation.scale.natural_subject
     section = LearnedSection(result, name, result.roles.is_experiment and not result.roles.focus, ())
-    if obstacle := _obstacle(result):
+    if obstacle := obstacle_to_learning(result):
         has_groups = obstacle == "no_predictors" and result.random and result.model.is_regular
         return replace(section, remarks=(obstacle, "group_shares") if has_groups else (obstacle,))
-    section = _with_predictors(section)
+    section = replace(_with_predictors(section), performance=own.performance)
     conditions: dict[LearnedRemark, object] = {
-        "others_fixed": section.points and section.has_several,
+        "others_fixed": (section.points or result.roles.focus) and section.has_several,
         "in_probabilities": result.interpretation.scale.is_ratio
         and section.points
         and result.grade_effects
@@ -112,12 +120,13 @@ def learned_section(analysis: Analysis, own: FitResult) -> LearnedSection:
         "saturated": not result.model.fit.df_residual,
         "share": section.share,
         "grouped_share": result.random and any(each.has_replicates for each in result.random.groupings),
+        "auc": own.performance,
         "widened": result is not own,
     }
     return replace(section, remarks=applying(conditions))
 
 
-def _obstacle(result: FitResult) -> Obstacle | None:
+def obstacle_to_learning(result: FitResult) -> Obstacle | None:
     model, varies = result.model, response_varies(result.model)
     if not model.has_estimates:
         return "unconverged"
@@ -135,9 +144,11 @@ def _obstacle(result: FitResult) -> Obstacle | None:
 def _with_predictors(section: LearnedSection) -> LearnedSection:
     result = section.result
     every = result.interpretation.effects
-    effects = [effect for effect in every if effect.column not in result.roles.nuisance]
+    nuisance = [effect for effect in every if effect.column in result.roles.nuisance]
+    effects = [effect for effect in every if effect not in nuisance and not effect.is_about(result.roles.focus)]
+    room = MOST_TOLD - bool(result.roles.focus)
     clear = [effect for effect in result.interpretation.clearest_first if effect.is_clear and effect in effects]
-    told = _told_by_part(result, clear) if result.parts else [each for each in clear if _can_be_told(each)][:MOST_TOLD]
+    told = _told_by_part(result, clear) if result.parts else [each for each in clear if _can_be_told(each)][:room]
     rest = [effect for effect in clear if effect.name not in _names(told)]
     mixed = [effect for effect in effects if dissenting_term(effect, result.term_tests)]
     provisos: dict[Proviso, object] = {
@@ -146,9 +157,9 @@ def _with_predictors(section: LearnedSection) -> LearnedSection:
     }
     return replace(
         section,
-        points=tuple(_point(result, effect, told[:position]) for position, effect in enumerate(told)),
+        points=tuple(learned_point(result, effect, told[:position]) for position, effect in enumerate(told)),
         predictors=_names(every),
-        nuisance=_names([effect for effect in every if effect not in effects]),
+        nuisance=_names(nuisance),
         clear=_names(rest),
         untestable=_names([effect for effect in effects if effect.test.p_value is None]),
         mixed=_names(mixed),
@@ -179,13 +190,17 @@ def _can_be_told(effect: Effect) -> bool:
     return bool(effect.contrasts) and not effect.has_infinite and not effect.highlights[0].is_extrapolation
 
 
-def _point(result: FitResult, effect: Effect, earlier: Sequence[Effect]) -> LearnedPoint:
+def learned_point(result: FitResult, effect: Effect, earlier: Sequence[Effect]) -> LearnedPoint:
     said = statement(effect, effect.highlights, is_causal=result.roles.is_cause(effect.column))
-    summary = overall_summary(result, effect.column) if effect.column and not result.parts else None
+    summary = overall_summary(result, effect.column) if effect.column and not effect.scale.part else None
     if summary and not effect.is_moderated:
-        return LearnedPoint(said, None, ("matters_as_a_whole",) if summary.case == "none_differ" else (), summary)
+        return LearnedPoint(
+            said, None, ("matters_as_a_whole",) if summary.case == "none_differ" and effect.is_clear else (), summary
+        )
     conditions: dict[PointRemark, object] = {
-        "matters_as_a_whole": not said.shows_a_difference,
+        "matters_as_a_whole": effect.is_clear and not said.shows_a_difference,
+        "no_evidence": effect.is_unclear and not said.shows_a_difference,
+        "no_evidence_as_a_whole": effect.is_unclear and said.shows_a_difference,
         "depends": effect.is_moderated and (said.shared_at or has_untold_interaction(effect, earlier)),
         "no_sign_it_depends": effect.is_steady and has_untold_interaction(effect, earlier),
     }

@@ -17,9 +17,11 @@ from reportgen.sections.fit.grades import (
     thresholds_part,
 )
 from reportgen.sections.fit.means import MeansPart, means_part
+from reportgen.sections.fit.performance import PerformancePart, performance_part
 from reportgen.sections.fit.predictions import PredictionsPart, predictions_part
 from reportgen.sections.fit.questions import LinesPart, QuestionsPart, lines_part, questions_part
 from reportgen.sections.fit.random import RandomPart, random_part
+from reportgen.sections.fit.side_by_side import ModelsTable, models_tables
 from reportgen.sections.fit.two_parts import TwoParts, two_parts
 from reportgen.sections.remarks import applying
 from reportgen.stages.fit.stage import FitResult
@@ -71,8 +73,11 @@ class FitSection:
     means: MeansPart | None
     groups: tuple[LinesPart, ...]
     questions: QuestionsPart | None
+    models: tuple[ModelsTable, ...]
     predictions: PredictionsPart | None
     grade_predictions: GradePredictions | None
+    performance: PerformancePart | None
+    paper: bool
 
     @property
     def parts(self) -> list[tuple[str, object]]:
@@ -99,8 +104,11 @@ def fit_section(analysis: Analysis, result: FitResult) -> FitSection:
         means_part(result),
         tuple(lines_part(result, lines) for lines in read.group_lines) if is_usable else (),
         questions_part(result),
+        models_tables(result),
         predictions_part(result) if result.predictions and not result.grades else None,
         grade_predictions(result),
+        performance_part(result),
+        bool(result.roles.focus) if analysis.spec.fit.paper_table is None else analysis.spec.fit.paper_table,
     )
     if not result.parts:
         return section

@@ -54,7 +54,10 @@ class Quote:
 
 @dataclass(frozen=True)
 class EffectStatement:
-    """The sentence for some of an effect's contrasts. Unless it `has_one_move`, each quote names its own."""
+    """The sentence for some of an effect's contrasts. Unless it `has_one_move`, each quote names its own.
+
+    It `is_named` when it stands in a paragraph, with no heading to say which predictor it is about.
+    """
 
     effect: Effect
     is_causal: bool
@@ -63,6 +66,7 @@ class EffectStatement:
     has_one_move: bool
     quotes: tuple[Quote, ...]
     shape: CurveShape | None
+    is_named: bool = False
 
     @property
     def shared_at(self) -> tuple[Setting, ...]:

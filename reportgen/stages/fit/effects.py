@@ -86,6 +86,9 @@ class Effect:
     def column(self) -> str | None:
         return self.predictor.column if self.predictor else None
 
+    def is_about(self, column: str | None) -> bool:
+        return column in ((self.predictor.column,) if self.predictor else self.terms[0].columns)
+
     @property
     def is_clear(self) -> bool:
         return self.test.rejects(self.alpha)
@@ -133,7 +136,7 @@ class Effect:
     @cached_property
     def averaged(self) -> tuple[Contrast, ...]:
         """Each move, averaged over the levels of the moderators. A numeric one is at its median."""
-        attempts = (self.overall(move) for move in self._moves[:MOST_CONTRASTS])
+        attempts = (self.overall(move) for move in self.moves[:MOST_CONTRASTS])
         return tuple(found for found in attempts if found)
 
     def overall(self, move: Move) -> Contrast | None:
@@ -155,11 +158,11 @@ class Effect:
 
     @property
     def is_cut_short(self) -> bool:
-        return len(self._moves) * math.prod(map(len, self._moderator_settings)) > MOST_CONTRASTS
+        return len(self.moves) * math.prod(map(len, self._moderator_settings)) > MOST_CONTRASTS
 
     @property
     def fits_a_sentence(self) -> bool:
-        is_crossed = bool(self.moderators) and len(self._moves) > 1
+        is_crossed = bool(self.moderators) and len(self.moves) > 1
         return len(self.contrasts) <= (MOST_CROSSED_IN_A_SENTENCE if is_crossed else MOST_IN_A_SENTENCE)
 
     @property
@@ -182,7 +185,7 @@ class Effect:
     @property
     def summarizing(self) -> tuple[Contrast, ...]:
         """The contrasts for a summary: the averaged ones, unless the effect clearly depends on a moderator."""
-        is_whole = self.is_steady and len(self.averaged) == len(self._moves[:MOST_CONTRASTS])
+        is_whole = self.is_steady and len(self.averaged) == len(self.moves[:MOST_CONTRASTS])
         return self.averaged if is_whole and not any(c.is_extrapolation for c in self.averaged) else self.contrasts
 
     @property
@@ -198,7 +201,7 @@ class Effect:
 
     @cached_property
     def turning_point(self) -> Setting | None:
-        if self.predictor is None or self.moderators or not self.contrasts or self._moves[0].kind != "between":
+        if self.predictor is None or self.moderators or not self.contrasts or self.moves[0].kind != "between":
             return None
         return None if self.is_spline else turning_point(self.grid, self.predictor)
 
@@ -212,7 +215,7 @@ class Effect:
         return turning_settings(self.grid, self.predictor) if self.predictor else ()
 
     @cached_property
-    def _moves(self) -> tuple[Move, ...]:
+    def moves(self) -> tuple[Move, ...]:
         if self.turns:
             return tuple(Move("between", start=start, end=end) for start, end in pairwise(self.turns))
         if self.predictor:
@@ -234,7 +237,7 @@ class Effect:
 
     @cached_property
     def _attempts(self) -> list[Contrast | str]:
-        pairs = ((move, at) for move in self._moves for at in product(*self._moderator_settings))
+        pairs = ((move, at) for move in self.moves for at in product(*self._moderator_settings))
         try:
             return [self._contrast(move, at) for move, at in islice(pairs, MOST_CONTRASTS)]
         except InputError:

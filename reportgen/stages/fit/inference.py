@@ -190,10 +190,10 @@ class Inference:
             return self.fit.log_means(rows, offsets)
         return np.array([self.value(row) for row in rows]) + offsets, self.std_errors(rows)
 
-    def covariance_of(self, rows: Matrix) -> Matrix:
-        """The covariance of these combinations of the coefficients."""
-        directions = rows @ self.fit.triangle.r_inverse
-        return np.asarray(directions @ self._effects_covariance @ directions.T)
+    def covariance_of(self, rows: Matrix, others: Matrix | None = None) -> Matrix:
+        """The covariance of these combinations of the coefficients, with one another or with the `others`."""
+        left, right = (each @ self.fit.triangle.r_inverse for each in (rows, rows if others is None else others))
+        return np.asarray(left @ self._effects_covariance @ right.T)
 
     def value(self, row: Vector) -> float:
         """row·β, or zero if it is only rounding. In an exact fit the standard error is itself the size of that."""

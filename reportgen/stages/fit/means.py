@@ -128,7 +128,7 @@ def cell_name(levels: Sequence[Setting]) -> str:
 def marginal_means(read: Interpretation, roles: Roles) -> tuple[MeansTable, ...]:
     """The tables that fit.means asks for, or else those that the model calls for."""
     model = read.inference.model
-    if not model.has_estimates or (model.separation and model.separation.is_complete):
+    if model.kind.part or not model.has_estimates or (model.separation and model.separation.is_complete):
         return ()
     reference = ReferenceGrid(read.grid)
     if roles.means:

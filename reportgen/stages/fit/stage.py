@@ -10,7 +10,7 @@ import numpy as np
 
 from reportgen.model.coefficients import Coefficient, coefficient_table
 from reportgen.model.model import Model
-from reportgen.spec.analysis import Spec
+from reportgen.spec.analysis import SelectionSpec, Spec
 from reportgen.stages.fit.anova import (
     FitSummary,
     OrderDependence,
@@ -23,6 +23,8 @@ from reportgen.stages.fit.anova import (
 from reportgen.stages.fit.comparable import ComparableCoefficient, comparable_coefficients
 from reportgen.stages.fit.comparisons import NestedComparison, compare
 from reportgen.stages.fit.curves import EffectCurves, effect_curves
+from reportgen.stages.fit.effects import Effect
+from reportgen.stages.fit.focus import FocusRow, crude_model, focus_rows
 from reportgen.stages.fit.grade_effects import GradeEffects
 from reportgen.stages.fit.grades import GradeInference
 from reportgen.stages.fit.group_curves import GroupCurves, group_curves
@@ -30,6 +32,7 @@ from reportgen.stages.fit.hypotheses import Hypothesis, judge_hypothesis
 from reportgen.stages.fit.inference import Inference
 from reportgen.stages.fit.interpretation import Interpretation
 from reportgen.stages.fit.means import MeansTable, marginal_means
+from reportgen.stages.fit.performance import Performance, performance_of
 from reportgen.stages.fit.predictions import Prediction, predict
 from reportgen.stages.fit.predictors import Grid, Setting
 from reportgen.stages.fit.random_effects import RandomEffects, random_effects
@@ -49,6 +52,8 @@ class FitResult:
     hypotheses: tuple[Hypothesis, ...] = ()
     predictions: tuple[Prediction, ...] = ()
     roles: Roles = field(default_factory=Roles)
+    folds: int = SelectionSpec.model_fields["folds"].default
+    _crude: dict[str, "FitResult | None"] = field(default_factory=dict, repr=False)
 
     @property
     def model(self) -> Model:
@@ -126,6 +131,30 @@ class FitResult:
     def means(self) -> tuple[MeansTable, ...]:
         return marginal_means(self.interpretation, self.roles)
 
+    def crude(self, column: str) -> "FitResult | None":
+        """The fit of one predictor alone. None if it is the only one, or cannot be fitted alone."""
+        if column not in self._crude:
+            model = crude_model(self.model, column) if len(self.model.formula.predictor_columns) > 1 else None
+            self._crude[column] = FitResult(Inference(model), self.alpha) if model else None
+        return self._crude[column]
+
+    @cached_property
+    def focus_effects(self) -> list[tuple["FitResult", Effect]]:
+        """The effects that hold the focus, in the model or in each of its parts."""
+        every = ((part, effect) for part in self.parts or (self,) for effect in part.interpretation.effects)
+        return [(part, effect) for part, effect in every if effect.is_about(self.roles.focus)]
+
+    @cached_property
+    def focus_rows(self) -> tuple[FocusRow, ...]:
+        if self.roles.focus is None or not self.model.has_estimates or self.is_wholly_separated:
+            return ()
+        crude = self.crude(self.roles.focus)
+        return focus_rows(self.interpretation, crude.interpretation if crude else None, self.roles.focus)
+
+    @cached_property
+    def performance(self) -> Performance | None:
+        return performance_of(self.model, self.alpha, self.folds)
+
     @cached_property
     def comparable_coefficients(self) -> tuple[ComparableCoefficient, ...]:
         return comparable_coefficients(self.model, self.coefficients, self.interpretation.lower_terms)
@@ -188,7 +217,7 @@ def run_fit(model: Model, spec: Spec) -> FitResult:
     comparisons = each("compare", spec.fit.compare, lambda text: compare(model, text, spec))
     hypotheses = each("hypotheses", spec.fit.hypotheses, lambda text: judge_hypothesis(inference, text, spec.alpha))
     answers = tuple(comparisons), tuple(hypotheses), predict(inference, spec)
-    result = FitResult(inference, spec.alpha, *answers, find_roles(Grid(model), spec))
+    result = FitResult(inference, spec.alpha, *answers, find_roles(Grid(model), spec), spec.selection.folds)
     if spec.fit.means:
         with spec.origin.blame("fit", "means"):
             _ = result.means

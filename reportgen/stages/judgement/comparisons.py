@@ -6,12 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
+from reportgen.arrays import Matrix, Vector
 from reportgen.errors import InputError
 from reportgen.model.model import Model
 from reportgen.stages.fit.grades import GradeInference
 from reportgen.stages.fit.inference import Inference
 from reportgen.stages.fit.predictors import ExplanatoryVariable, Grid, Point, Setting
 from reportgen.stages.fit.scale import EffectScale, effect_scale
+from reportgen.stats.curved_difference import curved_difference_limits
 from reportgen.stats.distributions import t_critical
 
 # A choice: a factor with more levels is a block or an id, and no one pair of them is a result.
@@ -23,7 +25,7 @@ ROUNDING = 1e-10
 
 @dataclass(frozen=True)
 class ResponseChange:
-    """A change in the fitted response, with its interval by the delta method."""
+    """A change in the fitted response, with its interval."""
 
     estimate: float
     conf_low: float
@@ -90,11 +92,25 @@ class _Predictions:
             slopes = (above - below) / (2 * nudge)
         if not np.isfinite([values, slopes]).all():
             return None
+        if self.scale.is_translated and (traced := self._traced(kept, eta, float(values[1] - values[0]))):
+            return traced
         gradient = (slopes[1] * kept[1] - slopes[0] * kept[0])[None]
         estimate, error = float(values[1] - values[0]), float(inference.std_errors(gradient)[0])
         estimate = 0.0 if abs(estimate) < ROUNDING * float(np.abs(values).max()) else estimate
         margin = t_critical(self.alpha, self.model.covariance.df(gradient)) * error if error else 0.0
         return ResponseChange(estimate, estimate - margin, estimate + margin) if np.isfinite(margin) else None
+
+    def _traced(self, rows: Matrix, eta: Vector, estimate: float) -> ResponseChange | None:
+        """The interval that the fit section gives this difference, which agrees with its test."""
+        pair, inference = np.array([rows[0], rows[1] - rows[0]]), self.inference
+        if not inference.std_errors(pair[1:])[0]:
+            return None
+        critical = t_critical(self.alpha, self.model.covariance.df(pair[1:]))
+        start, step = float(eta[0]), inference.value(pair[1]) and float(eta[1] - eta[0])
+        limits = curved_difference_limits(
+            self.scale.natural_values, start, step, inference.covariance_of(pair), critical
+        )
+        return ResponseChange(estimate if step else 0.0, *limits) if np.isfinite(limits).all() else None
 
 
 class Revision:

@@ -15,6 +15,7 @@ from reportgen.formula.terms import Formula, Term
 from reportgen.kinds.selection import SubsetSearch
 from reportgen.model.model import Model
 from reportgen.spec.analysis import Spec
+from reportgen.stages.fit.roles import focus_column
 from reportgen.stats.fitted import Problem
 from reportgen.stats.selection.criteria import Criteria
 from reportgen.stats.selection.folds import Folds
@@ -135,7 +136,7 @@ def _is_within(model: Model, columns: Matrix) -> bool:
 
 
 def kept_terms(formula: Formula, spec: Spec) -> list[Term]:
-    """The terms in selection.keep. An entry is a term's name, or formula text such as a * b."""
+    """The terms in selection.keep, and the focus's own. An entry is a term's name, or formula text such as a * b."""
     by_label = {term.label: term for term in formula.terms}
     kept: list[Term] = []
     for position, text in enumerate(spec.selection.keep):
@@ -145,7 +146,9 @@ def kept_terms(formula: Formula, spec: Spec) -> list[Term]:
             message = f"selection.keep names {excerpt(text)}, which is not a term of the model. {advice}"
             raise spec.origin.error(message, "selection", "keep", position)
         kept += named
-    return kept
+    focus = focus_column(formula, spec)
+    holding = [term for term in formula.terms if focus in term.columns]
+    return kept + ([term for term in holding if term.columns == (focus,)] or holding)
 
 
 def _parsed_terms(formula: Formula, text: str) -> list[Term]:

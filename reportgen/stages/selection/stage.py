@@ -136,7 +136,9 @@ def _obstacle(candidates: Candidates, spec: Spec) -> str | None:
     if not model.has_estimates:
         return "the fit did not converge"
     if space.pinned == space.full and not (spec.selection.validation or spec.selection.holdout):
-        return "selection.keep pins every term" if space.needs else "the model has no terms to choose among"
+        keys = [key for key, given in (("selection.keep", spec.selection.keep), ("fit.focus", spec.fit.focus)) if given]
+        pinning = f"{' and '.join(keys)} {'pin' if keys[1:] else 'pins'} every term"
+        return pinning if space.needs else "the model has no terms to choose among"
     return None
 
 

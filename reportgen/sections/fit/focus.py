@@ -1,0 +1,78 @@
+"""Page one's lead: what the model that the report trusts says of the focus, and whether that survives."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+from reportgen.pipeline import Analysis
+from reportgen.sections.fit.caveats import trusted_fit
+from reportgen.sections.fit.learned import LearnedPoint, learned_point, obstacle_to_learning
+from reportgen.sections.remarks import applying
+from reportgen.sections.robustness import RobustnessSection, survival_of
+from reportgen.stages.fit.focus import FocusRow
+from reportgen.stages.fit.inference import Inference
+from reportgen.stages.fit.stage import FitResult
+
+# A choice: the rows that leave room on page one for the rest.
+MOST_ROWS = 4
+
+FocusNote = Literal[
+    "crude_alone", "typical_above", "averaged", "ratio_averaged", "typical_group", "both_parts", "first_levels"
+]
+
+
+@dataclass(frozen=True)
+class FocusLead:
+    """A two-part model has a point for each part. With no `points`, the focus has no estimate."""
+
+    result: FitResult
+    name: str
+    points: tuple[LearnedPoint, ...]
+    rows: tuple[FocusRow, ...]
+    has_crude: bool
+    notes: tuple[FocusNote, ...]
+    survival: RobustnessSection | None
+    is_revised: bool
+
+
+def focus_lead(analysis: Analysis, is_revised: bool) -> FocusLead | None:
+    """`is_revised` says that page one gives the conclusions of the suggested model."""
+    own, judgement = analysis.fit, analysis.judgement
+    if not own or (column := own.roles.focus) is None:
+        return None
+    result = trusted_fit(analysis, own)
+    if is_revised and judgement and judgement.suggestion:
+        result = FitResult(Inference(judgement.suggestion.after.model), own.alpha, roles=replace(own.roles, means=()))
+    read = result.interpretation
+    if obstacle_to_learning(result) or column not in read.grid.predictors:
+        return None
+    every = result.focus_rows
+    has_others, has_crude = len(read.effects) > 1, any(row.crude for row in every)
+    is_curved = read.scale.is_ratio or read.scale.is_translated
+    is_crossed = bool(read.grid.predictors[column].moderators)
+    notes: dict[FocusNote, object] = {
+        "crude_alone": has_crude,
+        "typical_above": read.scale.is_translated and has_others,
+        "averaged": is_curved or is_crossed,
+        "ratio_averaged": read.scale.is_ratio and (is_crossed or (result.parts and has_others)),
+        "typical_group": result.model.formula.random and is_curved,
+        "both_parts": result.parts,
+        "first_levels": len(every) > MOST_ROWS,
+    }
+    return FocusLead(
+        result,
+        read.grid.predictors[column].name,
+        tuple(learned_point(part, effect, ()) for part, effect in result.focus_effects if effect.highlights),
+        every[:MOST_ROWS] if has_crude or read.scale.is_ratio else (),
+        has_crude,
+        applying(notes),
+        _survival(analysis, column),
+        is_revised,
+    )
+
+
+def _survival(analysis: Analysis, column: str) -> RobustnessSection | None:
+    """What "Do the conclusions survive?" says of the focus's coefficients. A spline's mean nothing one by one."""
+    design = analysis.model.design
+    terms = [term for term in design.formula.terms if column in term.columns and term not in design.spline_terms]
+    found = survival_of(analysis, {each.name for each in design.columns if each.term in terms})
+    return found if found and found.case != "nothing_to_vary" else None
