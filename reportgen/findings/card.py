@@ -54,7 +54,8 @@ def card_lines(results: Results, findings: tuple[Finding, ...]) -> tuple[CardLin
     obstacle = NOT_RUN if influence is None else influence if isinstance(influence, Omitted) else None
     lines.append(_finding_line("influence", "Influential cases", obstacle, codes, _accusing(results, findings)))
     if results.influence and results.influence.groups:
-        lines.append(_finding_line("whole_groups", "Outlying or influential groups", None, ("group.",), findings))
+        title = "Outlying or influential groups" if results.model.formula.random else "Influential groups"
+        lines.append(_finding_line("whole_groups", title, None, ("group.",), findings))
     if assumptions:
         obstacle = assumptions.collinearity if isinstance(assumptions.collinearity, Omitted) else None
         lines.append(

@@ -1,4 +1,4 @@
-"""group.*: the groups of a mixed model that lie far from the others, or that move the estimates."""
+"""group.*: the groups of a mixed or clustered model that lie far from the others, or that move the estimates."""
 
 from collections.abc import Iterator
 

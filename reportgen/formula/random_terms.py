@@ -38,6 +38,11 @@ def groupings(node: Node, text: str) -> list[Node]:
     return [node]
 
 
+def joined(names: tuple[str, ...]) -> Node:
+    """The grouping by these columns together: a:b."""
+    return Binary(":", joined(names[:-1]), Name(names[-1])) if len(names) > 1 else Name(names[0])
+
+
 def grouping_variables(node: Node, *, nested: bool = False) -> Iterator[Node]:
     """The variables whose combinations are the groups. With `nested`, a/b is read too."""
     match node:

@@ -1,4 +1,4 @@
-"""What the influence section says of a mixed model's groups."""
+"""What the influence section says of the groups of a mixed or clustered model."""
 
 from dataclasses import dataclass
 
@@ -37,18 +37,19 @@ class GroupsSection:
 
 def groups_section(analysis: Analysis) -> GroupsSection | None:
     groups, random = analysis.influence.groups if analysis.influence else None, analysis.model.fit.problem.random
-    if groups is None or random is None:
+    if groups is None:
         return None
     judged = {screen.grouping for screen in groups.screens}
-    unjudged = tuple(each.name for each in random.groupings if each.has_replicates and each not in judged)
+    unjudged = tuple(
+        each.name for each in (random.groupings if random else ()) if each.has_replicates and each not in judged
+    )
     return GroupsSection(tuple(_row(each, analysis.model) for each in groups.verdicts), not groups.flagged, unjudged)
 
 
 def _row(verdict: GroupVerdict, model: Model) -> GroupRow:
     conclusions = refit_verdict(verdict.refit, model.fit.n)
-    columns = next(
-        column_names(term.group) for term in model.formula.random if str(term.group) == verdict.grouping.name
-    )
+    terms = (term for term in model.formula.random if str(term.group) == verdict.grouping.name)
+    columns = next((column_names(term.group) for term in terms), model.frame.cluster_names)
     moved = verdict.refit.most_moved
     return GroupRow(
         verdict, conclusions, moved.term if moved else "", moved.standard_errors if moved else None, columns

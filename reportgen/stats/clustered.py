@@ -8,6 +8,7 @@ import numpy as np
 from reportgen.arrays import Matrix, Vector
 from reportgen.stats.covariance import Covariance
 from reportgen.stats.fitted import Fit
+from reportgen.stats.group_likeness import likeness
 from reportgen.stats.grouped_rows import GroupedRows
 
 # A choice: with fewer groups, clustered errors are so uncertain that a factor for the groups serves better.
@@ -50,6 +51,25 @@ def cr2_covariance(fit: Fit, groups: GroupedRows) -> Covariance:
     adjusted = _adjusted_basis(fit, groups)
     matrix = _sandwich(fit, groups.sums(fit.case_scores + (adjusted - fit.q) * fit.pearson_residuals[:, None]))
     return Cr2Covariance(matrix, groups.count - 1, "CR2", True, True, fit=fit, groups=groups, adjusted=adjusted)
+
+
+def cluster_cooks_distances(fit: Fit, groups: GroupedRows) -> Vector:
+    """How far deleting each group moves the coefficients: exactly in a linear model, and by one step in a GLM.
+
+    The yardstick is their covariance if a group's errors correlate equally (Preisser and Qaqish 1996), scaled to the
+    other groups' scores, so that a wild group cannot hide itself.
+    """
+    residuals, enlarged = fit.pearson_residuals, np.empty(fit.q.shape)
+    for rows in groups.by_size():
+        enlarged[rows] = _even_root(fit.q[rows], power=2)
+    alike, totals = likeness(residuals - residuals.mean(), groups), groups.sums(fit.q)
+    share = min(alike.share, 0.999) if alike else 0.0
+    whiten = np.linalg.inv(np.linalg.cholesky((1 - share) * np.eye(fit.rank) + share * totals.T @ totals)).T
+    moves, scores = (
+        np.sum((groups.sums(basis * residuals[:, None]) @ whiten) ** 2, axis=1) for basis in (enlarged, fit.q)
+    )
+    others = np.maximum(scores.sum() - scores, 1e-12 * scores.sum() + 1e-300) * groups.count / (groups.count - 1)
+    return np.asarray(moves / others)
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,18 +156,21 @@ def _adjusted_basis(fit: Fit, groups: GroupedRows) -> Matrix:
     return adjusted
 
 
-def _inverse_root(blocks: Matrix, least: float | Matrix) -> Matrix:
+def _inverse_root(blocks: Matrix, least: float | Matrix, power: int = 1) -> Matrix:
     sizes, axes = np.linalg.eigh(blocks)
-    roots = np.where(sizes > least, sizes, np.inf) ** -0.5
+    roots = np.where(sizes > least, sizes, np.inf) ** (-power / 2)
     return np.asarray((axes * roots[:, None, :]) @ axes.swapaxes(1, 2))
 
 
-def _even_root(q: Matrix) -> Matrix:
-    """(I − QQ′)^−½·Q for each group, which is also Q·(I − Q′Q)^−½: the smaller of the two is factored."""
+def _even_root(q: Matrix, power: int = 1) -> Matrix:
+    """(I − QQ′)^−½·Q for each group, which is also Q·(I − Q′Q)^−½: the smaller of the two is factored.
+
+    The root is raised to the `power`.
+    """
     _, size, rank = q.shape
     if size < rank:
-        return np.asarray(_inverse_root(np.eye(size) - q @ q.swapaxes(1, 2), ABSORBED) @ q)
-    return np.asarray(q @ _inverse_root(np.eye(rank) - _inner(q, q), ABSORBED))
+        return np.asarray(_inverse_root(np.eye(size) - q @ q.swapaxes(1, 2), ABSORBED, power) @ q)
+    return np.asarray(q @ _inverse_root(np.eye(rank) - _inner(q, q), ABSORBED, power))
 
 
 def _uneven_root(q: Matrix, variances: Vector) -> Matrix:

@@ -7,7 +7,8 @@ import numpy as np
 
 from reportgen.data.table import Factor
 from reportgen.errors import InputError
-from reportgen.formula.syntax import Binary, Call, Name, Node
+from reportgen.formula.random_terms import joined
+from reportgen.formula.syntax import Call, Name, Node
 from reportgen.formula.terms import RandomTerm, Term
 from reportgen.kinds.kind import Assumption
 from reportgen.model.model import Model
@@ -121,12 +122,8 @@ def _bears_clustering(remedy: Remedy, model: Model) -> bool:
 def _random_terms(found: Clustering, model: Model) -> tuple[RandomTerm, ...]:
     """An intercept for each grouping that was found, and for any on which the errors were clustered."""
     others = (model.frame.cluster_names, *(each.names for each in (found.plots, found.second) if each))
-    own = RandomTerm(_joined(found.grouping.names), tuple(Term((slope,)) for slope in found.slopes))
-    return own, *dict.fromkeys(RandomTerm(_joined(names)) for names in others if names)
-
-
-def _joined(names: tuple[str, ...]) -> Node:
-    return Binary(":", _joined(names[:-1]), Name(names[-1])) if len(names) > 1 else Name(names[0])
+    own = RandomTerm(joined(found.grouping.names), tuple(Term((slope,)) for slope in found.slopes))
+    return own, *dict.fromkeys(RandomTerm(joined(names)) for names in others if names)
 
 
 def can_predict_with(names: tuple[str, ...], spec: Spec) -> bool:

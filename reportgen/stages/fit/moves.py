@@ -92,9 +92,11 @@ def moves_of(model: Model, predictor: ExplanatoryVariable, *, is_translated: boo
             for part in coded.parts
         )
         if averaged:
-            return tuple(Move("level", end=level) for level in settings)
+            return tuple(Move("level", end=level) for level in predictor.plotted_settings)
         reference = _reference(model, predictor)
-        return tuple(Move("level", start=reference, end=level) for level in settings if level is not reference)
+        return tuple(
+            Move("level", start=reference, end=level) for level in predictor.plotted_settings if level is not reference
+        )
     base = _sole_base(model, predictor)
     if is_translated and is_monotone(model, predictor):
         return (Move("between", start=settings[0], end=settings[-1]),)

@@ -1,4 +1,4 @@
-"""Which groups of a mixed model stand out, each judged by a refit without it."""
+"""Which groups of a mixed or clustered model stand out, each judged by a refit without it."""
 
 import math
 from dataclasses import dataclass
@@ -7,9 +7,13 @@ from typing import Literal
 import numpy as np
 
 from reportgen.arrays import Vector
+from reportgen.formula.random_terms import joined
+from reportgen.kinds.mixed.groups import grouping_of
 from reportgen.model.model import Model
 from reportgen.stages.influence.refits import Refit
 from reportgen.stages.influence.refitter import Refitter
+from reportgen.stats.clustered import cluster_cooks_distances
+from reportgen.stats.grouped_rows import GroupedRows
 from reportgen.stats.mixed.deletion import group_cooks_distances
 from reportgen.stats.mixed.design import Grouping
 from reportgen.stats.mixed.effects import GroupEffects
@@ -120,6 +124,8 @@ def screen_groups(model: Model) -> tuple[GroupScreen, ...]:
 
 def judge_groups(model: Model, alpha: float, cutoff: float) -> GroupInfluence | None:
     """None unless the model has groups enough to judge."""
+    if model.frame.groups and not model.formula.random:
+        return _judge_clusters(model, alpha, cutoff)
     if not (screens := screen_groups(model)):
         return None
     refitter = Refitter(model, alpha)
@@ -130,6 +136,28 @@ def judge_groups(model: Model, alpha: float, cutoff: float) -> GroupInfluence | 
     ]
     verdicts.sort(key=lambda each: (not each.is_grave, each.standing == "neither", -each.cooks_d))
     return GroupInfluence(screens, tuple(verdicts))
+
+
+def _judge_clusters(model: Model, alpha: float, cutoff: float) -> GroupInfluence | None:
+    """Clustered errors give a group no distribution to lie outside, so only its influence is judged."""
+    names = model.frame.cluster_names
+    grouping = grouping_of(joined(names), model.frame.using(names).evaluator())
+    if (
+        not model.is_regular
+        or len(grouping) < FEWEST_GROUPS
+        or not grouping.has_replicates
+        or model.response.is_tabulated
+    ):
+        return None
+    distances, refitter = cluster_cooks_distances(model.fit, GroupedRows(grouping.codes)), Refitter(model, alpha)
+    first, *others = np.argsort(-distances.astype(np.float32), kind="stable")[:MOST_REFITTED].tolist()
+    suspects = [first, *(code for code in others if distances[code] >= cutoff)][: max(refitter.affordable, 1)]
+    refits = {code: refitter.without(model.frame.cases_at(grouping.codes == code)) for code in suspects}
+    verdicts = (
+        GroupVerdict(grouping, code, "", 0.0, None, None, float(distances[code]), cutoff, alpha, refit)
+        for code, refit in refits.items()
+    )
+    return GroupInfluence((), tuple(verdicts))
 
 
 def _suspects(screen: GroupScreen, alpha: float, cutoff: float) -> list[int]:

@@ -9,6 +9,7 @@ import reportgen
 from benchmarks.designs import SOUND, STUDIES, analysis_of
 from reportgen.data.meaning.bands import band_order
 from reportgen.render.plain_text import visible_text
+from reportgen.stats.clustered import cluster_cooks_distances
 from reportgen.stats.group_likeness import error_ratios, likeness, quick_p_values, slope_likeness
 from reportgen.stats.grouped_rows import GroupedRows
 from reportgen.stats.seasons import Series
@@ -254,3 +255,30 @@ def test_error_ratios_are_those_of_the_full_covariance():
 def test_autocorrelations_are_those_of_acf():
     series = Series(np.arange(20.0), np.array(SLEEP["extra"]))
     assert series.autocorrelations(3) == pytest.approx([0.4282184, 0.0227329, 0.1042188], abs=1e-6)
+
+
+@pytest.mark.parametrize("size", [2, 7])
+def test_a_clusters_cooks_distance_follows_from_deleting_it(size):
+    group, columns = in_groups(count=12, size=size)
+    fit = fitted(columns, "y ~ x + z").fit
+    x, y, residuals = fit.problem.x, fit.problem.y, fit.pearson_residuals
+    share, solve = likeness(residuals, GroupedRows(group)).share, np.linalg.pinv(x)
+    precision = np.linalg.inv(solve @ ((1 - share) * np.eye(fit.n) + share * (group[:, None] == group)) @ solve.T)
+    moves = [fit.estimates - np.linalg.lstsq(x[group != g], y[group != g], rcond=None)[0] for g in range(12)]
+    pulls = [solve[:, group == g] @ residuals[group == g] for g in range(12)]
+    moved, pulled = (np.array([each @ precision @ each for each in vectors]) for vectors in (moves, pulls))
+    expected = moved / ((pulled.sum() - pulled) * 12 / 11)
+    assert cluster_cooks_distances(fit, GroupedRows(group)) == pytest.approx(expected)
+
+
+def test_under_clustered_errors_a_whole_group_is_deleted():
+    group, columns = in_groups()
+    model = {"formula": "y ~ x + z", "cluster": "site"}
+    assert not found(rendered(columns | {"site": group}, model), "group.influential")
+    columns |= {"site": group + 1, "y": columns["y"] - 9 * columns["x"] * (group == 4)}
+    report = rendered(columns, model)
+    assert found(report, "group.influential")["text"].startswith("site 5 is influential.")
+    assert "whole groups are deleted" in visible_text(report.section("influence"))
+    without = rendered({name: values[group != 4] for name, values in columns.items()}, model).results()["fit"]
+    refit = report.analysis.influence.groups.verdicts[0].refit
+    assert refit.shifts[1].after.std_error == pytest.approx(without["coefficients"][1]["std_error"])
