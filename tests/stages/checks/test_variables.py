@@ -132,6 +132,15 @@ def test_a_ceiling_is_the_one_warning_and_gives_the_true_slope(response):
     assert abs(slope.as_fitted) < 2.4
 
 
+def test_a_mixed_model_is_not_compared_with_a_tobit_model_that_lacks_its_groups():
+    rng, x = start()
+    groups = np.arange(N) // 8
+    y = np.minimum(x + rng.normal(size=30)[groups] + rng.normal(size=N), 1)
+    (finding,) = coded(results({"x": x, "g": groups, "y": y}, "y ~ x + (1 | g)"), "response.bounded")
+    assert finding["severity"] == "warning"
+    assert "puts the coefficient" not in finding["text"]
+
+
 def test_cases_at_a_ceiling_are_not_blamed_as_outliers():
     rng, x = start()
     y = np.minimum(20 + 3 * x + rng.normal(size=N), 26)
