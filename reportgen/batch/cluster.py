@@ -56,8 +56,8 @@ class Cluster:
     def _connect(self) -> None:
         from distributed import Client
 
-        # Each failure is reported in our own words. Dask gives its client's logger a level of its own.
-        for name in ("distributed", "distributed.client", "tornado", "asyncio"):
+        # Each failure is reported in our own words. Dask gives two of these loggers levels of their own.
+        for name in ("distributed", "distributed.client", "tornado", "tornado.application", "asyncio"):
             logging.getLogger(name).setLevel(logging.CRITICAL + 1)
         try:
             self._client = Client(self._address, timeout=SECONDS_TO_CONNECT, set_as_default=False)

@@ -152,3 +152,27 @@ def test_an_address_where_no_scheduler_answers_is_refused_unless_there_is_nothin
         assert ran.stderr.startswith("error: No Dask scheduler answers at tcp://127.0.0.1:")
         sites.run()
         assert sites.rebuilt(*options) == set()
+
+
+# The client's loop sends a message after the connection has broken, but before it has seen that. Load makes this likely.
+SENDING_TOO_LATE = """
+import sys, threading
+from reportgen.batch.cluster import Cluster
+
+with Cluster(sys.argv[1], None, None) as cluster:
+    cluster._connect()
+    client, sent = cluster._client, threading.Event()
+
+    def send():
+        sent.set()
+        client.scheduler_comm.comm.abort()
+        client._send_to_scheduler_safe({"op": "heartbeat-client"})
+
+    client.loop.add_callback(send)
+    assert sent.wait(60)
+"""
+
+
+def test_a_message_to_a_scheduler_just_lost_prints_no_traceback(dask):
+    ran = subprocess.run([sys.executable, "-c", SENDING_TOO_LATE, dask.address], capture_output=True, text=True)
+    assert (ran.returncode, ran.stderr) == (0, "")
