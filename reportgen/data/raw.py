@@ -168,7 +168,9 @@ class RawTable:
             return self
         table = self
         if kind:
-            text = " ".join(cell for cell in self.cells_at(int(rows.argmax())) if cell and not is_number(cell))
+            cells = filter(None, self.cells_at(int(rows.argmax())))
+            # A unit such as ($000) can be read as a number.
+            text = " ".join(cell for cell in cells if kind == "units_row" or not is_number(cell))
             table = self.noting(ReadingNote(kind, lines=tuple(self.lines[rows].tolist()), text=text[:200]))
         return replace(table, columns=[column.take(~rows) for column in self.columns], lines=self.lines[~rows])
 

@@ -88,6 +88,7 @@ def test_further_header_rows(read, head, noted, unit):
         table = read(file(head, labels=labels))
         assert_is_clean(table, noted)
         assert table.column("x").unit == unit
+        assert noted != "units_row" or unit in table.notes[0].text
 
 
 @pytest.mark.parametrize("head", ["2019,2020", "(1),(2)", "($000),($000)", "1/s,mg/L"])
