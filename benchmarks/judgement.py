@@ -47,7 +47,7 @@ class Setting:
 
 SOUND = (
     *(Setting("gaussian", (n,)) for n in (20, 30, 50, 100, 300, 1000, 5000)),
-    Setting("binomial", (60, 100, 300, 2000)),
+    *(Setting(family, (60, 100, 300, 2000)) for family in ("binomial", "ordinal")),
     *(Setting(family, (20, 50, 200, 2000)) for family in ("grouped", "poisson", "gamma")),
 )
 HARMLESS = (Setting("gaussian", (4000,), ("harmless",)),)
@@ -56,6 +56,7 @@ ONE_FAULT = (
     *(Setting(family, FAULT_SIZES, ("overdispersion",)) for family in ("poisson", "grouped")),
     *(Setting("poisson", FAULT_SIZES, (fault,)) for fault in ("curvature", "interaction")),
     *(Setting("binomial", (200, 500), (fault,)) for fault in ("curvature", "interaction")),
+    *(Setting("ordinal", (200, 500), (fault,)) for fault in ("curvature", "interaction")),
 )
 FEW_CASES = tuple(Setting("gaussian", (30,), (fault,)) for fault in LINEAR_FAULTS)
 TWO_FAULTS = tuple(Setting("gaussian", FAULT_SIZES[1:], pair) for pair in combinations(LINEAR_FAULTS, 2))

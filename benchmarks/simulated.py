@@ -138,6 +138,10 @@ def _outcomes(
     n, slope = len(signal), rng.uniform(0.3, 0.7)
     if family == "gamma":
         return {"y": Numeric(rng.gamma(8, np.exp(1 + slope * signal + missed / np.sqrt(8)) / 8))}
+    if family == "ordinal":
+        shares = np.cumsum(rng.dirichlet(np.full(rng.choice([3, 4, 5, 7]), 4.0)))[:-1]
+        score = 2 * slope * signal + 2 * missed + rng.logistic(size=n)
+        return {"y": Numeric(np.searchsorted(np.log(shares / (1 - shares)), score) + 1.0)}
     if family == "poisson":
         level = rng.uniform(1.5, 3) if faults else rng.uniform(-0.5, 3)
         mean = np.exp(level + slope * signal + missed * np.exp(-level / 2))

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from reportgen.data.meaning.grades import grade_order
 from reportgen.findings.few_groups import few_groups
 from reportgen.findings.finding import Finding, Severity
 from reportgen.findings.random_effects import SimplerOffer, simpler_offer
 from reportgen.formula.marginality import missing_lower_terms
 from reportgen.formula.terms import Formula
+from reportgen.kinds.response import Grades
 from reportgen.model.model import Model
 from reportgen.model.unbounded import UnboundedCase, unbounded_case
 from reportgen.stages.checks.separation import SEPARATION
@@ -106,6 +108,7 @@ def fit_findings(results: Results) -> Iterator[Finding]:
     assessment = results.judgement.assessments.get(SEPARATION) if results.judgement else None
     for finding in _failed_fit(results.model, results.spec.alpha):
         yield replace(finding, assessment=assessment) if finding.code == SEPARATION.code else finding
+    yield from _grade_order(results.model)
     yield from _aliased_terms(results.model)
     yield from few_groups(results.model, results.spec.alpha)
     yield from _structure(results.model, results.spec.alpha)
@@ -163,6 +166,15 @@ def _unbounded_part(part: Model) -> Finding:
     evidence = UnboundedPart(case, int(part.separation.rows.sum()), tuple(part.design.names[k] for k in columns))
     severity = {"counts_at_limit": Severity.PROBLEM, "no_excess": Severity.NOTE}.get(case, Severity.WARNING)
     return Finding("fit.unbounded_part", severity, terms=terms, evidence=evidence)
+
+
+def _grade_order(model: Model) -> Iterator[Finding]:
+    """A list of levels is often written only to choose a reference, and an ordinal model takes it as their order."""
+    grades = model.response.grades
+    order = grade_order(grades.labels) if grades and grades.order == "declared" else None
+    if grades and order and sorted(order) not in (order, order[::-1]):
+        implied = Grades(tuple(grades.labels[k] for k in order), "words")
+        yield Finding("fit.grade_order", Severity.WARNING, evidence=implied)
 
 
 def _aliased_terms(model: Model) -> Iterator[Finding]:

@@ -27,6 +27,8 @@ class RevisedEffects:
     revised: EffectScale
     has_others: bool
     is_selection: bool
+    # The checks that the revised model fails, and that did not apply to the user's.
+    newly_failed: tuple[AnyCheck, ...] = ()
 
     @property
     def quantities_differ(self) -> bool:
@@ -68,7 +70,10 @@ def revised_effects(analysis: Analysis) -> RevisedEffects | None:
         if sum(map(len, shown)) + len(rows) <= (MOST_ROWS_BESIDE_A_FOCUS if roles.focus else MOST_ROWS):
             shown.append(rows)
     chosen = tuple(row for rows in shown for row in rows)
-    return RevisedEffects(chosen, *revision.scales, len(own) > 1, len(shown) < len(own)) if chosen else None
+    newly_failed = tuple(check for check in suggestion.failed if check not in judgement.checks.suited)
+    return (
+        RevisedEffects(chosen, *revision.scales, len(own) > 1, len(shown) < len(own), newly_failed) if chosen else None
+    )
 
 
 def history(analysis: Analysis) -> tuple[HistoryRow, ...]:

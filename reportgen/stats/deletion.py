@@ -9,6 +9,7 @@ from scipy import special
 from reportgen.arrays import Indices, Matrix, Vector
 from reportgen.stats.distributions import t_two_sided
 from reportgen.stats.fitted import Fit
+from reportgen.stats.ordinal.fitted import OrdinalFit
 
 
 def unexplained(fit: Fit) -> Vector:
@@ -34,6 +35,8 @@ def deleted_sigma(fit: Fit) -> Vector:
     """The residual standard deviation without each case, kept above the level of rounding."""
     if fit.df_residual < 2:
         return np.full(fit.n, np.nan)
+    if fit.family.is_ordinal:
+        return np.ones(fit.n)  # Its deviance grows with the number of grades, and measures no spread.
     total = fit.penalized_deviance
     remaining = np.maximum(total - fit.deviance_residuals**2 / unexplained(fit), 1e-15 * total)
     return np.asarray(np.sqrt(np.where(remaining > 0, remaining, np.nan) / (fit.df_residual - 1)))
@@ -79,6 +82,9 @@ def scaled_pulls(fit: Fit, rows: Indices | slice = slice(None)) -> Matrix:
 
 def dfbetas(fit: Fit) -> Matrix:
     """How far deleting each case moves each kept coefficient, in standard errors."""
+    if isinstance(fit, OrdinalFit):
+        errors = np.sqrt(np.diag(fit.marginal_covariance))
+        return np.asarray(fit.case_pulls[:, : fit.rank] / errors / unexplained(fit)[:, None])
     changes = scaled_pulls(fit)
     changes *= (fit.influence_residuals / (unexplained(fit) * deleted_sigma(fit)))[:, None]
     return changes

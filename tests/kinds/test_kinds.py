@@ -22,7 +22,7 @@ EXAMPLES |= {
     "negative_binomial": ("warpbreaks", BREAKS | {"family": "negative_binomial"}),
     "firth": ("vaso", {"formula": "Response ~ Rate", "family": "binomial", "estimator": "firth"}),
     "two_part": ("ships", {"formula": "incidents ~ period", "family": "poisson", "zeros": "hurdle"}),
-    "ordinal": ("ships", {"formula": "cut(incidents, c(-1, 0, 5, 99)) ~ period", "family": "ordinal"}),
+    "ordinal": ("ratings", {"formula": "satisfaction ~ wait", "family": "ordinal"}),
     "mixed": ("poisons", "Survival ~ Treatment + (1 | poison)"),
 }
 

@@ -22,6 +22,7 @@ AWKWARD = {
     "y": 5 + _X + _RANDOM.normal(size=40),
 }
 AWKWARD_MODEL = {"formula": "y ~ `dose (mg)` + if", "weights": "w", "coding": "sum"}
+RATED, BY_AGE = "I(wait %% 4) ~ solved + channel", {"weights": "age", "weights_are": "sampling", "link": "probit"}
 MODELS = {
     "linear": ("fuel", "FUEL ~ TAX + DLIC + INC + ROAD", {"exclude": [2]}),
     "replicated": ("warpbreaks", "log(breaks) ~ wool + tension", {"factors": {"tension": ["L", "M", "H"]}}),
@@ -31,6 +32,9 @@ MODELS = {
     "negative_binomial": ("warpbreaks", {"formula": "breaks ~ wool + tension", "family": "negative_binomial"}, {}),
     "firth": ("vaso", {"formula": "Response ~ Rate + Volume", "family": "binomial", "estimator": "firth"}, {}),
     "hurdle": ("visits", {"formula": "visits ~ conditions + insured", "family": "poisson", "zeros": "hurdle"}, {}),
+    "ordinal": ("ratings", {"formula": "satisfaction ~ wait + channel + age", "family": "ordinal"}, {}),
+    "ordinal_cr1": ("ratings", {"formula": RATED, "family": "ordinal", "cluster": "age", "errors": "CR1"}, {}),
+    "ordinal_survey": ("ratings", {"formula": RATED, "family": "ordinal", **BY_AGE}, {}),
     "gamma": ("mtcars", {"formula": "mpg ~ wt + hp", "family": "gamma", "link": "log"}, {}),
     "awkward": (AWKWARD, AWKWARD_MODEL, {}),
     "clustered": ("mtcars", {"formula": "mpg ~ wt + hp", "cluster": "carb:gear"}, {}),
@@ -51,11 +55,12 @@ def expectations(analysis, results, code):
 
     coefficients, diagnostics = results["fit"]["coefficients"], analysis.influence.screening.diagnostics
     coefficients = coefficients + results["fit"]["zero_coefficients"]
-    yield "coef(m)", column(coefficients, "estimate")
+    is_ordinal = analysis.model.family.is_ordinal
+    yield "coef(m)", column(results["fit"]["thresholds"] + coefficients, "estimate")
     yield "tests[, 2]", column(coefficients, "std_error")
-    if not analysis.model.options.estimator:
+    if not analysis.model.options.estimator and not (is_ordinal and analysis.model.options.errors):
         yield "intervals[, 1]", column(coefficients, "conf_low")
-    if not analysis.model.parts:
+    if not analysis.model.parts and not is_ordinal:
         yield "as.integer(rownames(cases))", analysis.model.frame.cases
         yield "cases$cooks_d", diagnostics.cooks_d
         yield "cases$studentized", diagnostics.studentized
@@ -81,7 +86,10 @@ def expectations(analysis, results, code):
         "durbin_watson": ("durbin_watson", lambda: statistic("durbin_watson")),
         "inflation": ("as.matrix(inflation)[, 1]", lambda: column(results["assumptions"]["collinearity"], "vif")),
         "unusual": ("sort(as.integer(names(unusual)))", lambda: sorted(results["eda"]["mahalanobis"]["cases"])),
-        "refit": ("coef(refit)", lambda: column(results["influence"]["refits"][-1]["coefficients"], "estimate")),
+        "refit": (
+            "refit$beta" if is_ordinal else "coef(refit)",
+            lambda: column(results["influence"]["refits"][-1]["coefficients"], "estimate"),
+        ),
         "chosen_criteria": ("chosen_criteria", lambda: [chosen["aic"], chosen["bic"]]),
         "cp": ("c(cp, press)", lambda: [chosen["cp"], chosen["press"]]),
         "lambda": ("lambda", lambda: results["transformation"]["box_cox"]["lambda"]),
@@ -99,14 +107,14 @@ def test_the_code_runs_and_gives_the_reports_numbers(name, tmp_path):
     report = rendered(source, model, data=data, report={"template": "teaching"})
     code = "\n".join(map(unescape, re.findall(r'<pre class="r"><code>(.*?)</code>', report.html(), re.DOTALL)))
     expected = list(expectations(report.analysis, report.results(), code))
-    packages = r_vector(["car", "lmtest", "sandwich", "clubSandwich", "survey", "pscl", "brglm2"])
+    packages = r_vector(["car", "lmtest", "sandwich", "clubSandwich", "survey", "pscl", "brglm2", "ordinal"])
     needs = f"if (!all({packages} %in% .packages(TRUE))) quit(status = 9)\npdf(NULL)\n"
     printing = "".join(f'\ncat("\\nVALUES", sprintf("%.12g", {expression}), "\\n")' for expression, _ in expected)
     (tmp_path / "code.R").write_text(needs + code + printing, encoding="utf-8")
     run = subprocess.run([program, tmp_path / "code.R"], cwd=DATA_SETS, capture_output=True, text=True, check=False)
     require(run.returncode != 9, "One of R's car, lmtest, sandwich, clubSandwich and survey")
     assert run.returncode == 0, run.stderr
-    assert len(expected) >= (8 if report.analysis.model.parts else 11)
+    assert len(expected) >= (5 if report.analysis.model.family.is_ordinal else 8 if report.analysis.model.parts else 11)
     for (expression, ours), line in zip(expected, re.findall("^VALUES(.*)", run.stdout, re.MULTILINE), strict=True):
         # R interpolates its profile intervals.
         tolerance = 5e-3 if expression.startswith("intervals") or report.analysis.model.parts else 1e-4

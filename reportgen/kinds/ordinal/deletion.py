@@ -11,7 +11,7 @@ from reportgen.stats.ordinal.fitted import OrdinalFit
 
 
 class OrdinalDeletion(OneStepDeletion):
-    """The step holds the distances between the thresholds fixed. A residual is the normal score of the case's grade."""
+    """Cook's distance holds the gaps between the thresholds fixed. A residual is the normal score of the grade."""
 
     prose = "kinds/ordinal/deletion.html"
     # Any grade is unlikely when there are many, so a case's deviance does not show a poor fit.

@@ -34,7 +34,7 @@ def export_influence(analysis: "Analysis") -> dict[str, Any]:
         "influential": influence.influential,
         "masked_group": fields_of(group, "cases", "p_value") if group else None,
         "pairs": [fields_of(pair, "cases", "cooks_d") for pair in influence.pairs],
-        "refits": [_refit(refit) for refit in influence.refits],
+        "refits": [_refit(refit, model.family.is_ordinal) for refit in influence.refits],
     } | ({"groups": [_group(verdict) for verdict in influence.groups.verdicts]} if influence.groups else {})
 
 
@@ -48,11 +48,11 @@ def _test(test: OutlierTest | Omitted) -> dict[str, Any] | None:
     return fields_of(test, "case", "studentized", "bonferroni_p") if test else None
 
 
-def _refit(refit: Refit) -> dict[str, Any]:
+def _refit(refit: Refit, hides_intercept: bool = False) -> dict[str, Any]:
     summary = fields_of(refit, "dropped", "n") | fields_of(refit.closeness, "sigma", "r_squared", "deviance")
     return summary | {
         "failure": refit.failure,
-        "coefficients": [_coefficient(shift) for shift in refit.shifts if not shift.along],
+        "coefficients": [_coefficient(shift) for shift in refit.shifts[hides_intercept:] if not shift.along],
     }
 
 

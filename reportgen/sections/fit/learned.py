@@ -11,6 +11,7 @@ from reportgen.sections.fit.statement import EffectStatement, dissenting_term, h
 from reportgen.sections.remarks import applying
 from reportgen.stages.fit.anova import response_varies
 from reportgen.stages.fit.effects import Effect
+from reportgen.stages.fit.grade_effects import GradeMove
 from reportgen.stages.fit.performance import Performance
 from reportgen.stages.fit.stage import FitResult
 
@@ -92,6 +93,12 @@ class LearnedSection:
         return len(self.points) + bool(self.result.roles.focus)
 
     @property
+    def example(self) -> GradeMove | None:
+        """An ordinal model's first odds ratio, told again as a change in the probability of a grade."""
+        effects, told = self.result.grade_effects, [point.statement.effect for point in self.points]
+        return effects.plain_move(told[0]) if effects and told and told[0].scale.is_ratio else None
+
+    @property
     def has_several(self) -> bool:
         return len(self.predictors) > 1
 
@@ -108,10 +115,7 @@ def learned_section(analysis: Analysis, own: FitResult) -> LearnedSection:
     section = replace(_with_predictors(section), performance=own.performance)
     conditions: dict[LearnedRemark, object] = {
         "others_fixed": (section.points or result.roles.focus) and section.has_several,
-        "in_probabilities": result.interpretation.scale.is_ratio
-        and section.points
-        and result.grade_effects
-        and result.grade_effects.leading_move,
+        "in_probabilities": section.example,
         "also_clear": section.clear,
         "untestable": section.untestable,
         "mixed": section.mixed,

@@ -79,10 +79,10 @@ class GradeEffects:
         clearest = [effect for effect in self.read.clearest_first if effect.predictor][:MOST_PANELS]
         return tuple(filter(None, (self._profile(effect) for effect in self.read.effects if effect in clearest)))
 
-    @property
-    def leading_move(self) -> GradeMove | None:
-        moves = (profile.move for profile in self.profiles if profile.move and not profile.predictor.moderators)
-        return max(moves, key=lambda move: move.rising.change, default=None)
+    def plain_move(self, effect: Effect) -> GradeMove | None:
+        """The predictor's move, unless it depends on another predictor."""
+        own = (profile.move for profile in self.profiles if profile.predictor is effect.predictor)
+        return None if effect.moderators else next(own, None)
 
     @property
     def _members(self) -> Matrix:
@@ -101,7 +101,7 @@ class GradeEffects:
             return None
         if np.isfinite(at_settings[:, 0]).sum() < 2:
             return None
-        move = self._move(settings, at_settings) if effect.is_clear else None
+        move = self._move(settings, at_settings, predictor.has_levels) if effect.is_clear else None
         return GradeProfile(predictor, settings, at_settings, x, along, move)
 
     def _chances(self, predictor: ExplanatoryVariable, values: list[float]) -> Matrix:
@@ -111,9 +111,10 @@ class GradeEffects:
         chances[[not self.read.inference.is_estimable(row) for row in rows]] = np.nan
         return chances
 
-    def _move(self, settings: tuple[Setting, ...], chances: Matrix) -> GradeMove | None:
+    def _move(self, settings: tuple[Setting, ...], chances: Matrix, has_levels: bool) -> GradeMove | None:
         means = chances @ np.arange(chances.shape[1])
-        first, last = sorted((int(np.nanargmin(means)), int(np.nanargmax(means))))
+        ends = int(np.nanargmin(means)), int(np.nanargmax(means))
+        first, last = ends if has_levels else sorted(ends)
         if first == last:
             return None
         start, end, changes = settings[first], settings[last], chances[last] - chances[first]
