@@ -156,6 +156,15 @@ def with_allowed_groups(seed: int) -> Sample:
     return replace(sample, spec={"model": {"formula": "y ~ x + z", "cluster": "subject"}})
 
 
+def with_sampling_weights(seed: int, family: str) -> Sample:
+    """Weights that vary some thirtyfold, and are declared."""
+    sample = simulate(seed, 400, family)
+    columns = {**sample.table.columns, "w": Numeric(np.random.default_rng(seed).lognormal(5, 0.8, 400))}
+    assert isinstance(model := sample.spec["model"], dict)
+    spec = sample.spec | {"model": model | {"weights": "w", "weights_are": "sampling"}}
+    return Sample(Table(sample.table.cases, tuple(columns), columns, sample.table.source), spec, frozenset())
+
+
 def without_a_season(seed: int) -> Sample:
     """Autocorrelated errors, which wander as if they had a cycle. The spec's errors allow for them."""
     rng, n = np.random.default_rng(seed), 120
@@ -171,6 +180,8 @@ SOUND: dict[str, Callable[[int], Sample]] = {
     "13 spare columns, binomial n=100/500": partial(with_spare_columns, family="binomial", sizes=(100, 500)),
     "13 spare columns, poisson n=50/300": partial(with_spare_columns, family="poisson", sizes=(50, 300)),
     "40 groups, under model.cluster": with_allowed_groups,
+    "sampling weights, gaussian n=400": partial(with_sampling_weights, family="gaussian"),
+    "sampling weights, binomial n=400": partial(with_sampling_weights, family="binomial"),
     "autocorrelated with no season, under HAC": without_a_season,
 }
 

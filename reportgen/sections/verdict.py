@@ -10,6 +10,7 @@ from reportgen.pipeline import Analysis
 from reportgen.sections.revised import RevisedEffects, revised_effects
 from reportgen.stages.checks.masking import MASKING
 from reportgen.stages.checks.outliers import OUTLIERS
+from reportgen.stages.checks.seasons import SEASONS
 from reportgen.stages.judgement.assessments import Assessment, CheckStatus
 from reportgen.stages.remedy import Remedy
 
@@ -176,5 +177,5 @@ def _reading(assessment: Assessment) -> Remark:
             return Remark("allowed")
         case CheckStatus.ACCEPTED:
             return Remark("accepted")
-    terms = assessment.result.terms if assessment.result else ()
+    terms = assessment.result.terms if assessment.result and check is not SEASONS else ()
     return Remark("terms" if terms else "nothing", terms=terms)

@@ -10,6 +10,7 @@ import numpy as np
 from reportgen.arrays import Vector
 from reportgen.data.table import Factor
 from reportgen.formula.syntax import Node, column_names
+from reportgen.formula.terms import Term
 from reportgen.model.frame import keys_of
 from reportgen.model.model import Model
 from reportgen.stages.checks.check import HINT
@@ -19,6 +20,7 @@ from reportgen.stages.checks.spare_groupings import (
     is_derived,
     spare_groupings,
 )
+from reportgen.stages.predictors import predictors_of
 from reportgen.stats.clusters import basis
 from reportgen.stats.group_likeness import (
     GroupLikeness,
@@ -43,7 +45,6 @@ MOST_PAIRED = 4
 ADDS_BELOW = 0.01
 # A choice: an effect that varies between groups is kept on weak evidence, as leaving it out makes errors too small.
 KEEP_BELOW = 0.05
-MOST_SLOPES = 2
 # Choices: with more than this excess kurtosis, among so many cases, the F test's far tail is not trusted alone.
 HEAVY_TAILS, FEWEST_TO_CONFIRM = 1.0, 40
 # The degree of the curve by which a quantity may act. A choice.
@@ -145,20 +146,14 @@ class GroupSearch:
         return found
 
     def slopes(self, first: TestedGrouping) -> tuple[Node, ...]:
-        """The numeric predictors whose slopes differ most between the groups."""
-        model, found = self.model, []
-        for term in model.formula.terms[:MOST_EXAMINED]:
-            value = model.design.values[term.variables[0]]
-            if (
-                len(term.variables) == 1
-                and isinstance(value, np.ndarray)
-                and value.ndim == 1
-                and not _is_category(value)
-            ):
-                differ = slope_likeness(self.values, value, first.groups)
-                if differ and differ.p_value < KEEP_BELOW:
-                    found.append((differ.p_value, term.variables[0]))
-        return tuple(node for _, node in sorted(found, key=lambda each: each[0])[:MOST_SLOPES])
+        """The numeric predictor whose slope differs most between the groups, if any does. More can follow later."""
+        found = []
+        for each in predictors_of(self.model)[:MOST_EXAMINED]:
+            if not (isinstance(each.value, Factor) or each.is_spline or _is_category(each.value)):
+                differ = slope_likeness(self.values, each.value, first.groups)
+                found += [(differ.p_value, each.variable)] if differ and differ.p_value < KEEP_BELOW else []
+        own = [entry for entry in found if Term((entry[1],)) in self.model.formula.terms]
+        return (min(own, key=lambda entry: entry[0])[1],) if own else ()
 
     def _adds(self, inner: TestedGrouping, outer: TestedGrouping) -> bool:
         beyond = likeness_beyond(self.values, inner.groups, outer.groups)

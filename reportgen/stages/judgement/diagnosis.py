@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 
 from reportgen.stages.checks.check import AnyCheck, Priority
+from reportgen.stages.checks.clustering import CLUSTERING
 from reportgen.stages.checks.outliers import OUTLIERS
 from reportgen.stages.influence.flags import flag_cases
 from reportgen.stages.judgement.assessments import assess_checks
@@ -106,6 +107,8 @@ def _pruned(steps: tuple[Trial, ...]) -> tuple[Trial, ...]:
     if any(step.remedy.cases for step in steps) or (steps and _faults_left(steps[-1].after)):
         return steps
     for position in reversed(range(len(steps) - 1)):
+        if steps[position].check is CLUSTERING and all(step.check is not CLUSTERING for step in steps[position + 1 :]):
+            continue  # Errors that were clustered for another reason would hide the groups, not answer them.
         fewer = _replayed(steps[0].before, [*steps[:position], *steps[position + 1 :]])
         if fewer and all(step.check in step.before.signalled or step.check.only_advises for step in fewer):
             end = fewer[-1]
