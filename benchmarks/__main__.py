@@ -1,9 +1,9 @@
 """Times whole reportgen commands beside R, in one run.
 
-    python -m benchmarks [--peer report.Rmd] [fuel batch large logistic subsets]
+    python -m benchmarks [--peer report.Rmd] [fuel batch large logistic subsets mixed]
 
 The peer is an R Markdown report of the same six stages, with the parameters `data` and `formula`. R needs pandoc and
-the packages rmarkdown, car, MASS, leaps and lmtest. The exit status is 1 if a target is missed.
+the packages rmarkdown, car, MASS, leaps, lmtest and lmerTest. The exit status is 1 if a target is missed.
 """
 
 import argparse
@@ -142,7 +142,25 @@ def subsets(folder: Path) -> Iterator[Result]:
         yield Result(f"Best subset of 40, {pattern}", mine.seconds, "leaps", theirs.seconds, 3)
 
 
-BENCHMARKS = {work.__name__: work for work in (fuel, batch, large, logistic, subsets)}
+def mixed(folder: Path) -> Iterator[Result]:
+    """R times itself, so that neither its start nor its reading of the file counts against it."""
+    rng, groups = np.random.default_rng(3), np.repeat(np.arange(2_000), 25)
+    x, z, errors = rng.normal(size=(3, len(groups)))
+    trait, levels, slopes = rng.normal(size=(3, 2_000))[:, groups]
+    y = 20 + x + z / 2 + trait + levels + slopes * x / 2 + errors
+    columns = {name: values.round(5) for name, values in {"y": y, "x": x, "z": z, "trait": trait}.items()}
+    pyarrow.csv.write_csv(pyarrow.table(columns | {"g": groups}), folder / "mixed.csv")
+    formula = "y ~ x + z + trait + (x | g)"
+    (folder / "mixed.yaml").write_text(f"data: mixed.csv\nmodel: {formula}\n")
+    script = 'suppressMessages(library(lmerTest)); d <- read.csv("mixed.csv"); '
+    script += f"cat(system.time(summary(lmer({formula}, d)))[3])"
+    commands = [(*REPORTGEN, "run", "mixed.yaml", *HTML), ("Rscript", "-e", script)]
+    rounds = [side_by_side(commands, folder, 1) for _ in range(5)]
+    ours, theirs = np.median([(mine.seconds, float(in_r.output)) for mine, in_r in rounds], axis=0).tolist()
+    yield Result("Random slope, 50,000 in 2,000 groups", ours, "lmer and summary", theirs, 1)
+
+
+BENCHMARKS = {work.__name__: work for work in (fuel, batch, large, logistic, subsets, mixed)}
 
 
 def main() -> None:

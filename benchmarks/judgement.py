@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from itertools import combinations, count
 
 from benchmarks import counts as count_models
-from benchmarks import designs
+from benchmarks import designs, mixed
 from benchmarks.simulated import ALARMS, Sample, simulate
 from reportgen.findings.finding import Finding, Severity
 from reportgen.model.build import build_model
@@ -121,6 +121,7 @@ def main(replicates: int = 400, first_seed: int = 100_000) -> None:
     report("Two faults, one of them named by the first warning", TWO_FAULTS, seeds[: replicates // 4])
     count_models.main(replicates, first_seed)
     designs.main(replicates, first_seed)
+    mixed.main(replicates // 4, first_seed)
 
 
 if __name__ == "__main__":

@@ -70,5 +70,5 @@ def simpler_offer(model: Model, alpha: float) -> SimplerOffer:
 
 def offered_structure(findings: tuple[Finding, ...]) -> Model | None:
     """The simpler model that a finding offers for a fit that is singular or did not converge."""
-    offers = (each.evidence.offer if isinstance(each.evidence, Singularity) else each.evidence for each in findings)
+    offers = (getattr(each.evidence, "offer", None) for each in findings)
     return next((offer.model for offer in offers if isinstance(offer, SimplerOffer)), None)

@@ -56,13 +56,18 @@ def check_problem(problem: Problem) -> None:
         ) from None
     if problem.family.is_linear:
         _check_scatter(fit_problem(problem))
+    if problem.family.is_linear or _is_binary(problem):
+        _check_variation(problem)
+
+
+def _is_binary(problem: Problem) -> bool:
+    return problem.family.name == "binomial" and bool((problem.weights == 1).all())
 
 
 def _check_replication(block: RandomBlock, problem: Problem) -> None:
     """One effect for each row is the residual over again, unless counts have a variance of their own."""
     n, name, groups = len(problem.y), excerpt(block.grouping.name), len(block.grouping)
-    is_binary = problem.family.name == "binomial" and bool((problem.weights == 1).all())
-    if groups == n and (problem.family.is_linear or is_binary):
+    if groups == n and (problem.family.is_linear or _is_binary(problem)):
         raise InputError(
             f"Each {name} has only one case, so differences between groups cannot be told from those between cases. "
             "Take the random term out, or name the column whose values repeat."
@@ -75,11 +80,13 @@ def _check_replication(block: RandomBlock, problem: Problem) -> None:
 
 
 def _check_scatter(plain: Fit) -> None:
-    problem = plain.problem
-    assert problem.random
     if plain.df_residual < 1 or plain.is_exact:
         raise InputError("The fixed terms fit every case exactly, so take the random terms out.")
-    response = problem.y - problem.offset
+
+
+def _check_variation(problem: Problem) -> None:
+    assert problem.random
+    response = problem.y - problem.offset * problem.family.is_linear
     for grouping in problem.random.groupings:
         if not grouping.varies_within(response):
             name = excerpt(grouping.name)

@@ -8,6 +8,8 @@ import numpy as np
 from reportgen.data.table import Numeric
 from reportgen.errors import InputError
 from reportgen.formula.evaluate import Evaluator
+from reportgen.formula.parser import parse_sides
+from reportgen.formula.random_terms import bar_of
 from reportgen.formula.syntax import column_names
 from reportgen.marking.grading.marks import MarkStatus, Ruling, explained, note
 from reportgen.marking.grading.student_work import StudentWork
@@ -21,6 +23,7 @@ from reportgen.spec.analysis import FitSpec, InfluenceSpec, Spec, Stage
 STAGES: tuple[Stage, ...] = ("fit", "assumptions", "influence", "transformation")
 MOST_FINDINGS = 5  # A choice: what a marker can take in at a glance.
 SAME_FIT = 1e-7  # A choice: above what an iterative fit leaves unsettled, and far below any term's effect.
+SAME_MIXED_FIT = 1e-5  # The search for the variance components leaves more.
 STEP = 1e-6  # Near the cube root of machine epsilon, which is best for a central difference.
 
 
@@ -53,14 +56,17 @@ def _is_same_model(own: Model, best: Model) -> bool:
     if len(own.design.names) != len(best.design.names) or not np.array_equal(own.frame.cases, best.frame.cases):
         return False
     pairs = ((own.response.values, best.response.values), (own.fit.mu, best.fit.mu))
-    return all(np.abs(first - second).max() <= SAME_FIT * np.ptp(best.response.values) for first, second in pairs)
+    tolerance = SAME_MIXED_FIT if best.formula.random else SAME_FIT
+    return all(np.abs(first - second).max() <= tolerance * np.ptp(best.response.values) for first, second in pairs)
 
 
 def _with_response(text: str, spec: Spec) -> str:
-    """The text as a formula. A list of terms is given the assignment's response."""
+    """The text as a formula. A list of terms takes the assignment's response, and by default its random terms."""
     if "~" in text:
         return text
-    return f"{spec.model.formula.partition('~')[0]}~ {' + '.join(split_outside_brackets(text, ','))}"
+    bars = filter(None, (bar_of(node) for _, node in parse_sides(spec.model.formula)[1]))
+    terms = [*split_outside_brackets(text, ","), *(() if "|" in text else (f"({bar.source})" for bar in bars))]
+    return f"{spec.model.formula.partition('~')[0]}~ {' + '.join(terms)}"
 
 
 def _spec_for(spec: Spec, formula: str) -> Spec:
@@ -82,6 +88,8 @@ def _checks(key: AnswerKey) -> Iterator[str]:
 def _comparison(own: Model, best: Model) -> str:
     lacks = [term.label for term in best.formula.terms if term not in own.formula.terms]
     adds = [term.label for term in own.formula.terms if term not in best.formula.terms]
+    lacks += [str(term) for term in best.formula.random if term not in own.formula.random]
+    adds += [str(term) for term in own.formula.random if term not in best.formula.random]
     is_rescaled = own.formula.response != best.formula.response
     differences = [note("other_response")] if is_rescaled else []
     differences += [note(name, terms=terms) for name, terms in (("lacks", lacks), ("adds", adds)) if terms]

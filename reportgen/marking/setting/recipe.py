@@ -21,9 +21,7 @@ def recipe_for(scheme: Scheme) -> Recipe:
     datasets, table = scheme.spec.datasets or DatasetsSpec(), scheme.table
     model = build_model(scheme.analysis, table)
     if datasets.method == "resample" and model.formula.random:
-        message = (
-            "Resampling rows would break up a mixed model's groups. Use method: simulate, which draws new effects."
-        )
+        message = "Resampling rows would break up a mixed model's groups. Use method: simulate."
         raise scheme.origin.error(message, "datasets", "method")
     if datasets.method == "resample":
         table = table.take(~np.isin(table.cases, np.union1d(model.frame.dropped.outside, model.frame.dropped.excluded)))

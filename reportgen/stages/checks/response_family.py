@@ -26,6 +26,8 @@ NEGATIVE_CHANCE = 0.01
 # A scale of more grades than this serves as a measurement, unless this share of the cases is at one end.
 MOST_COARSE_GRADES = 7
 CROWDED_END = 0.2
+# A choice: sound but sparse counts in small groups have a Pearson dispersion well under 1.
+NARROWEST_MIXED = 0.5
 
 
 @dataclass(frozen=True)
@@ -88,6 +90,9 @@ def _count_families(situation: Situation) -> tuple[str, ...]:
         poisson = situation.model.with_family(family_named("poisson"))
     except InputError:
         return ()
+    if poisson.formula.random:
+        # No quasi family can follow, so counts that vary far less than a Poisson's are better left as they are.
+        return ("poisson",) if poisson.fit.pearson_dispersion >= NARROWEST_MIXED else ()
     if Assumption.FIXED_DISPERSION not in poisson.assumptions or not poisson.is_regular:
         return ("poisson",)
     dispersion = check_dispersion(CheckedFit.of(poisson), situation.spec)
