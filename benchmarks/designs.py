@@ -160,7 +160,8 @@ def with_sampling_weights(seed: int, family: str) -> Sample:
     """Weights that vary some thirtyfold, and are declared."""
     sample = simulate(seed, 400, family)
     columns = {**sample.table.columns, "w": Numeric(np.random.default_rng(seed).lognormal(5, 0.8, 400))}
-    assert isinstance(model := sample.spec["model"], dict)
+    model = sample.spec["model"]
+    assert isinstance(model, dict)
     spec = sample.spec | {"model": model | {"weights": "w", "weights_are": "sampling"}}
     return Sample(Table(sample.table.cases, tuple(columns), columns, sample.table.source), spec, frozenset())
 

@@ -54,7 +54,7 @@ INDIVIDUALS = _words(
 # What rows are gathered in, beside the individuals that may be measured more than once.
 GROUPS = _words(
     "block blk batch lot site centre center clinic hospital ward school class classroom family dam sire nest cage pen "
-    "tank plate farm field village town city county district state province country region store shop branch team "
+    "tank plate farm field village town city county district state province country store shop branch team "
     "lab laboratory operator rater judge observer interviewer therapist surgeon physician instructor prof professor "
     "machine item speaker child infant twin donor worker psu transect replicate rep"
 )

@@ -70,7 +70,7 @@ def check_clustering(checked: CheckedFit, spec: Spec) -> CheckResult[Clustering]
     if p_value < spec.alpha:
         second = search.second(found)
         evidence = replace(evidence, second=second.grouping if second else None)
-        if found.groups.count >= FEWEST_RANDOM:
+        if found.groups.count >= FEWEST_RANDOM and not found.grouping.is_category:
             plots = search.plots(found) if found.grouping.is_few else None
             evidence = replace(evidence, plots=plots, slopes=search.slopes(found))
     matters = p_value < spec.alpha and _matters(found, checked.model)
@@ -81,7 +81,7 @@ def check_clustering(checked: CheckedFit, spec: Spec) -> CheckResult[Clustering]
 def _matters(found: TestedGrouping, model: Model) -> bool:
     """A few levels that are not named as groups are a left-out factor, and matter only as one would."""
     grouping, share, fit = found.grouping, found.likeness.share, model.fit
-    if share >= LARGE_SHARE or (grouping.is_few and not grouping.is_named):
+    if share >= LARGE_SHARE or grouping.is_category or (grouping.is_few and not grouping.is_named):
         return share >= LARGE_SHARE
     ratios = error_ratios(fit.q, fit.triangle.r_inverse, found.groups, share)
     return bool(ratios[int(model.formula.intercept and fit.rank > 1) :].max() >= RATIO_THAT_MATTERS)
@@ -92,7 +92,7 @@ def _allow_for_groups(result: CheckResult[Clustering], situation: Situation) -> 
     found, model = result.evidence, situation.model
     grouping, allowed = found.grouping, model.frame.groups
     is_across = allowed is not None and not allowed.lies_within(grouping.groups)
-    wants_factor = grouping.is_few or grouping.naming == "calendar" or is_across
+    wants_factor = grouping.is_few or grouping.is_category or grouping.naming == "calendar" or is_across
     factor = [Remedy(RemedyKind.TERMS, grouping.names, added=(as_factor(grouping.names, model),))]
     factor = factor if wants_factor and _can_be_factor(grouping, model) else []
     cluster = [Remedy(RemedyKind.CLUSTER, grouping.names, cluster=found.outermost.names)]

@@ -1,5 +1,6 @@
 """The columns that a model leaves out, as far as their repeated values could mark groups of rows."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -19,10 +20,15 @@ from reportgen.model.frame import keys_of
 from reportgen.model.model import Model
 from reportgen.model.replicates import predictor_groups
 from reportgen.stats.clustered import FEWEST_GROUPS
+from reportgen.stats.distributions import t_p_value
 from reportgen.stats.grouped_rows import GroupedRows
 
 # Choices. With fewer levels a column is a factor, unless its name says that they are groups.
 FEWEST_UNNAMED = 5
+# The most levels of text that are still read as kinds of thing, such as sectors.
+MOST_CATEGORIES = 12
+# The level at which the response is held to rise or fall with a number, which is then a quantity and no id.
+TREND_BELOW = 0.001
 # The share of the rows that may lack a group, and that must share one with an earlier row.
 MOST_MISSING, LEAST_REPEATED = 0.1, 0.1
 # Enough rows to see that a column has fractions, without reading it all.
@@ -63,6 +69,12 @@ class SpareGrouping:
     @cached_property
     def is_balanced(self) -> bool:
         return not np.ptp(self.groups.sizes)
+
+    @property
+    def is_category(self) -> bool:
+        """Whether it is more like a predictor than a design: a few levels of uneven size, not named as groups."""
+        is_short = self.is_few or (self.numbers is None and self.groups.count <= MOST_CATEGORIES)
+        return is_short and not self.is_named and not self.is_balanced
 
     @cached_property
     def could_be_groups(self) -> bool:
@@ -137,7 +149,7 @@ def _naming(name: str, column: Column) -> Naming:
 
 
 def is_derived(grouping: SpareGrouping, model: Model) -> bool:
-    """Whether the column only cuts up or renames the response, a predictor or the order of collection."""
+    """Whether the column is a quantity that the response follows, or only restates it, a predictor or the order."""
     groups, frame = grouping.groups, model.frame
     if gives_the_response(grouping, model):
         return True
@@ -146,12 +158,15 @@ def is_derived(grouping: SpareGrouping, model: Model) -> bool:
     names = [*model.formula.columns, *filter(None, [frame.order_name])]
     columns = [frame.table.column(name) for name in names]
     numbers = [column.values for column in columns if not isinstance(column, Factor)]
-    if _bins(groups, model.fit.problem.y, even_singly=True):
+    if _bins(groups, model.fit.problem.y, even_singly=True) or _is_followed(grouping, model.fit.problem.y):
         return True
     if any(_bins(groups, values, even_singly=_is_monotone(grouping, values)) for values in numbers):
         return True
     is_designed = all(isinstance(value, Factor) for value in model.design.values.values()) or grouping.is_few
-    return is_designed and len(model.formula.terms) > 0 and GroupedRows(predictor_groups(model)).lies_within(groups)
+    if not is_designed or not model.formula.terms:
+        return False
+    settings = GroupedRows(predictor_groups(model))
+    return settings.count <= model.fit.n / 2 and settings.lies_within(groups)
 
 
 def gives_the_response(grouping: SpareGrouping, model: Model) -> bool:
@@ -160,6 +175,16 @@ def gives_the_response(grouping: SpareGrouping, model: Model) -> bool:
     steps = np.diff(lows)
     is_cut = grouping.numbers is not None and not grouping.is_named and ((steps >= 0).all() or (steps <= 0).all())
     return bool((lows == highs).all() and (grouping.is_few or is_cut))
+
+
+def _is_followed(grouping: SpareGrouping, response: Vector) -> bool:
+    """Whether the response rises or falls with the column's numbers, by Spearman's test on the groups' means."""
+    count = grouping.groups.count
+    if grouping.numbers is None or grouping.naming == "calendar" or grouping.is_balanced or count < FEWEST_UNNAMED:
+        return False
+    ranks = [np.argsort(np.argsort(each)) for each in (grouping.numbers, grouping.groups.means(response))]
+    r = 1 - 6 * float(np.sum(np.square(ranks[0] - ranks[1], dtype=float))) / (count * (count**2 - 1))
+    return t_p_value(r * math.sqrt((count - 2) / max(1 - r**2, 1e-12)), count - 2) < TREND_BELOW
 
 
 def _bins(groups: GroupedRows, values: Vector, *, even_singly: bool) -> bool:

@@ -282,3 +282,27 @@ def test_under_clustered_errors_a_whole_group_is_deleted():
     without = rendered({name: values[group != 4] for name, values in columns.items()}, model).results()["fit"]
     refit = report.analysis.influence.groups.verdicts[0].refit
     assert refit.shifts[1].after.std_error == pytest.approx(without["coefficients"][1]["std_error"])
+
+
+def test_a_count_that_is_part_of_the_response_marks_no_groups():
+    rng = np.random.default_rng(1)
+    x, rate = rng.normal(size=120), rng.lognormal(1.5, 0.9, 120)
+    parts = rng.poisson(rate, (3, 120))
+    report = rendered({"y": parts.sum(axis=0), "x": x, "y3": parts[2]}, {"formula": "y ~ x", "family": "poisson"})
+    assert not found(report, "design.clustered")
+
+
+def test_a_few_kinds_of_thing_become_a_factor():
+    rng = np.random.default_rng(1)
+    x, kind = rng.normal(size=200), rng.integers(0, 10, 200)
+    columns = {
+        "y": x + rng.normal(size=10)[kind] + rng.normal(size=200),
+        "x": x,
+        "sector": np.array([*"ABCDEFGHIJ"])[kind],
+    }
+    assert suggestion(rendered(columns, "y ~ x"))["formula"] == "y ~ x + sector"
+
+
+def test_blocks_need_no_telling_name():
+    group, columns = in_groups(count=6, size=12)
+    assert suggestion(rendered(columns | {"B": np.array([*"abcdef"])[group]}, "y ~ x"))["formula"] == "y ~ x + B"
