@@ -19,8 +19,19 @@ from reportgen.sections import (
     selection_subsets,
     selection_validation,
 )
+from reportgen.sections.fit import anova, effects, focus, learned, means, paper, paper_table, performance, questions
+from reportgen.stages.fit import comparisons
 
 WORDED_BY = {
+    "sections/_fit_anova_words.html": (anova.WholeRemark, anova.OrderRemark, anova.TermNote),
+    "sections/_fit_effects_words.html": (effects.Preamble, effects.EffectRemark, effects.Closing, effects.CurveRemark),
+    "sections/_fit_means_words.html": (means.MeansRemark, means.MeansNote, means.PairsNote),
+    "sections/_fit_performance_words.html": (performance.PerformanceRemark, performance.PerformanceNote),
+    "sections/_fit_questions_words.html": (questions.LineRemark, questions.ComparisonRemark, comparisons.Obstacle),
+    "sections/_focus_words.html": (focus.FocusNote,),
+    "sections/_learned_words.html": (learned.Tail, learned.PointRemark, learned.Obstacle, learned.LearnedRemark),
+    "sections/_paper_table.html": (paper_table.PaperNote,),
+    "sections/_paper_words.html": (paper.MethodsSentence, paper.ResultsSentence),
     "findings/_collinearity.txt": (OverlapRemark,),
     "findings/_selection_recommended.txt": (selection_findings.Recommendation, selection_findings.RecommendationRemark),
     "findings/_selection_validation.txt": (selection_findings.ValidationRemark,),
