@@ -107,6 +107,12 @@ class Formula:
         return column_names(self.response, *self.variables, *self.offsets, *self.random_variables)
 
     @property
+    def measured_columns(self) -> tuple[str, ...]:
+        """The columns, less those that only mark the groups of random terms."""
+        slopes = (variable for term in self.random for variable in term.variables)
+        return column_names(self.response, *self.variables, *self.offsets, *slopes)
+
+    @property
     def random_blocks(self) -> tuple[RandomTerm, ...]:
         return tuple(block for term in self.random for block in term.blocks)
 

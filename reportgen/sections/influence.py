@@ -67,7 +67,7 @@ class InfluenceSection:
     @property
     def weights_count(self) -> bool:
         """Whether leverage depends on a weight as well as on the predictors."""
-        return not self.result.screening.deletion.is_exact or self.analysis.model.frame.weights is not None
+        return not self.analysis.model.normal_errors or self.analysis.model.frame.weights is not None
 
     @property
     def has_no_outlier(self) -> bool:

@@ -81,7 +81,7 @@ def cross_validation_part(selection: SelectionResult, model: Model) -> CrossVali
 
 
 def validation_table(selection: SelectionResult) -> ValidationTable | None:
-    holdout, has_deviance = selection.holdout, selection.misfit == "deviance"
+    holdout, has_deviance = selection.holdout, selection.predicts_by_deviance
     if not holdout and not selection.second_file:
         return None
     titled = {

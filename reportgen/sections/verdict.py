@@ -165,6 +165,8 @@ def _reading(assessment: Assessment) -> Remark:
                 if assessment.source is MASKING and trial.remedy.cases == trial.before.made[MASKING].cases:
                     return Remark("by_group", is_partial=is_partial)
                 return Remark("by_cases", by=FewNamed(trial.remedy.cases), is_partial=is_partial)
+            if trial and trial.remedy.cases and check.is_about_cases:
+                return Remark("nothing")  # The earlier changes left these cases standing out.
             source = trial.faults[0] if trial and trial.remedy.cases else assessment.source
             return Remark("by_fault", text=source.fault if source else "")
         case CheckStatus.CHANCE:

@@ -85,7 +85,7 @@ def numeric_variables(model: Model) -> tuple[Variable, ...]:
             name in predictors,
             name in responses,
         )
-        for name in formula.columns
+        for name in formula.measured_columns
         if isinstance(column := frame.columns[name], Numeric) and name not in wrapped
     )
 

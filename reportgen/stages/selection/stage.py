@@ -48,6 +48,7 @@ class SelectionResult:
 
     criterion: str
     misfit: Misfit
+    predicts_by_deviance: bool
     terms: tuple[str, ...]
     kept: tuple[str, ...]
     has_marginality: bool
@@ -105,6 +106,7 @@ def run_selection(model: Model, spec: Spec) -> SelectionResult | Omitted:
     return SelectionResult(
         criterion=subsets.best.criterion,
         misfit=method.misfit,
+        predicts_by_deviance=not model.normal_errors,
         terms=candidates.labels(space.full),
         kept=candidates.labels(space.pinned),
         has_marginality=any(needs.bit_count() > 1 for needs in space.needs),

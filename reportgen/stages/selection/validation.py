@@ -84,7 +84,7 @@ MODELS = ("selected", "full", "smallest")
 
 def summarized(candidates: Candidates, totals: Matrix, n: int, weight: float) -> tuple[PredictionError, ...]:
     """The mean errors, from a row of total squared errors and a row of deviances for the MODELS."""
-    has_deviance = candidates.method.misfit == "deviance"
+    has_deviance = not candidates.model.normal_errors
     return tuple(
         PredictionError(
             model, math.sqrt(squares / weight), deviance / n if has_deviance and not math.isinf(deviance) else None

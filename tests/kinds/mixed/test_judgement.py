@@ -173,6 +173,11 @@ def test_an_outcome_that_is_the_same_throughout_each_group_is_refused():
         fitted(columns | {"y": columns["subject"] % 2}, {"formula": MODEL, "family": "binomial"})
 
 
+def test_a_numbered_id_is_not_described_as_a_measurement():
+    variables = rendered(visits(), MODEL, stages=["eda"]).results()["eda"]["variables"]
+    assert [each["name"] for each in variables] == ["y", "time", "x"]
+
+
 def test_too_few_groups_are_not_judged():
     text = visible_text(rendered(visits(groups=3, size=15), MODEL).section("influence"))
     assert "No group is judged, because the groups are too few to compare." in text
