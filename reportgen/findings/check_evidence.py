@@ -20,6 +20,8 @@ Conclusion = Literal[
 ]
 # A longer list of changes would crowd a finding, which then points to the table of what was tried.
 MOST_LISTED = 2
+# A check's p-value may be this many times Bonferroni's bound for its tests, since they share alpha unevenly.
+STRICTER = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,13 +53,17 @@ class Weighing:
 
 @dataclass(frozen=True, eq=False)
 class CheckEvidence(Generic[Found]):
-    """`found` is the check's own record, and `test` the one to quote. `source` names the check behind a symptom."""
+    """`found` is the check's own record, and `test` the one to quote. `source` names the check behind a symptom.
+
+    It `has_stricter_test` when the number of tests cannot account for the gap between its p-value and the adjusted one.
+    """
 
     found: Found
     test: Test
     strength: Strength
     weighing: Weighing
     source: str | None
+    has_stricter_test: bool
 
 
 def check_finding(assessment: Assessment, judgement: Judgement) -> Finding:
@@ -72,6 +78,7 @@ def check_finding(assessment: Assessment, judgement: Judgement) -> Finding:
         _strength(assessment, judgement.checks.spec.alpha),
         _weighing(assessment, judgement),
         assessment.source.name if assessment.source else None,
+        result.p_value > STRICTER * max(len(result.tests), 1) * (test.p_value or 0.0),
     )
     return Finding(
         check.code,

@@ -86,5 +86,8 @@ def _symptom(assessment: Assessment, judgement: Judgement) -> Symptom:
     if check not in trial.after.suited:
         return Symptom("not_assumed", fault=fault, remedies=trial.remedies)
     if suggestion and check in suggestion.after.made and check not in suggestion.after.failed:
-        return Symptom("eases_revised" if suggestion.after.is_suggestive(check) else "passes_revised", fault=fault)
+        return Symptom(
+            "eases_revised" if suggestion.after.still_shows(check, judgement.checks.made[check]) else "passes_revised",
+            fault=fault,
+        )
     return Symptom("eases" if assessment.lingers else "passes", fault=fault, remedies=trial.remedies)

@@ -2,6 +2,8 @@
 
 from contextlib import suppress
 
+from reportgen.data.meaning.codes import is_named_as_unit
+from reportgen.data.meaning.described import words_of
 from reportgen.data.names import name_key
 from reportgen.data.read import read_table
 from reportgen.data.table import Table
@@ -19,9 +21,9 @@ def load_table(spec: Spec, frame: object | None = None) -> Table:
     categories = category_columns(spec.model.formula)
     numbered = tuple(entry for entry in spec.data.exclude if isinstance(entry, int))
     table = read_table(spec.with_data(exclude=numbered), wanted, frame, categories)
-    if ids := {
-        name: () for name in group_columns(spec.model.formula) if name in categories and name in table.unreadable
-    }:
+    grouping = set(group_columns(spec.model.formula)) & set(categories)
+    spare_ids = {name for name in table.unreadable if name not in wanted and is_named_as_unit(words_of(name))}
+    if ids := {name: () for name in table.unreadable if name in grouping | spare_ids}:
         # An id such as 207a, among numbers, is no slip.
         spec = spec.with_data(factors=ids | dict(spec.data.factors))
         table = read_table(spec.with_data(exclude=numbered), wanted, frame, categories)

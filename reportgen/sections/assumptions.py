@@ -32,10 +32,9 @@ MOST_GROUPS_DRAWN = 60
 
 @dataclass(frozen=True)
 class Tally:
-    """How many checks suit the model, and how they came out."""
+    """How many checks were made, and how they came out."""
 
     case: Literal["some_fail", "all_clear", "some_doubt"]
-    suited: int
     made: int
     doubtful: int
     failed: tuple[AnyCheck, ...]
@@ -43,11 +42,7 @@ class Tally:
 
     @property
     def adjusted_for(self) -> int:
-        return self.suited - len(self.untested)
-
-    @property
-    def are_all_made(self) -> bool:
-        return self.made == self.suited
+        return self.made - len(self.untested)
 
 
 @dataclass(frozen=True)
@@ -179,11 +174,10 @@ def has_frequencies(model: Model) -> bool:
 def _tally(judgement: Judgement) -> Tally:
     made = [each for each in judgement.assessments.values() if each.status is not CheckStatus.UNCHECKED]
     failed = tuple(each.check for each in made if each.has_failed)
-    doubtful, suited = sum(each.status is not CheckStatus.CLEAR for each in made), len(judgement.assessments)
+    doubtful = sum(each.status is not CheckStatus.CLEAR for each in made)
     untested = tuple(each.check for each in made if not each.check.rests_on_a_test)
     return Tally(
         "some_fail" if failed else "some_doubt" if doubtful else "all_clear",
-        suited,
         len(made),
         doubtful,
         failed,

@@ -28,6 +28,7 @@ WORKS = {
         "A simple sequentially rejective multiple test procedure. Scandinavian Journal of Statistics 6, 65–70."
     ),
     "Koenker 1981": "A note on studentizing a test for heteroscedasticity. Journal of Econometrics 17, 107–112.",
+    "Simes 1986": "An improved Bonferroni procedure for multiple tests of significance. Biometrika 73, 751–754.",
     "Kuznetsova, Brockhoff and Christensen 2017": (
         "lmerTest package: tests in linear mixed effects models. Journal of Statistical Software 82(13), 1–26."
     ),

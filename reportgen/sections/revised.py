@@ -1,6 +1,6 @@
 """The main effects as fitted and as revised, and the history of what was tried."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from reportgen.formula.syntax import column_names
 from reportgen.pipeline import Analysis
@@ -85,7 +85,9 @@ def history(analysis: Analysis) -> tuple[HistoryRow, ...]:
         rivals = (
             remedy for remedy, check in step.before.tried.items() if check is step.check and remedy != step.remedy
         )
-        rows.append(HistoryRow(str(number), step.check, step, tuple(rivals)))
+        upcoming = tuple(each.check for each in judgement.steps[number : number + 1])
+        shown = replace(step, settled=step.failed or upcoming)
+        rows.append(HistoryRow(str(number), step.check, shown, tuple(rivals)))
     last = judgement.steps[-1].after if judgement.steps else judgement.checks
     for check in judgement.beyond:
         if failed := tuple(remedy for remedy, asked in last.tried.items() if asked is check):

@@ -110,6 +110,19 @@ class Remedy:
     def power_name(self) -> str:
         return "arcsine square root" if self.power is None else power_name(self.power)
 
+    def followed_by(self, later: "Remedy") -> "Remedy | None":
+        """The one remedy that does both, if the later one only gives a new form to the variable that this one did."""
+        if self.new is None or (later.kind, later.old) != (self.kind, self.new) or later.new == self.old:
+            return None
+        return replace(
+            later,
+            terms=self.terms,
+            old=self.old,
+            reverses=self.reverses != later.reverses,
+            log_jacobian=self.log_jacobian + later.log_jacobian,
+            alongside=self.alongside + later.alongside,
+        )
+
     def applied_to(self, model: Model) -> Model:
         """The changed model. Raises InputError when it cannot be fitted."""
         if self.family and self.new:

@@ -75,6 +75,21 @@ def robust_score_test(fit: Fit, weighted: Matrix, addition: Addition, groups: Gr
     return replace(addition, df_residual=math.inf, statistic=statistic, p_value=p_value)
 
 
+def jackknife_p_value(fit: Fit, weighted: Matrix, df: int) -> float | None:
+    """The Wald test of further columns under HC3 errors, which discounts what a few cases alone would show.
+
+    None where one case fixes a coefficient, so that it has no residual.
+    """
+    new = basis(weighted, fit.q)[:, :df]
+    estimates, leverage = new.T @ fit.pearson_residuals, fit.leverage + np.sum(new**2, axis=1)
+    used = np.any(np.abs(new) > NOVELTY, axis=1)
+    if (leverage[used] > 1 - NOVELTY).any():
+        return None
+    scores = new[used] * ((fit.pearson_residuals - new @ estimates)[used] / (1 - leverage[used]))[:, None]
+    statistic = float(estimates @ np.linalg.pinv(scores.T @ scores, hermitian=True) @ estimates)
+    return f_p_value(statistic / df, df, fit.df_residual - df) if statistic else None
+
+
 def _addition_to_both_parts(fit: TwoPartFit, columns: Matrix) -> Addition | None:
     df = 2 * columns.shape[1]
     if df > fit.df_residual:

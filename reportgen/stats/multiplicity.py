@@ -14,6 +14,11 @@ def holm(p_values: Sequence[float]) -> list[float]:
     return list(adjusted.tolist())
 
 
+def simes(p_values: Sequence[float]) -> float:
+    """Simes's (1986) p-value for all the hypotheses at once. Several small values count for more than one."""
+    return min(p * len(p_values) / rank for rank, p in enumerate(sorted(p_values), 1))
+
+
 def bonferroni(*families: Sequence[float]) -> float:
     """One p-value for several families of tests. Each family gets an equal share, which its tests divide."""
     present = [family for family in families if family]

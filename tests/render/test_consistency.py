@@ -46,7 +46,7 @@ def test_equal_leverages_are_not_plotted_against(warpbreaks):
 def test_one_step_and_likelihood_ratio_statements_are_named_as_such():
     report = text(*VASO)
     assert "By the one-step approximation, no single case passes the cut-off" in report
-    assert "By likelihood-ratio tests, no term changes its sign or significance without them" in report
+    assert "By likelihood-ratio tests, no conclusion clearly changes without them" in report
 
 
 def test_the_plane_shows_where_the_outcomes_are_equally_likely():

@@ -6,7 +6,7 @@ from statsmodels.stats.multitest import multipletests
 from statsmodels.stats.sandwich_covariance import cov_hac
 
 from reportgen.stats.added_columns import added_variable
-from reportgen.stats.multiplicity import holm
+from reportgen.stats.multiplicity import holm, simes
 from reportgen.stats.normality import jarque_bera, shapiro_wilk
 from reportgen.stats.quantile_residuals import quantile_residuals
 from reportgen.stats.residual_views import envelope
@@ -46,6 +46,7 @@ def test_jarque_bera_bartlett_and_holm_agree_with_the_libraries():
     assert spread_by_group(squares, groups, 87 / 90).statistic == pytest.approx(bartlett.statistic, rel=1e-3)
     p_values = rng.random(9) ** 4
     assert holm(p_values) == pytest.approx(multipletests(p_values, method="holm")[1])
+    assert simes(p_values) == pytest.approx(multipletests(p_values, method="fdr_bh")[1].min())
 
 
 # sqrt(diag(sandwich::vcovHC(m, kind)))["TAX"]

@@ -62,6 +62,11 @@ def id_sign(column: DescribedColumn) -> IdSign | None:
     return "counts_rows" if counts_rows and is_anonymous and len(column.values) >= FEWEST_ROWS_COUNTED else None
 
 
+def is_named_as_unit(words: tuple[str, ...]) -> bool:
+    """Whether the name is an id's, or just says who was measured: subject, patient."""
+    return is_named_as_id(words) or (len(words) == 1 and words[0] in INDIVIDUALS)
+
+
 def is_named_as_id(words: tuple[str, ...]) -> bool:
     """Whether the name alone says so: id, patientID, subject_no, subjid."""
     if not words:

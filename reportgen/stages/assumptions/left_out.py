@@ -7,7 +7,7 @@ import numpy as np
 
 from reportgen.arrays import Vector
 from reportgen.data.table import Factor
-from reportgen.formula.syntax import Name
+from reportgen.formula.syntax import Name, column_names
 from reportgen.formula.terms import Formula, Term
 from reportgen.model.loading import free_columns
 from reportgen.model.model import Model
@@ -43,7 +43,10 @@ def find_left_out(checked: CheckedFit, spec: Spec, checks: CheckResults) -> Left
     model = checked.model
     table = model.frame.table
     taken = {*model.formula.columns, *_of_the_design(model, spec, checks)}
-    unused = [name for name in free_columns(spec, table) if name not in taken][:MOST_COLUMNS]
+    # A column named like the response, such as score_2 beside score_1, is another outcome.
+    stems = set(map(_stem, column_names(model.formula.response)))
+    unused = [name for name in free_columns(spec, table) if name not in taken and _stem(name) not in stems]
+    unused = unused[:MOST_COLUMNS]
     if model.has_quasi_form and model.fit.pearson_dispersion > 1:
         checked = CheckedFit(model, model.as_quasi().fit)
     found = []
@@ -68,6 +71,10 @@ def find_left_out(checked: CheckedFit, spec: Spec, checks: CheckResults) -> Left
     share = addition.share if model.formula.random else 1 - larger.deviance / fit.deviance
     test = addition_test("left_out", "Added column", addition, (name,))
     return LeftOut(name, value, test, share, formula, checked.fit is not model.fit)
+
+
+def _stem(name: str) -> str:
+    return name.casefold().rstrip("0123456789._ ")
 
 
 def _of_the_design(model: Model, spec: Spec, checks: CheckResults) -> Iterator[str]:

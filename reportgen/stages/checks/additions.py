@@ -14,6 +14,8 @@ LARGE_SHARE = 0.2
 # It is visible beside the scatter, or moves a ratio by a tenth, and is a quarter the size of the effects that it
 # alters, or two fifths the size of the smaller.
 VISIBLE_SHARE, VISIBLE_SHIFT, PART_OF_EFFECT, PART_OF_SMALLER = 0.01, 0.1, 1 / 4, 2 / 5
+# A term of few columns that is a fifth of the scatter need be only a quarter the size of the smaller.
+PLAIN_SHARE, FEW_COLUMNS = 0.04, 6
 # It is a quarter of the scatter, and a twelfth the size of all the effects together.
 CLEAR_SHARE, PART_OF_MODEL = 0.06, 1 / 12
 # Only the strongest few terms are given a trial, since each costs a refit and a round of checks.
@@ -48,7 +50,8 @@ def addition_matters(
         return False
     if excess >= PART_OF_EFFECT**2 * _effect_size(checked, set(columns)):
         return True
-    if any(excess >= PART_OF_SMALLER**2 * _effect_size(checked, {name}) for name in columns):
+    part = PART_OF_EFFECT if excess >= PLAIN_SHARE * total and addition.df <= FEW_COLUMNS else PART_OF_SMALLER
+    if any(excess >= part**2 * _effect_size(checked, {name}) for name in columns):
         return True
     return excess >= CLEAR_SHARE * total and excess >= PART_OF_MODEL**2 * _effect_size(checked, set())
 

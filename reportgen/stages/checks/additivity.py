@@ -103,7 +103,7 @@ def _pair(checked: CheckedFit, first: Node, left: Matrix, second: Node, right: M
     if addition is None:
         return None
     matters = addition_matters(addition, checked, term.columns)
-    return Interaction(term, addition, checked.confirmed_p(products, addition), matters)
+    return Interaction(term, addition, checked.sturdy_p(products, addition), matters)
 
 
 def _add_interaction(result: CheckResult[Additivity], situation: Situation) -> Iterator[Offer]:

@@ -10,7 +10,7 @@ from reportgen.arrays import Matrix, Vector
 from reportgen.kinds.kind import Assumption
 from reportgen.model.model import Model
 from reportgen.stages.predictors import Predictor, predictors_of
-from reportgen.stats.added_columns import Addition, robust_score_test, score_addition
+from reportgen.stats.added_columns import Addition, jackknife_p_value, robust_score_test, score_addition
 from reportgen.stats.deletion import standardized_residuals
 from reportgen.stats.distributions import f_p_value
 from reportgen.stats.fitted import Fit
@@ -60,6 +60,15 @@ class CheckedFit:
         if addition is None or not self.model.has_sampling_design or self.model.formula.random:
             return addition
         return robust_score_test(self.fit, weighted, addition, self.model.frame.groups)
+
+    def sturdy_p(self, columns: Matrix, addition: Addition) -> float:
+        """The confirmed p-value, or that under HC3 errors if they find nothing: a few remote cases then carry it."""
+        p_value, model = self.confirmed_p(columns, addition), self.model
+        is_plain = Assumption.NORMAL_ERRORS in model.assumptions and not (model.formula.random or self.whiten)
+        if not is_plain or model.has_sampling_design or p_value > CONFIRM_BELOW or self.fit.n > MOST_CASES_CONFIRMED:
+            return p_value
+        robust = jackknife_p_value(self.fit, columns * self.fit.root_weights[:, None], addition.df)
+        return robust if robust and robust > CONFIRM_BELOW else p_value
 
     def confirmed_p(self, columns: Matrix, addition: Addition) -> float:
         """The addition's p-value, or a real refit's if that is larger: a few cases can carry a score test."""

@@ -1,7 +1,7 @@
 """The changes of scale that the transformation stage puts forward, each one tried."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 
 from reportgen.stages.checks.check import AnyCheck, Priority
@@ -13,7 +13,7 @@ from reportgen.stages.checks.scale import SCALE
 from reportgen.stages.checks.variance import VARIANCE
 from reportgen.stages.judgement.candidates import candidates
 from reportgen.stages.judgement.model_checks import ModelChecks
-from reportgen.stages.judgement.steps import StepSearch
+from reportgen.stages.judgement.steps import StepSearch, with_foresight
 from reportgen.stages.judgement.trial import Trial, try_remedy
 from reportgen.stages.remedy import Remedy, RemedyKind
 from reportgen.stages.transformation.response import arcsine_remedy, power_remedy
@@ -57,7 +57,7 @@ def tried_advice(checks: ModelChecks, steps: tuple[Trial, ...], found: Transform
             advice.append(Advice(motive, steps[0], True))
         elif remedy not in made and (trial := _settled(checks, check, remedy)):
             advice.append(Advice(motive, trial))
-    return tuple(advice)
+    return tuple(replace(each, trial=with_foresight(each.trial)) for each in advice)
 
 
 def _curve_is_accounted_for(steps: tuple[Trial, ...]) -> bool:

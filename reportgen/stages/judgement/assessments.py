@@ -49,7 +49,7 @@ class Assessment:
     @property
     def lingers(self) -> bool:
         """Whether a symptom still has a p-value below alpha after the step that clears it."""
-        return bool(self.trial and self.trial.after.is_suggestive(self.check))
+        return bool(self.trial and self.result and self.trial.after.still_shows(self.check, self.result))
 
 
 def assess_checks(checks: ModelChecks, steps: tuple[Trial, ...], set_aside: Trial | None) -> dict[AnyCheck, Assessment]:
@@ -107,7 +107,11 @@ def _clearing_step(check: AnyCheck, checks: ModelChecks, steps: tuple[Trial, ...
             return not set(after.made[check].cases) & set(checks.made[check].cases) or (
                 check in checks.signalled and check not in after.signalled
             )
-        return check not in after.signalled if check in checks.signalled else not after.is_suggestive(check)
+        return (
+            check not in after.signalled
+            if check in checks.signalled
+            else not after.still_shows(check, checks.made[check])
+        )
 
     def is_settled(after: ModelChecks) -> bool:
         return is_clear(after) or (check in checks.failed and check not in after.failed)
@@ -129,5 +133,5 @@ def explained_checks(trial: Trial) -> tuple[AnyCheck, ...]:
         if not check.is_about_cases
         and before.is_suggestive(check)
         and (check in after.made or trial.outcome == "exact")
-        and not after.is_suggestive(check)
+        and not after.still_shows(check, before.made[check])
     )

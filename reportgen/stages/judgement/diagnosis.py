@@ -1,7 +1,7 @@
 """Mends a model step by step, until no check asks for more."""
 
 from dataclasses import dataclass, replace
-from itertools import takewhile
+from itertools import combinations, takewhile
 
 from reportgen.stages.checks.check import AnyCheck, Priority
 from reportgen.stages.checks.clustering import CLUSTERING
@@ -31,7 +31,7 @@ class Diagnosis:
 
 def diagnose(checks: ModelChecks, influential: tuple[int, ...]) -> Diagnosis:
     """A step depends only on the model that it starts from, so the suggested model gets no further advice."""
-    steps = last = _pruned(_walk(checks, None, influential))
+    steps = last = _pruned(_merged(_walk(checks, None, influential)))
     whole = None
     while changes := [step for step in steps if not step.remedy.cases]:
         if (replayed := _replayed(checks, changes)) is None:
@@ -100,6 +100,18 @@ def _replayed(checks: ModelChecks, changes: list[Trial]) -> tuple[Trial, ...] | 
         steps.append(step)
         checks = step.after
     return tuple(steps)
+
+
+def _merged(steps: tuple[Trial, ...]) -> tuple[Trial, ...]:
+    """The steps, with two changes to the form of one variable made as one."""
+    for (i, first), (j, second) in combinations(enumerate(steps), 2):
+        if (remedy := first.remedy.followed_by(second.remedy)) is not None:
+            both = replace(second, remedies=(remedy,))
+            places = ([*steps[:i], both, *steps[i + 1 : j]], [*steps[:i], *steps[i + 1 : j], both])
+            for earlier in places:
+                if fewer := _replayed(steps[0].before, [*earlier, *steps[j + 1 :]]):
+                    return _merged(fewer)
+    return steps
 
 
 def _pruned(steps: tuple[Trial, ...]) -> tuple[Trial, ...]:

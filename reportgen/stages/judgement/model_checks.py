@@ -14,7 +14,7 @@ from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stages.checks.independence import INDEPENDENCE
 from reportgen.stages.checks.variance import VARIANCE
 from reportgen.stages.remedy import Remedy
-from reportgen.stats.multiplicity import holm
+from reportgen.stats.multiplicity import holm, simes
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,10 +49,16 @@ class ModelChecks:
 
     @cached_property
     def adjusted(self) -> dict[AnyCheck, float]:
-        """Holm's adjusted p-values. A check not made keeps its share of alpha, as a margin for approximate tests."""
-        p_values = [result.p_value for result in self.made.values()]
-        adjusted = zip(self.made.items(), holm(p_values + [1.0] * (len(self.suited) - len(p_values))), strict=False)
-        return {check: min(p, result.p_value * result.most_adjustment) for (check, result), p in adjusted}
+        """Holm's adjusted p-values, over the checks that rest on a test.
+
+        The strongest takes Simes's value, so that several near misses are not all put down to chance.
+        """
+        p_values = {check: result.p_value for check, result in self.made.items()}
+        tested = [check for check in p_values if check.rests_on_a_test]
+        if plain := [p_values[check] for check in tested]:
+            p_values |= zip(tested, holm(plain), strict=True)
+            p_values[tested[plain.index(min(plain))]] = simes(plain)
+        return {check: min(p_values[check], each.p_value * each.most_adjustment) for check, each in self.made.items()}
 
     @cached_property
     def signalled(self) -> tuple[AnyCheck, ...]:
@@ -88,7 +94,10 @@ class ModelChecks:
 
     def is_due_to_errors(self, check: AnyCheck) -> bool:
         """Whether the check passes in a fit that models the faults of the errors."""
-        if not self.error_faults or check in self.error_faults or check.only_advises or check.priority < Priority.MEAN:
+        if check in self.error_faults or check.only_advises or check.priority < Priority.MEAN:
+            return False
+        # A fault that could itself be chance excuses nothing, or the two would clear each other.
+        if all(self.adjusted[fault] >= self.spec.alpha for fault in self.error_faults):
             return False
         if check not in self._excused:
             self._excused[check] = not self._shows(check, self.error_model)
@@ -96,6 +105,12 @@ class ModelChecks:
 
     def is_suggestive(self, check: AnyCheck) -> bool:
         return check in self.made and self.made[check].is_suggestive(self.spec.alpha)
+
+    def still_shows(self, check: AnyCheck, before: CheckResult[Any]) -> bool:
+        """Whether the check has p below alpha here, or the very test that led it in an earlier model does."""
+        tests = self.made[check].tests if check in self.made and not check.is_about_cases else ()
+        same = (test.p_value for test in tests if test.full_name == before.lead.full_name)
+        return self.is_suggestive(check) or any(p is not None and p < self.spec.alpha for p in same)
 
     def is_worth_a_trial(self, check: AnyCheck) -> bool:
         return self.is_suggestive(check) and self.made[check].matters

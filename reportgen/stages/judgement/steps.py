@@ -1,7 +1,7 @@
 """Chooses the next step in mending a model. docs/judgement.md gives these rules in words."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from reportgen.stages.checks.check import Priority
 from reportgen.stages.checks.dispersion import DISPERSION
@@ -128,6 +128,13 @@ class StepSearch:
             if trial and trial.clears_its_check:
                 return trial
         return self._try(leader)
+
+
+def with_foresight(trial: Trial) -> Trial:
+    """The trial, unless it would claim that no check fails where a report on its model would take another step."""
+    if trial.after.failed or (step := StepSearch(trial.after, trial).next_step()) is None:
+        return trial
+    return replace(trial, settled=(step.check,))
 
 
 def _is_found_by_its_check(aside: Trial) -> bool:

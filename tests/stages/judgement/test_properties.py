@@ -99,3 +99,9 @@ def test_robust_errors_change_no_test_and_clear_no_fault_of_the_mean(run):
     robust = run.report({"errors": "HC3"}).results()
     assert tests(robust) == pytest.approx(tests(run.results))
     assert faults(robust) == faults(run.results)
+
+
+def test_the_advice_gives_no_variable_two_new_forms(run):
+    suggestion = run.rendering.analysis.judgement.suggestion
+    remedies = suggestion.remedies if suggestion else ()
+    assert not {remedy.old for remedy in remedies if remedy.old} & {remedy.new for remedy in remedies}
