@@ -23,7 +23,10 @@ class InputError(Exception):
 
 def excerpt(text: object, length: int = EXCERPT_LENGTH) -> str:
     """A user's text, short enough to quote and with nothing that a terminal would act on."""
-    whole = str(text)
+    try:
+        whole = str(text)
+    except ValueError:  # Python will not write out an integer of thousands of digits.
+        return "a very long number"
     shown = "".join(char if char.isprintable() else repr(char)[1:-1] for char in whole[:length])
     return shown + ("…" if len(whole) > length else "")
 

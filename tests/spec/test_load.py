@@ -205,3 +205,8 @@ def test_a_key_indented_under_the_data_file(refusal, value):
     message = refusal(f"data: {value}\n  exclude: [3]\nmodel: y ~ x")
     assert message.startswith("line 2: exclude is indented under data, which already has a value.")
     assert "indent both path: (with that value) and exclude: below it" in message
+
+
+def test_an_integer_too_long_to_print_is_refused():
+    with pytest.raises(InputError, match="alpha"):
+        load_spec({"model": "y ~ x", "alpha": 10**5000})
