@@ -27,7 +27,8 @@ def coded(name, prefix):
         ("insects", "transform.response", set(), "square root"),
         ("vaso", "case.jointly_influential", {4, 18}, ""),
         ("vaso", "case.high_leverage", {32}, ""),
-        ("warpbreaks", "assumption.overdispersed", set(), "quasi"),
+        # In R, log L is −195.6 by glm.nb, and −197.4 with the variance a multiple of the mean.
+        ("warpbreaks", "assumption.overdispersed", set(), "refit with the negative binomial"),
         ("rehabilitation", "design.clustered", set(), "clustered on patient"),
         ("hbk", "case.masked_group", set(range(1, 11)), ""),
     ],

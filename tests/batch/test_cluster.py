@@ -154,7 +154,7 @@ def test_an_address_where_no_scheduler_answers_is_refused_unless_there_is_nothin
         assert sites.rebuilt(*options) == set()
 
 
-# The client's loop sends a message after the connection has broken, but before it has seen that. Load makes this likely.
+# The client's loop sends a message after the connection breaks, but before it has seen that. Load makes this likely.
 SENDING_TOO_LATE = """
 import sys, threading
 from reportgen.batch.cluster import Cluster

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy import stats
 
 from reportgen import kinds
 from reportgen.kinds.catalogue import KINDS
@@ -50,22 +51,39 @@ def test_a_kind_simulates_about_the_means_that_it_predicts(name):
     assert np.abs((draws.mean(axis=0) - means) / draws.std(axis=0)).max() < 4 / np.sqrt(2000)
 
 
+def model_checks(source, model):
+    return ModelChecks(fitted(source, model), spec_and_table(source, model)[0])
+
+
 @pytest.mark.parametrize(
-    ("name", "log_likelihood", "parameters"), [("linear", -206.5784, 3), ("glm", -242.5280, 4)]
+    ("model", "log_likelihood", "parameters"),
+    [("mpg ~ wt", -80.01471, 3), ({"formula": "carb ~ hp", "family": "poisson"}, -50.82243, 2)],
 )  # logLik(m) in R
-def test_remedies_compete_on_the_full_log_likelihood(name, log_likelihood, parameters):
-    model = fitted(*EXAMPLES[name])
-    checks = ModelChecks(model, spec_and_table(*EXAMPLES[name])[0])
-    assert (checks.misfit * model.fit.n / -2, checks.parameters) == (pytest.approx(log_likelihood), parameters)
+def test_remedies_compete_on_the_full_log_likelihood(model, log_likelihood, parameters):
+    checks = model_checks("mtcars", model)
+    assert (checks.misfit * 32 / -2, checks.parameters) == (pytest.approx(log_likelihood), parameters)
+
+
+def test_a_changing_spread_is_in_the_likelihood_and_costs_a_parameter():
+    checks = model_checks(*EXAMPLES["linear"])
+    fit = checks.error_model.fit
+    residuals, weights = fit.problem.y - fit.mu, fit.problem.weights
+    log_likelihood = stats.norm.logpdf(residuals, scale=np.sqrt(np.mean(weights * residuals**2) / weights)).sum()
+    assert (checks.misfit * 50 / -2, checks.parameters) == (pytest.approx(log_likelihood), 4)
+    assert checks.model.log_likelihood == pytest.approx(-206.5784)  # logLik(m) in R
+    assert log_likelihood > -206.5784 + np.log(50) / 2
 
 
 def test_a_quasi_family_is_on_the_same_scale_as_its_parent():
-    model, spec = fitted("warpbreaks", BREAKS), spec_and_table("warpbreaks", BREAKS)[0]
-    trial = try_remedy(ModelChecks(model, spec), DISPERSION, Remedy(RemedyKind.FAMILY, family=model.family.quasi))
-    deviance, dispersion = 210.3919, 4.261537  # summary(glm(..., quasipoisson)) in R
-    assert trial.gain == pytest.approx(
-        deviance - deviance / dispersion - 54 * np.log(dispersion) - np.log(54), rel=1e-5
-    )
+    parent = model_checks("warpbreaks", BREAKS)
+    trial = try_remedy(parent, DISPERSION, Remedy(RemedyKind.FAMILY, family=parent.model.family.quasi))
+    log_likelihood, deviance = -242.5280, 210.3919  # logLik(m) and deviance(m) in R
+    extended = -2 * log_likelihood - deviance + 54 + 54 * np.log(deviance / 54)
+    assert parent.model.log_likelihood == pytest.approx(log_likelihood)
+    # The parent is scored with its overdispersion modelled, so the quasi family gains nothing on it.
+    for checks in (parent, trial.after):
+        assert (checks.misfit * 54, checks.parameters) == (pytest.approx(extended), 5)
+    assert trial.gain == pytest.approx(0)
 
 
 def test_a_kind_with_no_capability_gets_a_report_that_claims_no_check(monkeypatch):

@@ -69,7 +69,9 @@ def find_left_out(checked: CheckedFit, spec: Spec, checks: CheckResults) -> Left
     if larger is None:
         return None
     # A refit estimates variance components or θ afresh, so its deviance is on another scale.
-    share = addition.share if model.formula.random or model.family.has_own_spread else 1 - larger.deviance / fit.deviance
+    share = (
+        addition.share if model.formula.random or model.family.has_own_spread else 1 - larger.deviance / fit.deviance
+    )
     test = addition_test("left_out", "Added column", addition, (name,))
     return LeftOut(name, value, test, share, formula, checked.fit is not model.fit)
 

@@ -62,7 +62,7 @@ def check_bounds(checked: CheckedFit, spec: Spec) -> CheckResult[Bounds]:
     model, bounded = checked.model, bounds_of(checked.model)
     assert bounded
     problem, censored = model.fit.problem, None
-    if model.family.is_linear and not model.formula.random and model.frame.weights is None:
+    if model.normal_errors and not model.formula.random and model.frame.weights is None:
         censored = fit_censored(problem.x[:, model.fit.kept], problem.y - problem.offset, _sides(model))
     slope = _clearest_slope(model, censored) if censored else None
     flattens = slope is not None and abs(slope.censored) >= FLATTENING_THAT_MATTERS * abs(slope.as_fitted)
