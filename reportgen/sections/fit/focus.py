@@ -58,11 +58,14 @@ def focus_lead(analysis: Analysis, is_revised: bool) -> FocusLead | None:
         "both_parts": result.parts,
         "first_levels": len(every) > MOST_ROWS,
     }
+    points = tuple(learned_point(part, effect, ()) for part, effect in result.focus_effects if effect.highlights)
+    # A summary of means says which levels differ, but not by how much.
+    needs_table = has_crude or read.scale.is_ratio or any(point.summary for point in points)
     return FocusLead(
         result,
         read.grid.predictors[column].name,
-        tuple(learned_point(part, effect, ()) for part, effect in result.focus_effects if effect.highlights),
-        every[:MOST_ROWS] if has_crude or read.scale.is_ratio else (),
+        points,
+        every[:MOST_ROWS] if needs_table else (),
         has_crude,
         applying(notes),
         _survival(analysis, column),

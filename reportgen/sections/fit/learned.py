@@ -10,8 +10,9 @@ from reportgen.sections.fit.means import FamilySummary, overall_summary
 from reportgen.sections.fit.statement import EffectStatement, dissenting_term, has_untold_interaction, statement
 from reportgen.sections.remarks import applying
 from reportgen.stages.fit.anova import response_varies
-from reportgen.stages.fit.effects import Effect
+from reportgen.stages.fit.effects import Effect, joint_test
 from reportgen.stages.fit.grade_effects import GradeMove
+from reportgen.stages.fit.inference import RestrictionTest
 from reportgen.stages.fit.performance import Performance
 from reportgen.stages.fit.stage import FitResult
 
@@ -67,7 +68,7 @@ class ShareExplained:
 class LearnedSection:
     """Beside the `points`, each predictor is in one list: `clear`, `untestable`, `mixed`, `unclear` or `nuisance`.
 
-    `joint_only` says that no predictor is clear, although together they are.
+    `together` is the joint test of the `unclear` ones, if there are several and it is significant.
     """
 
     result: FitResult
@@ -83,7 +84,7 @@ class LearnedSection:
     nuisance: tuple[str, ...] = ()
     clear_interact: bool = False
     proviso: Proviso | None = None
-    joint_only: bool = False
+    together: RestrictionTest | None = None
     share: ShareExplained | None = None
     performance: Performance | None = None
 
@@ -155,6 +156,7 @@ def _with_predictors(section: LearnedSection) -> LearnedSection:
     told = _told_by_part(result, clear) if result.parts else [each for each in clear if _can_be_told(each)][:room]
     rest = [effect for effect in clear if effect.name not in _names(told)]
     mixed = [effect for effect in effects if dissenting_term(effect, result.term_tests)]
+    unclear = [effect for effect in effects if effect.is_unclear and effect not in mixed]
     provisos: dict[Proviso, object] = {
         "size_unknown": any(effect.has_infinite for effect in rest) if result.model.separation else False,
         "may_be_chance": len(effects) * result.alpha >= 1,
@@ -167,14 +169,20 @@ def _with_predictors(section: LearnedSection) -> LearnedSection:
         clear=_names(rest),
         untestable=_names([effect for effect in effects if effect.test.p_value is None]),
         mixed=_names(mixed),
-        unclear=_names([effect for effect in effects if effect.is_unclear and effect not in mixed]),
+        unclear=_names(unclear),
         clear_interact=any(effect.moderators for effect in rest),
         proviso=next(iter(applying(provisos)), None),
-        joint_only=not any(effect.is_clear for effect in every)
-        and len(every) > 1
-        and result.summary.test.rejects(result.alpha),
+        together=_together(unclear, result.alpha),
         share=_share(result),
     )
+
+
+def _together(unclear: Sequence[Effect], alpha: float) -> RestrictionTest | None:
+    """Correlated predictors can hide one another. One that is in the offset too is not removed with its terms."""
+    if len(unclear) < 2 or any(effect.is_in_offset for effect in unclear):
+        return None
+    test = joint_test(unclear)
+    return test if test.rejects(alpha) else None
 
 
 def _told_by_part(result: FitResult, clear: Sequence[Effect]) -> list[Effect]:
@@ -197,7 +205,8 @@ def _can_be_told(effect: Effect) -> bool:
 def learned_point(result: FitResult, effect: Effect, earlier: Sequence[Effect]) -> LearnedPoint:
     said = statement(effect, effect.highlights, is_causal=result.roles.is_cause(effect.column))
     summary = overall_summary(result, effect.column) if effect.column and not effect.scale.part else None
-    if summary and not effect.is_moderated:
+    # The summary is of marginal means, which weight every level of a moderator alike.
+    if summary and not effect.is_moderated and not said.is_by_cases:
         return LearnedPoint(
             said, None, ("matters_as_a_whole",) if summary.case == "none_differ" and effect.is_clear else (), summary
         )

@@ -80,6 +80,11 @@ class EffectStatement:
         return self.quotes[0].contrast.over
 
     @property
+    def is_by_cases(self) -> bool:
+        """Whether that average weights each level by its cases."""
+        return self.quotes[0].contrast.by_cases
+
+    @property
     def tests_levels(self) -> bool:
         """Whether the effect's test is of differences between levels, with no interaction in it."""
         return self.form == "level" and (not self.effect.moderators or self.effect.is_steady)

@@ -4,6 +4,7 @@ Reading rows rather than coefficients gives one method for logs, powers, interac
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice, pairwise, product
@@ -17,7 +18,7 @@ from reportgen.formula.syntax import Node, column_names
 from reportgen.formula.terms import Term
 from reportgen.stages.fit.anova import rows_without
 from reportgen.stages.fit.inference import Inference, RestrictionTest
-from reportgen.stages.fit.moves import DesignRow, Move, moves_of, turning_point, unit_step
+from reportgen.stages.fit.moves import DesignRow, Move, is_monotone, moves_of, turning_point, unit_step
 from reportgen.stages.fit.predictors import ExplanatoryVariable, Grid, Setting
 from reportgen.stages.fit.scale import EffectScale
 from reportgen.stages.fit.splines import is_splined, turning_settings
@@ -31,15 +32,17 @@ MOST_IN_A_SENTENCE = 6
 MOST_CROSSED_IN_A_SENTENCE = 4
 # The most cells that an effect is averaged over: a choice, to bound memory.
 MOST_AVERAGED = 500
+# A choice: levels are averaged with equal weights until one has more than this many times the cases of another.
+MOST_UNEVEN = 2
 
 
 @dataclass(frozen=True)
 class Contrast:
     """The effect of one `move` when the moderators are `at` these settings: a ratio or a difference, as the scale says.
 
-    It is averaged, with equal weights, over the levels of the moderators in `over`. `before` and `after` are the fitted
-    response on its natural scale, with all else typical. It `is_extrapolation` when it compares a level at a value of
-    a covariate that the level's cases do not reach.
+    It is averaged over the levels of the moderators in `over`, equally or `by_cases`. `before` and `after` are the
+    fitted response on its natural scale, with all else typical. It `is_extrapolation` when it reads a level at a value
+    of a covariate that the level's cases do not reach.
     """
 
     move: Move
@@ -53,6 +56,7 @@ class Contrast:
     after: float
     is_extrapolation: bool
     over: tuple[str, ...] = ()
+    by_cases: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,13 +74,9 @@ class Effect:
     @cached_property
     def test(self) -> RestrictionTest:
         """Tests dropping every term that holds the predictor, or if it is steady, its own terms by Type II."""
-        rows = rows_without(self.inference, self.terms)
         is_alone = self.is_steady and len(self._crossed) < len(self.terms)
-        test = self.inference.test(rows, rows_without(self.inference, self._crossed) if is_alone else None)
-        if test.df and test.change is None and self.inference.decomposition:
-            # Without the terms some links have no valid fit to compare with.
-            test = self.inference.wald_test(rows, np.zeros(len(rows)))
-        if self.predictor and self.predictor.column in column_names(*self.grid.model.formula.offsets):
+        test = _test_dropping(self.inference, self.terms, self._crossed if is_alone else ())
+        if self.is_in_offset:
             # The column acts through the offset too, so only its contrasts show whether it matters (Bonferroni).
             p_values = [contrast.p_value for contrast in self.contrasts if contrast.p_value is not None]
             test = RestrictionTest(test.df, p_value=bonferroni(p_values) if p_values else None)
@@ -85,6 +85,10 @@ class Effect:
     @property
     def column(self) -> str | None:
         return self.predictor.column if self.predictor else None
+
+    @property
+    def is_in_offset(self) -> bool:
+        return self.column in column_names(*self.grid.model.formula.offsets)
 
     def is_about(self, column: str | None) -> bool:
         return column in ((self.predictor.column,) if self.predictor else self.terms[0].columns)
@@ -135,15 +139,25 @@ class Effect:
 
     @cached_property
     def averaged(self) -> tuple[Contrast, ...]:
-        """Each move, averaged over the levels of the moderators. A numeric one is at its median."""
-        attempts = (self.overall(move) for move in self.moves[:MOST_CONTRASTS])
-        return tuple(found for found in attempts if found)
+        """Each move, averaged over the levels of the moderators. A numeric one is at its median.
 
-    def overall(self, move: Move) -> Contrast | None:
-        """One move, averaged over the levels of the moderators. None if the data cannot supply it."""
+        Very uneven levels are weighted by their cases, unless the design confounds that average with something else.
+        """
+        over = tuple(other for other in self.moderators if other.has_levels)
+        if math.prod(len(other.settings) for other in over) > MOST_AVERAGED:
+            return ()
+        margins = (self.grid.cell_shares((other,)) for other in over)
+        # Rounded, so that a ratio of exactly the limit is within it.
+        is_uneven = any(round(shares.max() / shares.min(), 9) > MOST_UNEVEN for shares in margins)
+        return (self._averaged(over, self.grid.cell_shares(over)) if is_uneven else ()) or self._averaged(over, None)
+
+    def _averaged(self, over: tuple[ExplanatoryVariable, ...], shares: Vector | None) -> tuple[Contrast, ...]:
+        return tuple(filter(None, (self._overall(move, over, shares) for move in self.moves[:MOST_CONTRASTS])))
+
+    def _overall(self, move: Move, over: tuple[ExplanatoryVariable, ...], shares: Vector | None) -> Contrast | None:
         at = tuple(other.typical for other in self.moderators if not other.has_levels)
         try:
-            found = self._contrast(move, at, tuple(other for other in self.moderators if other.has_levels))
+            found = self._contrast(move, at, over, shares)
         except InputError:
             return None
         return found if isinstance(found, Contrast) else None
@@ -244,12 +258,14 @@ class Effect:
             return ["undetermined"]
 
     def _contrast(
-        self, move: Move, at: tuple[Setting, ...], over: tuple[ExplanatoryVariable, ...] = ()
+        self,
+        move: Move,
+        at: tuple[Setting, ...],
+        over: tuple[ExplanatoryVariable, ...] = (),
+        shares: Vector | None = None,
     ) -> Contrast | str:
         inference, kept = self.inference, self.inference.fit.kept
-        if math.prod(len(other.settings) for other in over) > MOST_AVERAGED:
-            return "undetermined"
-        start, step = self._start_and_step(move, at, over)
+        start, step = self._start_and_step(move, at, over, shares)
         needed = [step.row, start.row] if self.scale.is_translated else [step.row]
         if not step.row.any() or not all(map(inference.is_determined, needed)):
             return "undetermined"
@@ -267,8 +283,21 @@ class Effect:
             limits = self._translated_limits(rows, float(eta[0]), found.estimate) if found.std_error else [math.nan]
         is_bounded = found.p_value is not None and not np.isnan(limits).any()
         low, high = limits if is_bounded else (None, None)
-        beyond, names = self._reaches_beyond(move, at), tuple(other.name for other in over)
-        return Contrast(move, at, estimate, low, high, found.p_value, found.estimate, before, after, beyond, names)
+        beyond, names = self._reaches_beyond(move, at, over), tuple(other.name for other in over)
+        return Contrast(
+            move,
+            at,
+            estimate,
+            low,
+            high,
+            found.p_value,
+            found.estimate,
+            before,
+            after,
+            beyond,
+            names,
+            shares is not None,
+        )
 
     def _translated_limits(self, rows: Matrix, start: float, step: float) -> list[float]:
         critical = t_critical(self.alpha, self.inference.model.covariance.df(rows[1:]))
@@ -276,25 +305,43 @@ class Effect:
         limits = curved_difference_limits(self.scale.natural_values, start, step, covariance, critical)
         return list(limits) if np.isfinite(limits).all() else [math.nan]
 
-    def _reaches_beyond(self, move: Move, at: tuple[Setting, ...]) -> bool:
-        if self.is_spline and move.start and move.end:
-            return not self.grid.reaches(at, (move.start, move.end))
+    def _reaches_beyond(self, move: Move, at: tuple[Setting, ...], over: tuple[ExplanatoryVariable, ...]) -> bool:
+        if move.kind == "between" and self.predictor and move.start and move.end:
+            # An average of straight lines stays tame, but one level's curve can run away beyond its cases.
+            curves = () if is_monotone(self.grid.model, self.predictor) else over
+            held = [*at, *(level for other in curves for level in other.settings)]
+            return not self.grid.reaches(held, (move.start, move.end))
         if move.kind != "level" or self.predictor is None:
             return False
         levels = (move.start, move.end) if move.start and move.end else self.predictor.settings
         return not all(self.grid.covers(level, setting) for level in levels for setting in at)
 
     def _start_and_step(
-        self, move: Move, at: tuple[Setting, ...], over: tuple[ExplanatoryVariable, ...]
+        self, move: Move, at: tuple[Setting, ...], over: tuple[ExplanatoryVariable, ...], shares: Vector | None
     ) -> tuple[DesignRow, DesignRow]:
         if self.predictor:
             cells = product(*(other.settings for other in over))
             points = [{setting.column: setting.value for setting in (*at, *cell)} for cell in cells]
-            return move.start_and_step(self.grid, self.predictor, points)
+            return move.start_and_step(self.grid, self.predictor, points, shares)
         rows, offsets = self.grid.rows([{}])
         step: Vector = np.zeros(rows.shape[1])
         step[self._own_column] = move.step
         return DesignRow(rows[0], float(offsets[0])), DesignRow(step, 0.0)
+
+
+def joint_test(effects: Sequence[Effect]) -> RestrictionTest:
+    """Tests dropping every term that holds any of these predictors."""
+    terms = dict.fromkeys(term for effect in effects for term in effect.terms)
+    return _test_dropping(effects[0].inference, tuple(terms))
+
+
+def _test_dropping(inference: Inference, terms: Sequence[Term], already_out: Sequence[Term] = ()) -> RestrictionTest:
+    rows = rows_without(inference, terms)
+    test = inference.test(rows, rows_without(inference, already_out) if already_out else None)
+    if test.df and test.change is None and inference.decomposition:
+        # Without the terms some links have no valid fit to compare with.
+        return inference.wald_test(rows, np.zeros(len(rows)))
+    return test
 
 
 def find_effects(inference: Inference, grid: Grid, scale: EffectScale, alpha: float) -> tuple[Effect, ...]:

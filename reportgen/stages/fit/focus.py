@@ -149,13 +149,9 @@ class _Standardized:
     def fitted(self) -> FittedMeans:
         return FittedMeans(self.read.inference)
 
-    @cached_property
+    @property
     def weights(self) -> Vector:
-        """Each row's share of the cases. A weight that is only a precision does not count."""
-        model = self.read.inference.model
-        counts = model.is_sampled or model.response.event is not None
-        weights = model.response.weights if counts else np.ones(model.fit.n)
-        return np.asarray(weights / weights.sum())
+        return self.read.grid.case_shares
 
     @cached_property
     def design(self) -> tuple[Matrix, Vector]:

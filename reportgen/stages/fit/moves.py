@@ -59,16 +59,17 @@ class Move:
         return f"{self.end.spelled} against {self.start.spelled if self.start else 'the average'}"
 
     def start_and_step(
-        self, grid: Grid, predictor: ExplanatoryVariable, points: Sequence[Point]
+        self, grid: Grid, predictor: ExplanatoryVariable, points: Sequence[Point], shares: Vector | None = None
     ) -> tuple[DesignRow, DesignRow]:
-        """The design row where the move starts, and what the move adds to it, both averaged over these points."""
+        """The design row where the move starts, and what the move adds to it, both averaged over the points."""
         low, high = predictor.settings[0], predictor.settings[-1]
         if self.end is None:
             settings = [predictor.typical, low, high]
         else:
             settings = [self.end, *([self.start] if self.start else predictor.settings)]
         places = [{**point, predictor.column: setting.value} for setting in settings for point in points]
-        rows = np.column_stack(grid.rows(places)).reshape(len(settings), len(points), -1).mean(axis=1)
+        at_points = np.column_stack(grid.rows(places)).reshape(len(settings), len(points), -1)
+        rows = np.average(at_points, axis=1, weights=shares)
         if self.end is not None:
             # Averaging differences keeps the columns that do not move at exactly zero.
             change = (rows[0] - rows[1:]).mean(axis=0)

@@ -88,6 +88,22 @@ class Grid:
             columns[name] = Factor(values.astype(np.intp), seen.levels) if isinstance(seen, Factor) else Numeric(values)
         return self.model.design.encode(columns, np.arange(1, len(points) + 1), "point")
 
+    @cached_property
+    def case_shares(self) -> Vector:
+        """Each row's share of the cases. A weight that is only a precision does not count."""
+        model = self.model
+        counts = model.is_sampled or model.response.event is not None
+        weights = model.response.weights if counts else np.ones(model.fit.n)
+        return np.asarray(weights / weights.sum())
+
+    def cell_shares(self, factors: Sequence[ExplanatoryVariable]) -> Vector:
+        """The share of the cases at each combination of these factors' levels, with the last changing fastest."""
+        cells, count = np.zeros(self.model.fit.n, dtype=np.intp), 1
+        for each in factors:
+            present, codes = np.unique(self._factors[each.column].codes, return_inverse=True)
+            cells, count = cells * len(present) + codes, count * len(present)
+        return np.asarray(np.bincount(cells, self.case_shares, count), dtype=float)
+
     def covers(self, level: Setting, setting: Setting) -> bool:
         """Whether the cases at one predictor's level reach this value of a numeric predictor."""
         columns = self.model.frame.columns

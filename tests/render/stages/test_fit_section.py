@@ -111,7 +111,8 @@ def test_page_one_gives_the_clearest_first_and_what_is_unclear():
 
 
 def test_page_one_says_when_only_the_predictors_together_matter():
-    assert "although together the predictors do matter (p < 0.001)" in words("hald", "heat ~ .", "_learned")
+    # summary(lm(heat ~ ., hald))
+    assert "these predictors do matter (F = 111 on 4 and 8 df, p < 0.001)" in words("hald", "heat ~ .", "_learned")
 
 
 def test_page_one_allows_for_overdispersion():
