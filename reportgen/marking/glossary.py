@@ -97,6 +97,7 @@ FAULTS = {
     "predict.extrapolation": "extrapolation in the predictions",
     "data.rows_dropped": "cases that are left out of the fit",
     "design.clustered": "cases that come in groups, and so are not independent",
+    "assumption.trend": "a trend over time in the residuals",
     "design.seasonal": "a seasonal pattern in the residuals",
     "response.family": "a response that does not suit the model's family",
     "response.bounded": "a response that piles up at a floor or a ceiling",

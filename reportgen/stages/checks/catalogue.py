@@ -28,6 +28,7 @@ from reportgen.stages.checks.response_family import FAMILY
 from reportgen.stages.checks.scale import SCALE
 from reportgen.stages.checks.seasons import SEASONS
 from reportgen.stages.checks.separation import SEPARATION
+from reportgen.stages.checks.trend import TREND
 from reportgen.stages.checks.variance import VARIANCE
 from reportgen.stages.checks.weights import WEIGHTS
 from reportgen.stages.checks.zeros import ZEROS
@@ -43,6 +44,7 @@ CHECKS: tuple[AnyCheck, ...] = (
     SEPARATION,
     DISPERSION,
     RANDOM_SLOPES,
+    TREND,
     CURVATURE,
     ADDITIVITY,
     LINK,

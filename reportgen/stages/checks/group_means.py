@@ -15,6 +15,7 @@ from reportgen.stages.checks.check import HINT, Check, CheckResult, Priority, Te
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stages.predictors import strongest
 from reportgen.stats.added_columns import standardized
+from reportgen.stats.grouped_rows import GroupedRows
 from reportgen.stats.mixed.fitted import MixedFit
 
 # A limit on the work.
@@ -51,7 +52,10 @@ def check_group_means(checked: CheckedFit, spec: Spec) -> CheckResult[TwoSlopes 
         larger = checked.model.refit(replace(fit.problem, x=np.column_stack([fit.problem.x, means])))
         if larger is None or not larger.converged or larger.rank == fit.rank:
             return Omitted("the model does not converge with a predictor’s group means added")
-        estimates, errors = larger.spread(larger.estimates), fit.spread(np.sqrt(np.diag(fit.covariance)))
+        estimates, errors = (
+            larger.spread(larger.estimates),
+            fit.spread(np.sqrt(np.diag(checked.model.covariance.matrix))),
+        )
         within, name = float(estimates[column]), checked.model.design.names[column]
         fitted = float(fit.spread(fit.estimates)[column])
         slopes = TwoSlopes(name, group, fitted, within, within + float(estimates[-1]), float(errors[column]))
@@ -62,20 +66,27 @@ def check_group_means(checked: CheckedFit, spec: Spec) -> CheckResult[TwoSlopes 
 def _tested(checked: CheckedFit) -> Iterator[tuple[Test, int, str, Vector]]:
     """Each predictor that has one coefficient and no other term, in each grouping where it varies on both sides."""
     fit, model = checked.fit, checked.model
-    assert isinstance(fit, MixedFit)
     for predictor in strongest(checked.predictors, MOST_PREDICTORS):
         term = Term((predictor.variable,))
         if predictor.terms_in(model.formula) != (term,) or len(columns := model.design.term_columns[term]) > 1:
             continue
         values = fit.problem.x[:, columns[0]]
-        for grouping in fit.random.groupings if columns[0] in fit.kept else ():
-            within_share = float(np.mean(grouping.deviations(standardized(values)) ** 2))
-            if len(grouping) < FEWEST_GROUPS or not LEAST_SHARE < within_share < 1 - LEAST_SHARE:
+        for name, groups in _groupings(checked) if columns[0] in fit.kept else ():
+            means = (groups.sums(values) / groups.sizes)[groups.codes]
+            within_share = float(np.var(values - means) / np.var(values))
+            if groups.count < FEWEST_GROUPS or not LEAST_SHARE < within_share < 1 - LEAST_SHARE:
                 continue
-            means = values - grouping.deviations(values)
             if addition := checked.addition(standardized(means)[:, None]):
-                test = addition_test("group_means", "Added group means", addition, (f"{term} | {grouping.name}",))
-                yield test, int(columns[0]), grouping.name, means
+                test = addition_test("group_means", "Added group means", addition, (f"{term} | {name}",))
+                yield test, int(columns[0]), name, means
+
+
+def _groupings(checked: CheckedFit) -> list[tuple[str, GroupedRows]]:
+    """Those of the random effects, or the one that the errors are clustered on."""
+    if isinstance(checked.fit, MixedFit):
+        return [(each.name, GroupedRows(each.codes)) for each in checked.fit.random.groupings]
+    frame = checked.model.frame
+    return [(":".join(frame.cluster_names), frame.groups)] if frame.groups else []
 
 
 GROUP_MEANS: Check[TwoSlopes | None] = Check(
@@ -85,6 +96,7 @@ GROUP_MEANS: Check[TwoSlopes | None] = Check(
     topic="slopes between and within groups",
     # No formula can hold a group mean, so it has no remedy, and must not hold up those of other faults.
     priority=Priority.SHAPE,
-    assumption=Assumption.RANDOM_EFFECTS,
+    assumption=Assumption.LINEAR_PREDICTOR,
     run=check_group_means,
+    needs=lambda model: bool(model.formula.random or model.frame.cluster_names) and not model.parts,
 )
