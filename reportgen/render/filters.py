@@ -114,6 +114,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     "joint": _joint,
     "r_data": r_code.r_data,
     "r_covariance": r_code.r_covariance,
+    "r_means": r_code.r_means,
     "r_model": r_code.r_model,
     "r_formula": _given("analysis", r_code.r_formula_for),
     "r_name": r_syntax.r_name,

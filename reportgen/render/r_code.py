@@ -144,3 +144,20 @@ def r_model(analysis: "Analysis") -> str:
     if weights and analysis.model.frame.weights is not None:
         arguments.append(f"weights = {r_name(weights)}")
     return analysis.model.kind.r_call(", ".join(arguments), family)
+
+
+def r_means(analysis: "Analysis") -> str:
+    """The marginal means and their pairs. Empty where emmeans would read the model's columns another way."""
+    assert analysis.fit
+    model, predictors = analysis.model, analysis.fit.interpretation.grid.predictors
+    if any(each.name != column or r_name(column) != column for column, each in predictors.items()):
+        return ""
+    levelled = [column for column, each in predictors.items() if each.has_levels]
+    shared = f"data = d, cov.keep = {r_vector(levelled)}, nesting = NULL, level = 1 - alpha"
+    shared += ", vcov. = robust" if model.options.errors else ""
+    lines = []
+    for first, *others in (table.columns for table in analysis.fit.means):
+        wanted = f"~ {first} | {' * '.join(others)}" if others else f"~ {first}"
+        lines.append(f'(means <- emmeans::emmeans(m, {wanted}, type = "response",\n    {shared}))')
+        lines.append("(differences <- summary(pairs(means), infer = TRUE, level = 1 - alpha))")
+    return "\n".join(lines)

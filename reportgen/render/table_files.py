@@ -120,8 +120,10 @@ def _latex_lines(table: _WholeTable) -> Iterator[str]:
     def row(cells: Iterator[str]) -> str:
         return " & ".join(cells) + r" \\"
 
-    yield from (r"% Needs \usepackage{booktabs}.", r"\begin{table}", r"\centering")
+    yield from (r"% Needs \usepackage{booktabs,graphicx}.", r"\begin{table}", r"\centering")
     yield from (rf"\caption{{{_tex(table.caption)}}}", rf"\label{{tab:{table.name[3:]}}}")
+    # Shrinks a table that is wider than the text, and leaves any other at its own size.
+    yield r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%"
     yield rf"\begin{{tabular}}{{{''.join('r' if column.is_numeric else 'l' for column in table.columns)}}}"
     yield r"\toprule"
     if table.groups:
@@ -133,7 +135,7 @@ def _latex_lines(table: _WholeTable) -> Iterator[str]:
             yield rf"\cmidrule(lr){{{end - span + 1}-{end}}}"
     yield from (row(_tex(column.header) for column in table.columns), r"\midrule")
     yield from (row(_tex(cell.text) for cell in cells) for cells in table.rows)
-    yield from (r"\bottomrule", r"\end{tabular}")
+    yield from (r"\bottomrule", r"\end{tabular}}")
     if table.note:
         yield rf"\par\smallskip{{\footnotesize {_tex(table.note)}\par}}"
     yield r"\end{table}"

@@ -11,6 +11,7 @@ import pytest
 import yaml
 
 import reportgen
+from reportgen.render.exports.r_script import r_script
 from reportgen.render.output import write_outputs
 from tests.analyses import rendered
 from tests.requirements import require
@@ -63,6 +64,39 @@ def test_r_gives_the_reports_numbers(name, tmp_path):
     done = subprocess.run([program, "-e", code], cwd=tmp_path, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr
     assert json.loads(done.stdout.splitlines()[-1]) == pytest.approx(reported_numbers(tmp_path))
+
+
+def in_r(rendering, numbers, folder):
+    (folder / "analysis.R").write_bytes(r_script(rendering))
+    code = f'pdf(NULL); source("analysis.R"); cat("\\n[", paste({numbers}, collapse = ","), "]")'
+    program = require(shutil.which("Rscript"), "R")
+    done = subprocess.run([program, "-e", code], cwd=folder, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+TEACHING = {"stages": ["fit"], "report": {"template": "teaching"}}
+
+
+@pytest.mark.parametrize(
+    ("model", "wanted"),
+    [
+        ({"formula": "mpg ~ factor(cyl) + wt + am", "errors": "HC3"}, "cyl"),
+        ("log(mpg) ~ factor(cyl) * am + wt", "cyl:am"),
+    ],
+)
+def test_r_gives_the_marginal_means(model, wanted, tmp_path):
+    rendering = rendered("mtcars", model, fit={"means": [wanted]}, **TEACHING)
+    means = [each.told for each in rendering.analysis.fit.means[-1].means]
+    ours = [number for mean in means for number in (mean.estimate, mean.conf_low, mean.conf_high)]
+    theirs = in_r(rendering, "unlist(rev(as.data.frame(means))[c(1, 2, 5)])", tmp_path)
+    assert sorted(theirs) == pytest.approx(sorted(ours))
+
+
+def test_r_gives_the_auc(tmp_path):
+    rendering = rendered("vaso", {"formula": "Response ~ Rate", "family": "binomial"}, **TEACHING)
+    auc = rendering.analysis.fit.performance.in_sample.auc
+    assert in_r(rendering, "auc", tmp_path) == pytest.approx([auc.conf_low, auc.estimate, auc.conf_high])
 
 
 def reported_numbers(folder):

@@ -69,3 +69,10 @@ def test_the_tables_of_earlier_results_are_removed(tmp_path):
     (tmp_path / "tables" / "mine.md").write_text("kept")
     write_outputs(report(alpha=0.1), tmp_path, [])
     assert [path.name for path in (tmp_path / "tables").iterdir()] == ["mine.md"]
+
+
+def test_a_latex_table_is_no_wider_than_the_text():
+    text = files("latex")["tables/table-00-paper.tex"].decode()
+    assert "{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}{!}{%\n\\begin{tabular}" in text
+    assert "\\end{tabular}}" in text
+    assert "graphicx" in text.splitlines()[0]

@@ -7,7 +7,9 @@ from reportgen.sections.remarks import applying
 from reportgen.stages.fit.stage import FitResult
 
 Lesson = Literal["term_tests", "newey_west", "clustered_errors", "design_based_errors", "robust_errors"]
-RCall = Literal["cr2_tests", "robust_tests", "usual_tests", "sequential", "type_two", "criteria", "mixed_fit"]
+RCall = Literal[
+    "cr2_tests", "robust_tests", "usual_tests", "sequential", "type_two", "criteria", "mixed_fit", "means", "auc"
+]
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,9 @@ def fit_teaching(result: FitResult) -> FitTeaching:
         # car::Anova refuses a model with aliased columns, and takes no degrees of freedom from a design.
         "type_two": model.formula.terms and not inference.aliased.size and not model.has_sampling_design,
         "criteria": model.family.has_likelihood,
+        # emmeans takes no degrees of freedom from a design, and pROC takes neither weights nor groups.
+        "means": not model.has_sampling_design and result.means,
+        "auc": model.response.is_binary and model.frame.weights is None and not model.groups and result.performance,
     }
     teaching = applying(lessons), applying(calls) if model.is_regular else ()
     if result.random:

@@ -63,3 +63,18 @@ def test_a_focus_with_no_covariate_gives_its_differences():
     keys = {"data": {"factors": {"tension": ["H", "L", "M"]}}, "fit": {"focus": "tension"}, "study": "experiment"}
     text = words("warpbreaks", "breaks ~ tension", "_focus", **keys)
     assert "L against H 14.7 (6.77 to 22.7) M against H 4.72 (−3.23 to 12.7)" in text
+
+
+@pytest.mark.parametrize(
+    ("column", "alpha", "says", "robust"),
+    [
+        ("disp", 0.05, "test as a whole stays significant", "p = 0.022"),
+        ("disp", 0.01, "does not survive every trial. Compare the fit to all cases (p = 0.002)", "p = 0.022"),
+        ("drat", 0.05, "test as a whole is still not significant", "p = 0.408"),
+    ],
+)  # drop1(m, test = "F") and car::Anova(m, white.adjust = "hc3")
+def test_a_spline_focus_is_tested_as_a_whole_under_each_trial(column, alpha, says, robust):
+    keys = {"fit": {"focus": column}, "alpha": alpha, "stages": ["fit", "assumptions", "influence"]}
+    text = words("mtcars", f"mpg ~ wt + hp + ns({column}, 3)", "_focus", **keys)
+    assert says in text
+    assert f"with HC3 standard errors ({robust})" in text
