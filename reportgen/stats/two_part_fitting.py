@@ -7,7 +7,6 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import linalg
 
 from reportgen.arrays import Matrix, Vector
 from reportgen.stats.families import family_named
@@ -82,7 +81,8 @@ def fit_two_part(problem: Problem, start: Vector | None = None, tolerance: float
         information, gradient = counts.expected_information(problem.y), counts.derivatives(problem.y)[0]
     if not (math.isfinite(found.value) and np.isfinite(found.information).all() and np.isfinite(information).all()):
         raise NoValidFit
-    transform = linalg.block_diag(to_estimates, to_estimates, np.eye(len(found.position) - 2 * rank))
+    transform = np.eye(len(found.position))
+    transform[: 2 * rank, : 2 * rank] = np.kron(np.eye(2), to_estimates)
     estimates = transform @ found.position
     covariance = transform @ positive_inverse(found.information, LEAST_CURVATURE) @ transform.T
     count = slice(rank, 2 * rank)

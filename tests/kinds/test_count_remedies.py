@@ -178,3 +178,11 @@ def test_a_level_with_no_zeros_is_named_in_the_zero_part(zeros, severity, words)
     report = rendered(table, {"formula": "y ~ g", "family": "poisson", "zeros": zeros}, stages=STAGES)
     (found,) = (each for each in report.findings if each.code == "fit.unbounded_part")
     assert (found.severity, found.terms, words in found.text) == (severity, ("g",), True)
+
+
+def test_another_count_in_the_table_is_not_taken_for_groups():
+    rng = np.random.default_rng(5)
+    frailty, x = rng.gamma(0.8, size=2000), rng.normal(size=2000)
+    table = {"y": rng.poisson(5 * frailty * np.exp(x / 3)), "x": x, "oth": rng.poisson(2 * frailty)}
+    analysis = analysed(table, {"formula": "y ~ x", "family": "negative_binomial"}, stages=STAGES)
+    assert warnings(analysis) == []
