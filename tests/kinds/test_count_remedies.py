@@ -183,6 +183,8 @@ def test_a_level_with_no_zeros_is_named_in_the_zero_part(zeros, severity, words)
 def test_another_count_in_the_table_is_not_taken_for_groups():
     rng = np.random.default_rng(5)
     frailty, x = rng.gamma(0.8, size=2000), rng.normal(size=2000)
-    table = {"y": rng.poisson(5 * frailty * np.exp(x / 3)), "x": x, "oth": rng.poisson(2 * frailty)}
+    # Only whether it is zero bears on y, so no trend gives it away.
+    other = (frailty > 0.7) * rng.geometric(0.25, 2000)
+    table = {"y": rng.poisson(5 * frailty * np.exp(x / 3)), "x": x, "oth": other}
     analysis = analysed(table, {"formula": "y ~ x", "family": "negative_binomial"}, stages=STAGES)
     assert warnings(analysis) == []

@@ -31,6 +31,8 @@ MOST_CATEGORIES = 12
 TREND_BELOW = 0.001
 # The share of the rows that may lack a group, and that must share one with an earlier row.
 MOST_MISSING, LEAST_REPEATED = 0.1, 0.1
+# A choice: no one group of many holds this share of the rows, but the zeros of a count often do.
+LEAST_AT_ZERO = 0.3
 # Enough rows to see that a column has fractions, without reading it all.
 GLANCE = 32
 
@@ -76,9 +78,19 @@ class SpareGrouping:
         is_short = self.is_few or (self.numbers is None and self.groups.count <= MOST_CATEGORIES)
         return is_short and not self.is_named and not self.is_balanced
 
+    @property
+    def is_tally(self) -> bool:
+        """Whether it counts something rare: it is often 0, and 1 and 2 are each rarer than the last."""
+        if self.numbers is None or self.naming != "nothing" or self.numbers[:3].tolist() != [0, 1, 2]:
+            return False
+        sizes = self.groups.sizes
+        return bool(sizes[0] >= LEAST_AT_ZERO * sizes.sum() and sizes[0] > sizes[1] > sizes[2])
+
     @cached_property
     def could_be_groups(self) -> bool:
         """Whether it is more than a factor of a few levels, or a small count."""
+        if self.is_tally:
+            return False
         if self.is_named or not self.is_few:
             return True
         return self.groups.count >= FEWEST_UNNAMED and (self.numbers is None or self.is_balanced)

@@ -70,7 +70,9 @@ class StepSearch:
         return None
 
     def _count_distribution(self, mean: Trial | None) -> Trial | None:
-        """Another distribution of counts weighs the cases afresh, so it comes first unless `mean` clears its check."""
+        """Another distribution of counts weighs the cases afresh, so it comes first unless `mean` is the cause."""
+        if mean and DISPERSION in self.checks.signalled and _ends_most_overdispersion(mean):
+            return None
         for check in (ZEROS, DISPERSION):
             if check not in self.checks.signalled or (mean and check not in mean.after.signalled):
                 continue
@@ -135,6 +137,11 @@ def with_foresight(trial: Trial) -> Trial:
     if trial.after.failed or (step := StepSearch(trial.after, trial).next_step()) is None:
         return trial
     return replace(trial, settled=(step.check,))
+
+
+def _ends_most_overdispersion(step: Trial) -> bool:
+    before, after = (checks.model.fit.pearson_dispersion - 1 for checks in (step.before, step.after))
+    return after < before / 2
 
 
 def _is_found_by_its_check(aside: Trial) -> bool:
