@@ -15,6 +15,8 @@ from tests.marking.coursework import marked, read_csv, run_assign
 
 RELEASES = sorted(Path(__file__).parent.glob("[0-9]*"))
 
+MODELS = sorted(Path(__file__).parent.glob("*/models/*.yaml"))
+
 
 @pytest.fixture(params=RELEASES, ids=lambda path: path.name)
 def release(request, tmp_path):
@@ -32,6 +34,33 @@ def as_far_as(stored, now):
     if isinstance(stored, list):
         return [as_far_as(*pair) for pair in zip(stored, now, strict=True)]
     return now
+
+
+def fields_of(value, path=""):
+    """The path of every field in a JSON document, with the records of a list taken together."""
+    if isinstance(value, dict):
+        return {each for key, inner in value.items() for each in (f"{path}.{key}", *fields_of(inner, f"{path}.{key}"))}
+    return {each for inner in value for each in fields_of(inner, path)} if isinstance(value, list) else set()
+
+
+def assert_results_stand(spec, stored):
+    now = reportgen.analyze(spec).to_dict()
+    assert fields_of(stored) - fields_of(now) == set()
+    for before, after in zip(stored["fit"]["coefficients"], now["fit"]["coefficients"], strict=True):
+        assert after["term"] == before["term"]
+        for name in ("estimate", "std_error"):
+            assert after[name] == pytest.approx(before[name], rel=1e-3)
+
+
+def test_the_results_keep_every_field_and_estimate(release):
+    assert_results_stand(release / "spec/analysis.yaml", read_json(release / "spec/results.json"))
+
+
+@pytest.mark.parametrize("path", MODELS, ids=lambda path: f"{path.parts[-3]}-{path.stem}")
+def test_a_spec_of_each_kind_keeps_its_keys_and_its_results(path):
+    stored = yaml.safe_load(path.read_bytes())
+    assert as_far_as(stored, load_spec(path).model_dump(mode="json")) == stored
+    assert_results_stand(path, read_json(path.with_suffix(".json")))
 
 
 def test_a_spec_keeps_every_key_and_runs(release):

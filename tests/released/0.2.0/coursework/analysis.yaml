@@ -1,0 +1,3 @@
+data: ../cars.csv
+model: dist ~ speed
+stages: [fit]

@@ -1,0 +1,13 @@
+version: 1
+profile: strict
+outlier_rule: studentized
+outlier_cutoff: 2.5
+leverage_multiple: 2.0
+very_high_leverage_multiple: 3.0
+leverage_cutoff: 0.4
+influence_measure: dffits
+influence_cutoff: size-adjusted
+deviance_change: 4.0
+mahalanobis_level: 0.975
+vif_note: 5.0
+vif_warning: 8.0
