@@ -18,6 +18,8 @@ FEWEST_CYCLES = 3
 # Choices: a longer cycle is sought as a wave, and a wave needs no more harmonics than this.
 LONGEST_BY_POSITION = 31
 MOST_HARMONICS = 6
+# A choice: more waves than this are no plainer than a factor.
+MOST_PLAIN_HARMONICS = 3
 # Choices: the lags of the noise, the values that each lag needs, and the degree of the trend that is taken out.
 MOST_LAGS, VALUES_FOR_EACH_LAG, TREND = 3, 20, 3
 # The periodogram is worked on a grid this many times finer than its resolution.
@@ -83,7 +85,15 @@ class Series:
         """How many waves, at the period and its halves, thirds and so on, the cycle needs."""
         counts = range(1, max(min(MOST_HARMONICS, int(period / 2)), 1) + 1)
         merits = {count: cycle.merit for count in counts if (cycle := self._by_waves(period, count))}
-        return max(merits, key=merits.__getitem__, default=1)
+        # Earlier values can stand in for a slow harmonic, so the first few are also weighed without them.
+        plain = min(counts[:MOST_PLAIN_HARMONICS], key=lambda count: self._misfit(period, count))
+        return max(plain, max(merits, key=merits.__getitem__, default=1))
+
+    def _misfit(self, period: float, count: int) -> float:
+        """−2 log-likelihood under so many waves, plus their price."""
+        columns = basis(np.column_stack([np.ones(len(self.times)), self.waves(period, count)]))
+        left = self.values - columns @ (columns.T @ self.values)
+        return len(left) * math.log(max(float(left @ left), 1e-300)) + PRICE * int(columns.shape[1])
 
     def share(self, period: float, harmonics: int) -> float:
         """The part of the variance that the cycle holds, less what chance would give it."""

@@ -23,14 +23,14 @@ from reportgen.stages.checks.spare_groupings import table_groupings
 from reportgen.stages.remedy import Remedy, RemedyKind
 from reportgen.stats.group_likeness import tamed
 from reportgen.stats.grouped_rows import GroupedRows
-from reportgen.stats.seasons import LONGEST_BY_POSITION, Series
+from reportgen.stats.seasons import LONGEST_BY_POSITION, MOST_PLAIN_HARMONICS, Series
 
 # Choices: the fewest times in which a cycle is sought, and the most steps, as a limit on the work.
 FEWEST_TIMES, MOST_STEPS = 16, 30_000
 # A choice: a cycle that holds less of the residual variance is too faint to see in a plot.
 SHARE_THAT_MATTERS = 0.05
-# Choices: a factor is plainer than waves for a cycle this short, or than more waves than this.
-SHORT_CYCLE, MOST_PLAIN_HARMONICS = 7, 3
+# A choice: a factor is plainer than waves for a cycle this short.
+SHORT_CYCLE = 7
 # A choice: as many stems as half a page holds.
 MOST_LAGS = 106
 DAYS_IN_YEAR = 365.25
