@@ -68,7 +68,7 @@ class Predictor:
     def columns(self) -> Matrix:
         """Its dummies, or its standardized values. They are not kept, as a report holds its predictors to the end."""
         if isinstance(self.value, Factor):
-            return np.asarray(self.value.codes[:, None] == np.arange(1, len(self.value.levels)), dtype=float)
+            return np.asarray(self.value.codes == np.arange(1, len(self.value.levels))[:, None], dtype=float).T
         return standardized(self.value)[:, None]
 
 

@@ -6,8 +6,13 @@ import numpy as np
 from scipy.special import log_ndtr, ndtri_exp
 
 from reportgen.arrays import Matrix, Vector
+from reportgen.stats.newton import Expansion, maximize
 
 LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
+# What a further step may gain for each case: the square of a gradient of 1e-8.
+TOLERANCE = 1e-16
+# A choice: when σ has shrunk to this many times less than that of least squares, it is on its way to zero.
+MOST_PRECISION = 1e5
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,8 +28,6 @@ def fit_censored(x: Matrix, y: Vector, sides: Vector) -> CensoredFit | None:
 
     The likelihood is concave in β/σ and 1/σ (Olsen 1978). None if it has no maximum.
     """
-    from scipy.optimize import minimize
-
     n, seen = len(y), sides == 0
     q, r = np.linalg.qr(x)
     start = q.T @ y
@@ -38,36 +41,29 @@ def fit_censored(x: Matrix, y: Vector, sides: Vector) -> CensoredFit | None:
     # The cases that were seen enter only through their inner products, so a step costs little when few are cut off.
     gram, cut = columns[seen].T @ columns[seen] / n, -sides[~seen, None] * columns[~seen]
 
-    def tails(point: Vector) -> tuple[Vector, Vector, Vector]:
-        """For each case that is cut off: how far the fit lies beyond its limit, log Φ of that, and Mills' ratio."""
+    def expand(point: Vector) -> Expansion:
+        if point[-1] <= 0:
+            return Expansion(-np.inf, point, gram)
+        # For each case that is cut off: how far the fit lies beyond its limit, log Φ of that, and Mills' ratio.
         z = cut @ point
         log_tail = log_ndtr(z)
-        return z, log_tail, np.exp(-(z**2) / 2 - LOG_ROOT_TWO_PI - log_tail)
-
-    def loss_and_gradient(point: Vector) -> tuple[float, Vector]:
-        if point[-1] <= 0:
-            return np.inf, np.zeros_like(point)
-        _, log_tail, mills = tails(point)
-        gradient = gram @ point - cut.T @ mills / n
-        gradient[-1] -= share / point[-1]
-        return float(point @ gram @ point / 2 - log_tail.sum() / n - share * np.log(point[-1])), gradient
-
-    def hessian(point: Vector) -> Matrix:
-        z, _, mills = tails(point)
-        matrix = gram + cut.T @ (cut * (mills * (mills + z))[:, None]) / n
-        matrix[-1, -1] += share / max(point[-1], 1e-8) ** 2
-        return np.asarray(matrix)
+        mills = np.exp(-(z**2) / 2 - LOG_ROOT_TWO_PI - log_tail)
+        score = cut.T @ mills / n - gram @ point
+        score[-1] += share / point[-1]
+        information = gram + cut.T @ (cut * (mills * (mills + z))[:, None]) / n
+        information[-1, -1] += share / point[-1] ** 2
+        value = log_tail.sum() / n + share * np.log(point[-1]) - point @ gram @ point / 2
+        return Expansion(float(value), score, information)
 
     first = np.append(np.zeros(x.shape[1]), 1.0)
-    options = {"gtol": 1e-8, "maxiter": 60}
-    found = minimize(loss_and_gradient, first, jac=True, hess=hessian, method="trust-exact", options=options)
-    if np.abs(found.jac).max() > 1e-5:
+    found = maximize(expand, first, TOLERANCE, stop=lambda point: point[-1] > MOST_PRECISION)
+    if not found.converged:
         return None
-    shift, precision = found.x[:-1], found.x[-1]
+    shift, precision = found.position[:-1], found.position[-1]
     unit = spread * np.sqrt(n) / precision
     estimates = np.linalg.solve(r, start + unit * shift)
     jacobian = np.linalg.solve(r, unit * np.column_stack([np.eye(len(shift)), -shift / precision]))
-    covariance = jacobian @ np.linalg.pinv(n * hessian(found.x), hermitian=True) @ jacobian.T
+    covariance = jacobian @ np.linalg.pinv(n * found.information, hermitian=True) @ jacobian.T
     return CensoredFit(estimates, np.sqrt(np.diag(covariance).clip(min=0)), spread / precision, x @ estimates)
 
 

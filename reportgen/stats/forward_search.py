@@ -19,10 +19,16 @@ COVERAGE = 0.6
 RIDGE = 1e-9
 # Past this many excluded cases the search admits several at a step, which keeps it near-linear in n.
 ONE_AT_A_TIME = 10
+# Measured: with more cells than this, it is quicker to take out each subset's rows than to weight them all.
+MANY_CELLS = 5_000
 
 
 def _information(x: Matrix, subsets: Matrix) -> Matrix:
-    return np.asarray((x.T * subsets[:, None, :]) @ x + RIDGE * np.eye(x.shape[1]))
+    if x.size > MANY_CELLS:
+        products = np.array([rows.T @ rows for rows in (x[subset] for subset in subsets > 0)])
+    else:
+        products = (x.T * subsets[:, None, :]) @ x
+    return np.asarray(products + RIDGE * np.eye(x.shape[1]))
 
 
 def _residuals(x: Matrix, y: Vector, subsets: Matrix) -> Matrix:
@@ -66,7 +72,7 @@ def _sizes(first: int, n: int) -> Iterator[int]:
 def residuals_before_the_leap(x: Matrix, y: Vector) -> Matrix:
     """For each search, the residuals at the step where the nearest excluded row's prediction t rose most."""
     n, p = x.shape
-    first = max(int(COVERAGE * n), (n + p + 1) // 2)
+    x, first = np.ascontiguousarray(x) if x.size > MANY_CELLS else x, max(int(COVERAGE * n), (n + p + 1) // 2)
     residuals = _residuals(x, y, trimmed_subsets(x, y, first))
     searches, chosen = np.arange(len(residuals)), residuals.copy()
     previous, largest_leap = np.ones(len(residuals)), np.zeros(len(residuals))

@@ -1,19 +1,22 @@
 """Fitting, by iteratively reweighted least squares with step halving (Nelder and Wedderburn 1972; Marschner 2011)."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from reportgen.arrays import Matrix, Vector
 from reportgen.stats.fitted import Fit, Problem
 from reportgen.stats.observed_information import newton_step
-from reportgen.stats.qr import Triangle, augmented_factor, independent_columns, least_squares
+from reportgen.stats.qr import Triangle, augmented_factor, independent_columns, least_squares, reweighted_triangle
 
 TOLERANCE = 1e-12
 MOST_ITERATIONS = 100
 MOST_HALVINGS = 30
 # A choice: most fits are done by then, and never pay for the observed information.
 SCORING_ITERATIONS = 10
+# Weights that change by factors within this range of each other leave the normal equations eight digits at worst.
+WIDEST_REWEIGHTING = 1e8
 
 
 class NoValidFit(ArithmeticError):
@@ -33,7 +36,19 @@ def fit_problem(problem: Problem, start: Vector | None = None, tolerance: float 
 
 def _fit_linear(problem: Problem) -> Fit:
     root_weights = np.sqrt(problem.weights)
-    triangle = least_squares(problem.x, problem.y - problem.offset, root_weights)
+    return _linear_fit(problem, least_squares(problem.x, problem.y - problem.offset, root_weights), root_weights)
+
+
+def reweighted_linear_fit(fit: Fit, variances: Vector) -> Fit:
+    """A least-squares fit with its weights divided by these variances. Its basis spares a new factorization."""
+    problem = replace(fit.problem, weights=fit.problem.weights / variances)
+    if not variances.max() <= WIDEST_REWEIGHTING * variances.min():
+        return _fit_linear(problem)
+    triangle = reweighted_triangle(fit.triangle, fit.q, fit.pearson_residuals, 1 / np.sqrt(variances))
+    return _linear_fit(problem, triangle, np.sqrt(problem.weights))
+
+
+def _linear_fit(problem: Problem, triangle: Triangle, root_weights: Vector) -> Fit:
     eta = _kept_columns(problem.x, triangle) @ triangle.coefficients + problem.offset
     return Fit(problem, triangle, triangle.coefficients, eta, eta, root_weights, problem.deviance(eta))
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from reportgen.arrays import Matrix
 from reportgen.stats.fitted import Fit
+from reportgen.stats.qr import scaled_gram
 
 LEVERAGE_POWERS = {"HC0": 0, "HC1": 0, "HC2": 1, "HC3": 2}
 
@@ -18,6 +19,9 @@ def robust_covariance(fit: Fit, kind: str = "HC3") -> Matrix:
     inflation = unexplained ** -LEVERAGE_POWERS[kind]
     if kind == "HC1":
         inflation *= fit.n / max(fit.df_residual, 1)
-    scores: Matrix = fit.case_scores * np.sqrt(inflation)[:, None]
-    scores[alone] = fit.q[alone] * fit.sigma
-    return fit.triangle.r_inverse @ (scores.T @ scores) @ fit.triangle.r_inverse.T
+    if fit.family.is_ordinal:
+        scores = np.where(alone[:, None], fit.q * fit.sigma, fit.case_scores * np.sqrt(inflation)[:, None])
+        middle = scores.T @ scores
+    else:
+        middle = scaled_gram(fit.q, np.where(alone, fit.sigma, fit.pearson_residuals * np.sqrt(inflation)))
+    return np.asarray(fit.triangle.r_inverse @ middle @ fit.triangle.r_inverse.T)

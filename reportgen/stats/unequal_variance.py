@@ -87,12 +87,13 @@ def log_linear_variances(squares: Vector, along: Vector) -> Vector:
     """Relative variances exp(b·z), with b by maximum likelihood (Harvey 1976). The profile in b is convex."""
     z = standardized(np.clip(standardized(along), -FARTHEST_SCORE, FARTHEST_SCORE))
     slope, limit = 0.0, 2 * WIDEST_LOG_RATIO / max(float(np.ptp(z)), 1e-12)
+    z_squared = z * z
     for _ in range(30):
-        shares = squares * np.exp(-slope * z)
-        shares /= shares.sum()
-        mean = float(shares @ z)
-        step = float(np.clip(mean / max(float(shares @ (z - mean) ** 2), 1e-12), -0.5, 0.5))
-        previous, slope = slope, float(np.clip(slope + step, -limit, limit))
+        shares = squares * np.exp(-slope * z) if slope else squares
+        total = shares.sum()
+        mean = float(shares @ z / total)
+        step = min(max(mean / max(float(shares @ z_squared / total) - mean**2, 1e-12), -0.5), 0.5)
+        previous, slope = slope, min(max(slope + step, -limit), limit)
         if abs(slope - previous) < 1e-4:
             break
     return np.asarray(np.exp(slope * z))

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reportgen.stats.qr import least_squares, orthonormal_basis
+from reportgen.stats.qr import least_squares, orthonormal_basis, reweighted_triangle
 
 
 @given(st.integers(0, 10_000), st.sampled_from([5, 40, 30_000]), st.integers(1, 4))
@@ -41,3 +41,24 @@ def test_a_raw_polynomial_of_degree_ten_keeps_its_rank_and_six_digits():
     points = rng.uniform(-9, -3, 80)
     x, y = points[:, None] ** np.arange(11), np.tanh(points + 6) + rng.normal(0, 0.01, 80)
     assert least_squares(x, y).coefficients == pytest.approx(exact_solution(x, y), rel=1e-6)
+
+
+@pytest.mark.parametrize("origin", [0, 5, 50, 5_000])
+def test_the_basis_is_orthonormal_however_nearly_the_columns_depend(origin):
+    x = np.vander(origin + np.random.default_rng(2).normal(size=3_000), 4 if origin < 100 else 3, increasing=True)
+    triangle = least_squares(x, x[:, 1])
+    q = orthonormal_basis(x, triangle)
+    assert np.abs(q.T @ q - np.eye(x.shape[1])).max() < 1e-11
+    assert np.sum(q**2, axis=1) == pytest.approx(np.sum(np.linalg.qr(x)[0] ** 2, axis=1), rel=1e-5)
+
+
+@pytest.mark.parametrize("n", [30, 30_000])
+def test_a_fit_reweighted_through_its_basis_is_the_weighted_fit(n):
+    rng = np.random.default_rng(3)
+    x, y, ratios = 10 + rng.normal(size=(n, 4)), rng.normal(size=n), rng.lognormal(size=n)
+    first = least_squares(x, y)
+    found = reweighted_triangle(first, orthonormal_basis(x, first), y - x @ first.coefficients, ratios)
+    expected, rss = np.linalg.lstsq(x * ratios[:, None], y * ratios, rcond=None)[:2]
+    assert found.coefficients == pytest.approx(expected, abs=1e-10)
+    assert found.rss == pytest.approx(rss[0])
+    assert found.r.T @ found.r == pytest.approx(x.T @ (x * ratios[:, None] ** 2))

@@ -98,7 +98,7 @@ def _pair(checked: CheckedFit, first: Node, left: Matrix, second: Node, right: M
     width = left.shape[1] * right.shape[1]
     if present or len(term.columns) < 2 or width > MOST_COLUMNS:
         return None
-    products = (left[:, :, None] * right[:, None, :]).reshape(checked.fit.n, width)
+    products = (left.T[:, None] * right.T).reshape(width, checked.fit.n).T
     addition = checked.addition(products)
     if addition is None:
         return None

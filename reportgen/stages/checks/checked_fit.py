@@ -53,9 +53,13 @@ class CheckedFit:
     def predictors(self) -> tuple[Predictor, ...]:
         return predictors_of(self.model)
 
+    @cached_property
+    def _is_unweighted(self) -> bool:
+        return bool((self.fit.root_weights == 1).all())
+
     def addition(self, columns: Matrix) -> Addition | None:
         prepared = self.whiten(columns) if self.whiten else columns
-        weighted = prepared * self.fit.root_weights[:, None]
+        weighted = prepared if self._is_unweighted else prepared * self.fit.root_weights[:, None]
         addition = score_addition(self.fit, weighted)
         if addition is None or not self.model.has_sampling_design or self.model.formula.random:
             return addition

@@ -13,8 +13,10 @@ from reportgen.model.model import Model
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stages.checks.count_families import with_theta
 from reportgen.stats.fitted import Fit, Problem
+from reportgen.stats.irls import reweighted_linear_fit
 from reportgen.stats.mixed.errors import with_row_effects
 from reportgen.stats.mixed.fitted import MixedFit
+from reportgen.stats.qr import quick_leverages
 from reportgen.stats.serial import lag_one_correlation, whitened
 from reportgen.stats.unequal_variance import group_variances, log_linear_variances
 
@@ -43,16 +45,28 @@ def reweighted(checked: CheckedFit, directions: Iterable[Vector | Factor]) -> Ch
 def _weighted_by(model: Model, value: Vector | Factor) -> Fit:
     weighted = fit = model.fit
     variances: Vector = np.ones(fit.n)
+    is_least_squares = fit.family.is_linear and not fit.problem.random
     for _ in range(2):
-        squares = weighted.deviance_residuals**2 * variances / np.maximum(1 - weighted.hat_values, 1e-3)
-        squares = np.where(weighted.leverage < 1, squares, squares.mean())
+        if is_least_squares and weighted is not fit:
+            # No weight changes whether a leverage is 1.
+            leverage, hat_values = (
+                fit.leverage,
+                quick_leverages(fit.problem.x, weighted.triangle, weighted.root_weights),
+            )
+        else:
+            leverage, hat_values = weighted.leverage, weighted.hat_values
+        squares = weighted.deviance_residuals**2 * variances / np.maximum(1 - hat_values, 1e-3)
+        squares = np.where(leverage < 1, squares, squares.mean())
         if isinstance(value, Factor):
             variances = group_variances(squares, value.codes)
         else:
             variances = log_linear_variances(squares, value)
-        if (refit := model.refit(replace(fit.problem, weights=fit.problem.weights / variances), fit.eta)) is None:
+        if is_least_squares:
+            weighted = reweighted_linear_fit(fit, variances)
+        elif refit := model.refit(replace(fit.problem, weights=fit.problem.weights / variances), fit.eta):
+            weighted = refit
+        else:
             break
-        weighted = refit
     return weighted
 
 

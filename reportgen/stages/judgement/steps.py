@@ -57,7 +57,12 @@ class StepSearch:
         return try_remedy(self.checks, candidate.check, candidate.remedy, self.earlier)
 
     def _scored(self, offered: list[Candidate]) -> list[Scored]:
-        return [Scored(candidate, trial.gain) for candidate in offered if (trial := self._try(candidate))]
+        def score(candidate: Candidate) -> Scored | None:
+            """Lets its trial go before the next is fitted."""
+            trial = self._try(candidate)
+            return Scored(candidate, trial.gain) if trial else None
+
+        return list(filter(None, map(score, offered)))
 
     def _first_remedy(self, *priorities: Priority) -> Trial | None:
         """The first remedy that clears a failed check, or of those the one that leaves the fewest to mend."""
