@@ -186,7 +186,7 @@ def subsets(folder: Path) -> Iterator[Result]:
 
 
 def mixed(folder: Path) -> Iterator[Result]:
-    """R times itself, so that neither its start nor its reading of the file counts against it."""
+    """R also times itself, which leaves out its start, its packages and its reading of the file."""
     rng, groups = np.random.default_rng(3), np.repeat(np.arange(2_000), 25)
     x, z, errors = rng.normal(size=(3, len(groups)))
     trait, levels, slopes = rng.normal(size=(3, 2_000))[:, groups]
@@ -199,8 +199,10 @@ def mixed(folder: Path) -> Iterator[Result]:
     script += f"cat(system.time(summary(lmer({formula}, d)))[3])"
     commands = [(*REPORTGEN, "run", "mixed.yaml", *HTML), ("Rscript", "-e", script)]
     rounds = [side_by_side(commands, folder, 1) for _ in range(5)]
-    ours, theirs = np.median([(mine.seconds, float(in_r.output)) for mine, in_r in rounds], axis=0).tolist()
-    yield Result("Random slope, 50,000 in 2,000 groups", ours, "lmer and summary", theirs, 1)
+    times = [(mine.seconds, in_r.seconds, float(in_r.output)) for mine, in_r in rounds]
+    ours, theirs, calls = np.median(times, axis=0).tolist()
+    yield Result("Random slope, 50,000 in 2,000 groups", ours, "lmerTest's command", theirs, 1)
+    yield Result("The same", ours, "its two calls alone", calls, 1)
 
 
 BENCHMARKS = {work.__name__: work for work in (fuel, real, batch, large, logistic, subsets, mixed)}

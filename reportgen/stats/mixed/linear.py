@@ -157,11 +157,13 @@ def fit_linear_mixed(problem: Problem, gradient: float = GRADIENT_SOUGHT) -> Lin
     )
 
 
-def maximum_likelihood(rows: LikelihoodRows) -> tuple[Optimum, ProfilePoint, Triangle]:
+def maximum_likelihood(
+    rows: LikelihoodRows, gradient: float = GRADIENT_FOR_COMPARING
+) -> tuple[Optimum, ProfilePoint, Triangle]:
     """The maximum of the full likelihood, with the fit there and its coefficients' triangle."""
     likelihood = ProfiledLikelihood(rows, is_restricted=False)
     with np.errstate(all="ignore"):
-        optimum = minimize(likelihood, rows.design, gradient=GRADIENT_FOR_COMPARING)
+        optimum = minimize(likelihood, rows.design, gradient=gradient)
         point = likelihood.at(optimum.point)
     return optimum, point, likelihood.triangle_at(point)
 

@@ -19,18 +19,24 @@ from reportgen.stats.selection.linear_fits import LinearFits
 from reportgen.stats.selection.space import Subset, SubsetDeviance, SubsetSpace
 from reportgen.stats.selection.subset_fits import SubsetFits
 
+# A fold's θ is then within a twentieth of a standard error, and its deviance right to about two decimals.
+GRADIENT_FOR_PREDICTING = 0.1
+
 
 class MixedSubsets(SubsetFits):
     """A subset's deviance is its fit's common deviance. New cases are predicted from the fixed terms alone.
 
-    `cost` is the work of one fit.
+    `cost` is the work of one fit. A fold's fits start from those of the `whole` data.
     """
 
-    def __init__(self, space: SubsetSpace, problem: Problem, cost: float) -> None:
+    def __init__(self, space: SubsetSpace, problem: Problem, cost: float, whole: "MixedSubsets | None" = None) -> None:
         super().__init__(space)
         self._problem, self._cost = problem, cost
         self._triangles: dict[Subset, Triangle] = {}
         self._coefficients: dict[Subset, Vector] = {}
+        self._ends: dict[Subset, tuple[Vector | None, Matrix | None]] = {}
+        self._starts = whole._ends if whole else {}
+        self._gradient = GRADIENT_FOR_PREDICTING if whole else GRADIENT_FOR_COMPARING
         self.measure([space.full])
 
     @property
@@ -50,19 +56,29 @@ class MixedSubsets(SubsetFits):
     def _measured(self, subset: Subset) -> SubsetDeviance:
         columns = self.space.columns(subset)
         try:
-            triangle, deviance = self._fitted(columns)
+            triangle, deviance = self._fitted(subset, columns)
         except (NoValidFit, np.linalg.LinAlgError):
             return SubsetDeviance(len(columns), math.inf)
         self._triangles[subset], self._coefficients[subset] = triangle, np.zeros(len(self.space.owners))
         self._coefficients[subset][columns[triangle.kept]] = triangle.coefficients
         return SubsetDeviance(triangle.rank, deviance)
 
-    def _fitted(self, columns: Indices) -> tuple[Triangle, float]:
+    def _fitted(self, subset: Subset, columns: Indices) -> tuple[Triangle, float]:
         if not self._problem.family.is_linear:
-            fit = fit_laplace(self._problem.columns(columns), GRADIENT_FOR_COMPARING)
+            fit = fit_laplace(self._started(subset, self._problem.columns(columns)), self._gradient)
+            assert fit.problem.random
+            self._ends[subset] = fit.problem.random.start, fit.problem.random.start_inverse
             return fit.triangle, fit.common_deviance
-        _, point, triangle = maximum_likelihood(self._rows.columns(columns))
+        rows = replace(self._rows, problem=self._started(subset, self._rows.problem.columns(columns)))
+        optimum, point, triangle = maximum_likelihood(rows, self._gradient)
+        self._ends[subset] = optimum.point, optimum.inverse
         return triangle, equivalent_squares(-point.criterion / 2, self._rows.cases)
+
+    def _started(self, subset: Subset, problem: Problem) -> Problem:
+        if subset not in self._starts or not problem.random:
+            return problem
+        start, inverse = self._starts[subset]
+        return replace(problem, random=replace(problem.random, start=start, start_inverse=inverse))
 
     @cached_property
     def _rows(self) -> LikelihoodRows:
@@ -77,7 +93,7 @@ class MixedSubsets(SubsetFits):
         return prediction_errors(cases, np.array([self._coefficients.get(subset, unfitted) for subset in subsets]))
 
     def without_fold(self, folds: Folds, fold: int) -> "MixedSubsets":
-        return MixedSubsets(self.space, self._problem.rows(folds.labels != fold), self._cost)
+        return MixedSubsets(self.space, self._problem.rows(folds.labels != fold), self._cost, self)
 
     def approximation_at(self, subset: Subset) -> SubsetFits:
         return self.guide
