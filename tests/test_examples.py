@@ -24,6 +24,7 @@ def coded(name, prefix):
         ("fuel", "case.high_leverage", {37}, "leverage"),
         ("hald", "collinearity.high", set(), "prediction"),
         ("poisons", "transform.response", set(), "reciprocal"),
+        ("insects", "response.family", set(), "quasi"),
         ("insects", "transform.response", set(), "square root"),
         ("vaso", "case.jointly_influential", {4, 18}, ""),
         ("vaso", "case.high_leverage", {32}, ""),

@@ -79,7 +79,7 @@ def _commented(path: str, label: str | None, formula: str, family: str, response
         (f"  #   {key}: {{label: My response, unit: kg}}", ""),
         ("model:", ""),
         (f"  formula: {_scalar(formula)}", "as in R: a + b, a * b, log(a), I(a^2), factor(a)"),
-        (f"  family: {family}", "gaussian, binomial, poisson, quasibinomial, quasipoisson or gamma"),
+        (f"  family: {family}", "gaussian, binomial, poisson, negative_binomial, ordinal, gamma, ..."),
         ("# report: {template: brief}", "full, brief or teaching"),
     ]
     return "".join(f"{line:<{COMMENT_COLUMN}}  # {note}\n" if note else f"{line}\n" for line, note in lines)

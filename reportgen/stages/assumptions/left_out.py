@@ -36,7 +36,6 @@ class LeftOut:
     test: Test
     share: float
     formula: Formula
-    allows_for_dispersion: bool
 
 
 def find_left_out(checked: CheckedFit, spec: Spec, checks: CheckResults) -> LeftOut | None:
@@ -73,7 +72,7 @@ def find_left_out(checked: CheckedFit, spec: Spec, checks: CheckResults) -> Left
         addition.share if model.formula.random or model.family.has_own_spread else 1 - larger.deviance / fit.deviance
     )
     test = addition_test("left_out", "Added column", addition, (name,))
-    return LeftOut(name, value, test, share, formula, checked.fit is not model.fit)
+    return LeftOut(name, value, test, share, formula)
 
 
 def _stem(name: str) -> str:
