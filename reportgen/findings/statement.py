@@ -107,6 +107,7 @@ def caution_statement(
     if judgement and (judgement.suggestion or judgement.beyond or any(line.is_fault_of_model for line in card)):
         return _revision(judgement, card)
     robustness = judgement.robustness if judgement else None
+    robustness = None if robustness and robustness.is_unflagged else robustness
     on_cases = [finding for finding in concerns if finding.code in ABOUT_SINGLE_CASES]
     named, sensitive = _cases(on_cases), _cases(each for each in concerns if each.code.startswith("sensitivity."))
     if any(finding.code == MASKING.code for finding in concerns):

@@ -10,6 +10,8 @@ from reportgen.omitted import Omitted
 from reportgen.stats.distributions import t_critical, t_p_value
 
 ZERO_PART = " (zero part)"
+# In standard errors. An iterative fit stops about a hundredth of this from an estimate that is exactly zero.
+ZERO_ESTIMATE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ def coefficient_table(model: Model, alpha: float) -> tuple[Coefficient, ...]:
         if column in infinite:
             continue
         estimate, error = float(fit.estimates[k]), float(errors[k])
+        estimate = 0.0 if abs(estimate) < ZERO_ESTIMATE * error and not fit.is_exact else estimate
         statistic = estimate / error if not fit.is_exact and error > 0 else None
         p_value = None if statistic is None else t_p_value(statistic, dfs[k])
         margin = critical[dfs[k]] * error

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from reportgen.arrays import Matrix, Vector
 from reportgen.stats.distributions import chi_squared_p_value
@@ -13,6 +14,9 @@ FEWEST_EXPECTED = 5
 # The tested ranges end at the smallest counts and at these quantiles: a choice that keeps the upper tail apart.
 SMALL_COUNTS = (0, 1, 2)
 QUANTILES = (0.1, 0.25, 0.4, 0.55, 0.7, 0.8, 0.9, 0.95, 0.99)
+# Choices: a heap has this many times the cases of the count on either side, and of what the fit expects, at a level
+# that chance does not reach. Only the commonest counts are looked at.
+HEAP_RATIO, HEAP_LEVEL, MOST_HEAPS = 2, 1e-4, 30
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,25 @@ class FrequencyTest:
         """The share of the cases that would have to move to another range for the two to agree."""
         gaps = sum(abs(each.observed - each.expected) for each in self.ranges)
         return gaps / 2 / sum(each.observed for each in self.ranges)
+
+
+def heaps(fit: Fit) -> tuple[CountRange, ...]:
+    """The counts above 1 that are far commoner than their neighbours and than the fit expects, largest excess first."""
+    values, sizes = np.unique(fit.problem.y, return_counts=True)
+    cases, found = dict(zip(values.tolist(), sizes.tolist(), strict=True)), []
+    for value in sorted(cases, key=lambda each: -cases[each])[:MOST_HEAPS]:
+        observed, beside = cases[value], max(cases.get(value - 1, 0), cases.get(value + 1, 0))
+        if value < 2 or observed < HEAP_RATIO * max(beside, FEWEST_EXPECTED):
+            continue
+        expected = count_ranges(fit, np.array([value - 1, value]))[1].expected
+        if observed >= HEAP_RATIO * expected and special.pdtrc(observed - 1, expected) < HEAP_LEVEL:
+            found.append(CountRange(int(value), int(value), observed, expected))
+    return tuple(sorted(found, key=lambda each: each.expected - each.observed))
+
+
+def heap_p_value(heap: CountRange) -> float:
+    """A bound on the chance of so large a heap among the counts that were looked at."""
+    return min(MOST_HEAPS * float(special.pdtrc(heap.observed - 1, heap.expected)), 1.0)
 
 
 def count_ranges(fit: Fit, ends: Vector) -> tuple[CountRange, ...]:

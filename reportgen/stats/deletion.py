@@ -10,6 +10,7 @@ from reportgen.arrays import Indices, Matrix, Vector
 from reportgen.stats.distributions import t_two_sided
 from reportgen.stats.fitted import Fit
 from reportgen.stats.ordinal.fitted import OrdinalFit
+from reportgen.stats.two_part import PartFit
 
 
 def unexplained(fit: Fit) -> Vector:
@@ -35,8 +36,8 @@ def deleted_sigma(fit: Fit) -> Vector:
     """The residual standard deviation without each case, kept above the level of rounding."""
     if fit.df_residual < 2:
         return np.full(fit.n, np.nan)
-    if fit.family.is_ordinal:
-        return np.ones(fit.n)  # Its deviance grows with the number of grades, and measures no spread.
+    if isinstance(fit, PartFit):
+        return np.ones(fit.n)  # The deviance of an ordinal or two-part model measures no spread.
     total = fit.penalized_deviance
     remaining = np.maximum(total - fit.deviance_residuals**2 / unexplained(fit), 1e-15 * total)
     return np.asarray(np.sqrt(np.where(remaining > 0, remaining, np.nan) / (fit.df_residual - 1)))

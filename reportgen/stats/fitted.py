@@ -209,6 +209,11 @@ class Fit:
         return np.where(leverage > 1 - LEVERAGE_ONE_TOLERANCE, 1.0, leverage)
 
     @property
+    def mean_leverage(self) -> float:
+        """p/n, over the cases that have a say in the coefficients."""
+        return self.rank / self.n
+
+    @property
     def hat_values(self) -> Vector:
         """Each case's weight in its own fitted value. Only random effects make it more than the leverage."""
         return self.leverage

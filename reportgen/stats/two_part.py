@@ -59,6 +59,10 @@ class TwoPartFit(PartFit):
         return self.n - 2 * self.rank
 
     @property
+    def mean_leverage(self) -> float:
+        return self.rank / (int(np.count_nonzero(self.problem.y)) if self.counts.zeros == "hurdle" else self.n)
+
+    @property
     def variance(self) -> Vector:
         return self.counts.variance
 

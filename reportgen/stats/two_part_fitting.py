@@ -86,7 +86,10 @@ def fit_two_part(problem: Problem, start: Vector | None = None, tolerance: float
     estimates = transform @ found.position
     covariance = transform @ positive_inverse(found.information, LEAST_CURVATURE) @ transform.T
     count = slice(rank, 2 * rank)
-    root_weights, triangle = weighted_triangle(problem, plain.kept, information[1, 1], estimates[count])
+    own = information[1, 1]
+    if counts.zeros == "hurdle":  # Its count part is fitted to the counts above zero alone.
+        own = np.where(problem.y > 0, own / np.maximum(counts.positive_probability, 1e-300), 0)
+    root_weights, triangle = weighted_triangle(problem, plain.kept, own, estimates[count])
     return TwoPartFit(
         replace(problem, family=replace(problem.family, theta=counts.theta)),
         *(triangle, estimates[count], counts.eta, counts.mean, root_weights),

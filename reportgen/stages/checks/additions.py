@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
+from reportgen.arrays import Matrix
 from reportgen.stages.checks.check import Test
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stats.added_columns import Addition
+from reportgen.stats.families import Support
 
 # A missing term matters in any of three ways. The figures are choices, made by reading reports on real data.
 # It holds so much of the residual variation that every interval is a tenth too wide.
@@ -20,6 +22,11 @@ PLAIN_SHARE, FEW_COLUMNS = 0.04, 6
 CLEAR_SHARE, PART_OF_MODEL = 0.06, 1 / 12
 # Only the strongest few terms are given a trial, since each costs a refit and a round of checks.
 TERMS_TRIED = 2
+# Choices. A term that is beyond doubt moves the fit far if, in a twentieth of the cases, it moves a probability by a
+# tenth, or a mean by half of itself and by a quarter of the average response.
+BEYOND_DOUBT, SHARE_MOVED, FAR_IN_PROBABILITY, FAR_RATIO, PART_OF_AVERAGE = 0.001, 0.05, 0.1, 1.5, 0.25
+# However small the means, ratios to them are far out if this share of the cases move by that half.
+SHARE_IN_RATIO = 1 / 3
 
 
 def addition_test(name: str, title: str, addition: Addition, terms: tuple[str, ...] = ()) -> Test:
@@ -40,6 +47,9 @@ def addition_matters(
     scatter = (total - addition.gain) / max(fit.df_residual - addition.df, 1)
     noise = 1.0 if checked.model.response.is_binary else max(scatter, float(is_discrete))
     excess = addition.gain - addition.df * noise
+    if fit.family.support is Support.COUNT and not fit.family.zeros:
+        # A few counts where the mean is tiny can swell Pearson's χ² without limit, but not the deviance.
+        total = min(total, max(fit.deviance, fit.df_residual))
     if checked.model.formula.random and addition.share > 0:
         total = addition.gain / addition.share  # That of the level at which the columns vary.
     if excess >= LARGE_SHARE * total and (fit.family.estimates_dispersion or total > fit.df_residual):
@@ -54,6 +64,24 @@ def addition_matters(
     if any(excess >= part**2 * _effect_size(checked, {name}) for name in columns):
         return True
     return excess >= CLEAR_SHARE * total and excess >= PART_OF_MODEL**2 * _effect_size(checked, set())
+
+
+def moves_fit_far(columns: Matrix, p_value: float, checked: CheckedFit) -> bool:
+    """Whether a refit with these columns gives many cases quite another fitted mean or probability."""
+    fit = checked.fit
+    if p_value >= BEYOND_DOUBT or (larger := checked.with_columns(columns)) is None:
+        return False
+    if fit.family.is_ordinal:
+        splits = (np.full(fit.n, grade) for grade in np.unique(fit.problem.y)[:-1])
+        far = np.any([np.abs(larger.cdf(at) - fit.cdf(at)) >= FAR_IN_PROBABILITY for at in splits], axis=0)
+    elif fit.family.support is Support.PROPORTION:
+        far = np.abs(larger.mu - fit.mu) >= FAR_IN_PROBABILITY
+    else:
+        low, high = np.sort(np.abs([fit.mu, larger.mu]), axis=0)
+        if np.average(high >= FAR_RATIO * low, weights=fit.problem.weights) >= SHARE_IN_RATIO:
+            return True
+        far = (high >= FAR_RATIO * low) & (high - low >= PART_OF_AVERAGE * np.abs(fit.problem.y).mean())
+    return bool(np.average(far, weights=fit.problem.weights) >= SHARE_MOVED)
 
 
 def _effect_size(checked: CheckedFit, names: set[str]) -> float:

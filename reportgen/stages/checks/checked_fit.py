@@ -74,6 +74,12 @@ class CheckedFit:
         robust = jackknife_p_value(self.fit, columns * self.fit.root_weights[:, None], addition.df)
         return robust if robust and robust > CONFIRM_BELOW else p_value
 
+    def with_columns(self, columns: Matrix) -> Fit | None:
+        """A real refit with further columns. None if it fails."""
+        fit = self.fit
+        larger = self.model.refit(replace(fit.problem, x=np.column_stack([fit.problem.x, columns])), fit.eta, 1e-4)
+        return larger if larger and larger.converged and larger.common_deviance <= fit.common_deviance else None
+
     def confirmed_p(self, columns: Matrix, addition: Addition) -> float:
         """The addition's p-value, or a real refit's if that is larger: a few cases can carry a score test."""
         fit = self.fit
@@ -82,8 +88,7 @@ class CheckedFit:
         )
         if is_exact or addition.p_value > CONFIRM_BELOW or fit.n > MOST_CASES_CONFIRMED:
             return addition.p_value
-        larger = self.model.refit(replace(fit.problem, x=np.column_stack([fit.problem.x, columns])), fit.eta, 1e-4)
-        if larger is None or not larger.converged or larger.common_deviance > fit.common_deviance:
+        if (larger := self.with_columns(columns)) is None:
             return addition.p_value
         f = (fit.common_deviance - larger.common_deviance) / addition.df / max(larger.dispersion, 1e-300)
         return max(addition.p_value, f_p_value(f, addition.df, addition.df_residual))

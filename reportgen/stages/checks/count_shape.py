@@ -13,7 +13,7 @@ from reportgen.stages.checks.check import ERROR_RATIO_THAT_MATTERS, Check, Check
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stages.checks.count_families import CLEARLY_BETTER, has_plain_counts, zero_remedies
 from reportgen.stages.remedy import Remedy, RemedyKind
-from reportgen.stats.count_frequencies import CountRange, frequency_test
+from reportgen.stats.count_frequencies import CountRange, frequency_test, heap_p_value, heaps
 from reportgen.stats.families import family_named
 from reportgen.stats.fitted import Fit
 from reportgen.stats.overdispersion import quadratic_advantage
@@ -21,6 +21,8 @@ from reportgen.stats.quantile_residuals import quantile_residuals, spread_trend
 
 # A choice: with this share of the cases at counts where the model does not put them, it describes other data.
 MISPLACED_THAT_MATTERS = 0.1
+# A choice: heaps are gross when their excess is this share of the cases above zero.
+HEAPED_THAT_MATTERS = 0.05
 
 
 @dataclass(frozen=True)
@@ -28,11 +30,13 @@ class CountShape:
     """`worst` is the range of counts that is furthest from its expected size, if the frequencies are the `fault`.
 
     `error_ratio` is how many times as large sandwich standard errors typically are.
+    Counts that pile up are `heaped` at those values, and are "bands" if no case has a count next to any of them.
     """
 
-    fault: Literal["frequencies", "spread_grows", "spread_shrinks"]
+    fault: Literal["frequencies", "spread_grows", "spread_shrinks", "heaps", "bands"]
     worst: CountRange | None
     error_ratio: float
+    heaped: tuple[int, ...] = ()
 
     @property
     def errors_differ(self) -> bool:
@@ -44,6 +48,16 @@ def check_count_shape(checked: CheckedFit, spec: Spec) -> CheckResult[CountShape
     if checked.model.frame.weights is not None:
         return Omitted("the cases are weighted")
     ratio, found = _error_ratio(fit, checked.model.formula.intercept), {}
+    y, piles = fit.problem.y, heaps(fit)
+    if piles and sum(each.observed - each.expected for each in piles) >= HEAPED_THAT_MATTERS * np.count_nonzero(y):
+        heaped, worst = tuple(sorted(each.low for each in piles)), piles[0]
+        has_neighbours = np.isin(y, np.add.outer(heaped, [-1, 1])).any()
+        p_value = heap_p_value(worst)
+        test = Test(
+            "count_heaps", "Heaping", "z", (worst.observed - worst.expected) / max(worst.expected, 1) ** 0.5, p_value
+        )
+        shape = CountShape("heaps" if has_neighbours else "bands", worst, ratio, heaped)
+        return CheckResult(test, (test,), p_value, True, shape)
     if frequencies := frequency_test(fit):
         df = (len(frequencies.ranges) - 1,)
         test = Test("count_frequencies", "Frequencies", "χ²", frequencies.statistic, frequencies.p_value, df)
@@ -69,10 +83,11 @@ def _error_ratio(fit: Fit, has_intercept: bool) -> float:
 def _other_distribution(result: CheckResult[CountShape], situation: Situation) -> Iterator[Offer]:
     """A zero part, a variance in proportion to the mean, or else errors that need no distribution."""
     model = situation.model
-    yield from (Offer(remedy, 0) for remedy in zero_remedies(model, situation.parameter_cost))
+    if not result.evidence.heaped:
+        yield from (Offer(remedy, 0) for remedy in zero_remedies(model, situation.parameter_cost))
     if model.family.zeros:
         return
-    if has_plain_counts(model) and quadratic_advantage(model.fit) < -CLEARLY_BETTER:
+    if not result.evidence.heaped and has_plain_counts(model) and quadratic_advantage(model.fit) < -CLEARLY_BETTER:
         yield Offer(Remedy(RemedyKind.FAMILY, family=family_named("quasipoisson", model.family.link_name)), 0)
     yield Offer(Remedy(RemedyKind.ERRORS, errors="HC3"), 0)
 

@@ -13,12 +13,13 @@ from reportgen.formula.syntax import column_names
 from reportgen.kinds.kind import Assumption
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
-from reportgen.stages.checks.additions import TERMS_TRIED, addition_matters, addition_test
+from reportgen.stages.checks.additions import TERMS_TRIED, addition_matters, addition_test, moves_fit_far
 from reportgen.stages.checks.check import Check, CheckResult, Offer, Priority, Situation, Test
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stages.predictors import Predictor
 from reportgen.stages.transformation.predictors import curvature_remedies
 from reportgen.stats.added_columns import Addition
+from reportgen.stats.families import Support
 
 # A symmetric S has no even part, so the next two powers are also tried together, with this share of the error rate.
 SECOND_SHARE = 0.25
@@ -79,7 +80,13 @@ def check_curvature(checked: CheckedFit, spec: Spec) -> CheckResult[Curvature] |
 def _matters(bend: Bend, checked: CheckedFit) -> bool:
     predictor = bend.predictor
     strictness = TO_RESHAPE if predictor.is_shaped else 1
-    return addition_matters(bend.addition, checked, column_names(predictor.variable), strictness)
+    if addition_matters(bend.addition, checked, column_names(predictor.variable), strictness):
+        return True
+    if predictor.is_spline or checked.fit.family.support is not Support.COUNT:
+        return False
+    # Counts are weighted by their means, which hides a bend where those are small. Ratios are quoted there too.
+    powers = [_power(predictor.columns(), predictor.degree + step) for step in ((1, 2) if bend.two_powers else (1,))]
+    return moves_fit_far(np.hstack(powers), bend.p_value, checked)
 
 
 def _spline_bend(checked: CheckedFit, predictor: Predictor) -> Bend | None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from reportgen.kinds.kind import Assumption
 from reportgen.omitted import Omitted
 from reportgen.spec.analysis import Spec
-from reportgen.stages.checks.additions import addition_matters, addition_test
+from reportgen.stages.checks.additions import addition_matters, addition_test, moves_fit_far
 from reportgen.stages.checks.check import Check, CheckResult, Offer, Priority, Situation
 from reportgen.stages.checks.checked_fit import CheckedFit
 from reportgen.stages.transformation.links import usual_link_remedies
@@ -25,8 +25,9 @@ def check_link(checked: CheckedFit, spec: Spec) -> CheckResult[Addition] | Omitt
         return Omitted("the linear predictor takes too few values to show a curve")
     test = addition_test("link", "Pregibon", addition)
     strictness = 1 if spec.fit.predict or fit.family.link_name not in ("logit", "log") else FOR_A_USUAL_LINK
-    matters = addition_matters(addition, checked, strictness=strictness)
-    return CheckResult(test, (test,), checked.confirmed_p(square, addition), matters, addition)
+    p_value = checked.confirmed_p(square, addition)
+    matters = addition_matters(addition, checked, strictness=strictness) or moves_fit_far(square, p_value, checked)
+    return CheckResult(test, (test,), p_value, matters, addition)
 
 
 def _change_link(result: CheckResult[Addition], situation: Situation) -> Iterator[Offer]:

@@ -30,6 +30,8 @@ MOST_COEFFICIENTS = 1500
 # Choices, made by reading reports on real data: a departure matters if it moves a probability by this much, and by
 # this share of what the term itself does; or by the last figure, whatever the term does.
 VISIBLE_ERROR, PART_OF_EFFECT, LARGE_ERROR = 0.025, 1 / 3, 0.06
+# A choice: however rare the grade, it matters that a typical case's odds differ between the splits by a factor of e.
+LARGE_SHIFT = 1.0
 # A choice, to bound the table.
 MOST_COLUMNS_SHOWN = 12
 
@@ -42,15 +44,14 @@ class TermAcrossSplits:
     @property
     def matters(self) -> bool:
         error, effect = self.departure.error, self.departure.effect
-        return error >= min(max(VISIBLE_ERROR, PART_OF_EFFECT * effect), LARGE_ERROR)
+        is_far = (self.departure.shift or 0) >= LARGE_SHIFT
+        return is_far or error >= min(max(VISIBLE_ERROR, PART_OF_EFFECT * effect), LARGE_ERROR)
 
     @property
     def test(self) -> Test:
         found = self.departure
-        return Test(
-            "proportional_odds", "Own effect at each split", "χ²", found.statistic, found.p_value, (found.df,),
-            (self.term.label,),
-        )  # fmt: skip
+        title = "Own effect at each split" + ("" if found.shift is None else ", by likelihood ratio")
+        return Test("proportional_odds", title, "χ²", found.statistic, found.p_value, (found.df,), (self.term.label,))
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ FEWEST_IN_CLUSTER, MOST_IN_CLUSTER = 3, 0.15
 def unpredicted_remote_cases(model: Model, alpha: float) -> tuple[int, ...]:
     """Two or more remote cases that a GLM of the others does not predict. An outcome or a grade can never tell."""
     fit = model.fit
-    remote = fit.leverage > LEVERAGE_MULTIPLE * fit.rank / fit.n
+    remote = fit.leverage > LEVERAGE_MULTIPLE * fit.mean_leverage
     has_own_search = Assumption.NORMAL_ERRORS in model.assumptions or model.formula.random
     is_bounded = model.response.is_binary or model.family.is_ordinal
     if has_own_search or is_bounded or not 1 < remote.sum() < fit.df_residual - 1:

@@ -107,7 +107,7 @@ def cutoffs_for(fit: Fit, thresholds: Thresholds, alpha: float) -> Cutoffs:
     residual = thresholds.outlier_cutoff
     if thresholds.outlier_rule == "bonferroni":
         residual = t_critical(alpha / fit.n, fit.df_tests - 1) if fit.df_tests > 1 else math.inf
-    average = fit.rank / fit.n
+    average = fit.mean_leverage
     leverage = thresholds.leverage_cutoff or thresholds.leverage_multiple * average
     very_high = max(leverage, thresholds.very_high_leverage_multiple * average)
     measure, setting = thresholds.influence_measure, thresholds.influence_cutoff

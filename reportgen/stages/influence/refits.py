@@ -9,9 +9,8 @@ from reportgen.kinds.deletion import Closeness
 from reportgen.model.coefficients import ZERO_PART, Coefficient
 from reportgen.stages.influence.conclusions import Change, Transition
 
-# In standard errors: a smaller move, or a smaller estimate, is rounding.
+# In standard errors: a smaller move is rounding.
 NO_MOVE = 1e-6
-ZERO_ESTIMATE = 1e-8
 
 RefitOutcome = Literal[
     "no_fit",  # The other cases cannot be fitted.
@@ -75,7 +74,7 @@ class Shift:
     @property
     def relative_change(self) -> float | None:
         """The move as a share of the estimate: positive for a growth in size, and undefined from zero."""
-        if self.difference is None or not self.before.estimate or abs(self.before.statistic or 0) < ZERO_ESTIMATE:
+        if self.difference is None or not self.before.estimate:
             return None
         return self.difference / self.before.estimate
 

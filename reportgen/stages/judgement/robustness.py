@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -16,9 +16,11 @@ from reportgen.model.model import Model
 from reportgen.spec.analysis import RobustErrors
 from reportgen.stages.checks.dispersion import DISPERSION
 from reportgen.stages.fit.inference import Inference
-from reportgen.stages.influence.conclusions import Change, conclusion_change
+from reportgen.stages.influence.conclusions import Change, conclusion_change, crosses
+from reportgen.stages.influence.diagnostics import worst_first
 from reportgen.stages.influence.refits import Refit, Shift
 from reportgen.stages.influence.refitter import Refitter
+from reportgen.stages.influence.stage import InfluenceResult
 from reportgen.stages.judgement.model_checks import ModelChecks
 from reportgen.stages.judgement.trial import Trial
 from reportgen.stages.remedy import RemedyKind
@@ -31,12 +33,14 @@ class Conclusion:
     """A term's sign and p-value in one fit. With no one slope, `sign` is 0 and all its parts are tested together.
 
     A Wald test can fade as a GLM's estimate runs far out. The p-value is then the likelihood ratio's.
+    It is `by_deviance` where the revised model's analysis of deviance denies a change that Wald's test shows.
     """
 
     sign: int
     p_value: float
     change: Change | None = None
     by_likelihood: bool = False
+    by_deviance: bool = False
 
     @property
     def direction(self) -> str:
@@ -71,7 +75,10 @@ class RobustnessRow:
 
 @dataclass(frozen=True)
 class Robustness:
-    """Each term under each trial. `errors` names the robust errors that were tried, and `cases` those deleted."""
+    """Each term under each trial. `errors` names the robust errors that were tried, and `cases` those deleted.
+
+    With nothing else to try, the one case deleted `is_unflagged`: it only has the largest Cook's distance.
+    """
 
     rows: tuple[RobustnessRow, ...]
     cases: tuple[int, ...]
@@ -79,6 +86,7 @@ class Robustness:
     has_remedy: bool
     deleted_from_quasi: bool
     most_moved: Shift | None
+    is_unflagged: bool = False
 
     @property
     def fragile(self) -> tuple[RobustnessRow, ...]:
@@ -89,21 +97,27 @@ class Robustness:
         return any(row.without_cases and row.without_cases.by_likelihood for row in self.rows)
 
     @property
+    def uses_deviance(self) -> bool:
+        return any(row.remedied and row.remedied.by_deviance for row in self.rows)
+
+    @property
     def untold(self) -> tuple[RobustnessRow, ...]:
         """The terms that have no finite estimate, or no test, once the cases are gone."""
         return tuple(row for row in self.rows if self.cases and row.without_cases is None)
 
 
 def try_conclusions(
-    checks: ModelChecks, cases: tuple[int, ...], sensitive: tuple[Refit, ...], remedy: Trial | None
+    checks: ModelChecks, cases: tuple[int, ...], influence: InfluenceResult | None, remedy: Trial | None
 ) -> Robustness:
     model, alpha = checks.model, checks.spec.alpha
+    sensitive, errors = influence.deletions.sensitive if influence else (), _errors_to_try(model, remedy)
+    unflagged = _most_influential(influence) if influence and not (cases or errors or remedy) else ()
+    cases = cases or unflagged
     # Plain p-values mean nothing for overdispersed counts, and nor would a change in them.
     overdispersed = DISPERSION in checks.failed and model.has_quasi_form
     deleting = model.as_quasi() if overdispersed else model
     refit = Refitter(deleting, alpha).without(cases) if cases else None
     shifts = _shifts(refit) if refit else {}
-    errors = _errors_to_try(model, remedy)
     robust = coefficient_table(model.with_errors(errors), alpha) if errors else ()
     if errors and remedy and all(each.kind is RemedyKind.ERRORS for each in remedy.remedies):
         remedy = None
@@ -115,12 +129,16 @@ def try_conclusions(
             continue
         without = _after_refit(shifts[row.term]) if row.term in shifts else None
         with_errors = _compared(fitted, _conclusion(robust[position]), alpha) if robust else None
-        remedied = _compared(fitted, _under_remedy(column, part, remedy), alpha) if remedy else None
+        remedied = _compared(fitted, _under_remedy(column, part, remedy, fitted), alpha) if remedy else None
         fewer = None if without and without.change else next(_changes_to(row.term, sensitive), None)
         rows.append(RobustnessRow(row.term, fitted, without, with_errors, remedied, fewer))
-    return Robustness(
-        tuple(rows), cases, errors, remedy is not None, overdispersed, refit.most_moved if refit else None
-    )
+    most_moved = refit.most_moved if refit else None
+    return Robustness(tuple(rows), cases, errors, remedy is not None, overdispersed, most_moved, bool(unflagged))
+
+
+def _most_influential(influence: InfluenceResult) -> tuple[int, ...]:
+    distances = influence.screening.diagnostics.cooks_d
+    return influence.model.frame.cases_at(worst_first(distances > 0, distances)[:1])
 
 
 def _errors_to_try(model: Model, remedy: Trial | None) -> RobustErrors | None:
@@ -162,7 +180,7 @@ def _compared(fitted: Conclusion, other: Conclusion | None, alpha: float) -> Con
     if not other.sign:
         return other
     change = conclusion_change((fitted.sign, fitted.p_value), (other.sign, other.p_value), alpha)
-    return Conclusion(other.sign, other.p_value, change)
+    return replace(other, change=change)
 
 
 def _counterpart(column: DesignColumn, trial: Trial) -> tuple[list[Node], int]:
@@ -179,7 +197,7 @@ def _counterpart(column: DesignColumn, trial: Trial) -> tuple[list[Node], int]:
     return variables, sign
 
 
-def _under_remedy(column: DesignColumn, of_part: int | None, trial: Trial) -> Conclusion | None:
+def _under_remedy(column: DesignColumn, of_part: int | None, trial: Trial, fitted: Conclusion) -> Conclusion | None:
     """The column's conclusion in the remedied model. Its sign is turned back where a new scale runs the other way."""
     model = trial.after.model
     if model.fit.is_exact:
@@ -215,7 +233,13 @@ def _under_remedy(column: DesignColumn, of_part: int | None, trial: Trial) -> Co
         return None
     else:
         slopes, p_value = fit.estimates, found
-    return Conclusion(0 if added or reshaped else sign * int(math.copysign(1, slopes[positions[0]])), p_value)
+    wald = Conclusion(0 if added or reshaped else sign * int(math.copysign(1, slopes[positions[0]])), p_value)
+    alpha = trial.after.spec.alpha
+    if not wald.sign or model.family.zeros or not crosses(fitted.p_value, p_value, alpha):
+        return wald
+    # The report on the revised model goes by the change in deviance, so a change must pass that test too.
+    its_p = Inference(model).test(np.eye(model.fit.rank)[positions]).p_value
+    return replace(wald, p_value=its_p, by_deviance=True) if its_p and crosses(p_value, its_p, alpha) else wald
 
 
 def _wald_p_value(model: Model, positions: Indices) -> float | None:

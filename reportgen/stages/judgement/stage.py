@@ -98,7 +98,6 @@ def run_judgement(
     flagged = _flagged(cases)
     set_aside = _set_aside(checks, steps, flagged)
     flagged = tuple(sorted({*flagged, *(case for step in steps for case in step.remedy.cases)}))
-    sensitive = cases.deletions.sensitive if cases else ()
     return Judgement(
         checks,
         assess_checks(checks, steps, set_aside),
@@ -107,7 +106,7 @@ def run_judgement(
         diagnosis.beyond,
         set_aside,
         tried_advice(checks, steps, scales) if scales else (),
-        try_conclusions(checks, flagged, sensitive, suggestion) if checks.have_residuals else None,
+        try_conclusions(checks, flagged, cases, suggestion) if checks.have_residuals else None,
         flagged,
     )
 

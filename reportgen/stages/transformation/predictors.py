@@ -11,7 +11,7 @@ from reportgen.formula.functions import SPLINES
 from reportgen.formula.ladder import as_variable, expression_at, rung_of
 from reportgen.formula.marginality import power_of, powers
 from reportgen.formula.restating import base_for_power
-from reportgen.formula.syntax import Name, column_names, is_call
+from reportgen.formula.syntax import Call, Name, column_names, is_call
 from reportgen.formula.terms import Term
 from reportgen.model.model import Model
 from reportgen.spec.thresholds import Thresholds
@@ -25,6 +25,8 @@ MOST_SKEWED = 2
 # Choices: the usual sizes of a spline, and the residual degrees of freedom that each of its own needs.
 SPLINE_DF = (3, 4, 5, 7, 10)
 CASES_FOR_EACH_DF = 5
+# With three values a square does all that a factor does. The upper limit, a choice, takes in the usual rating scales.
+FEWEST_LEVELS, MOST_LEVELS = 4, 7
 # A log is worth naming when it halves the largest leverage, and costs less than this in deviance.
 TOLERATED_LOSS = 2.0
 
@@ -48,6 +50,17 @@ def curvature_remedies(model: Model, predictor: Predictor) -> Iterator[Remedy]:
     yield from _added_square(model, predictor)
     yield from re_expressions(model, predictor, (0.5, -1.0))
     yield from _splines(model, predictor)
+    yield from _as_factor(model, predictor)
+
+
+def _as_factor(model: Model, predictor: Predictor) -> Iterator[Remedy]:
+    """A mean for each value of a predictor that takes few, which can follow a step as no curve does."""
+    variable, base = predictor.variable, rung_of(predictor.variable).base
+    others = column_names(*(other for other in model.formula.variables if other != variable))
+    if not isinstance(base, Name) or base.name in others or not FEWEST_LEVELS <= predictor.distinct <= MOST_LEVELS:
+        return
+    if np.unique(np.asarray(predictor.value), return_counts=True)[1].min() >= CASES_FOR_EACH_DF:
+        yield Remedy(RemedyKind.PREDICTOR, (predictor.name,), old=variable, new=Call("factor", (base,)))
 
 
 def _splines(model: Model, predictor: Predictor) -> Iterator[Remedy]:
@@ -103,7 +116,7 @@ def skewed_predictors(model: Model, thresholds: Thresholds) -> tuple[SkewedPredi
     leverage = np.where(fit.leverage < 1, fit.leverage, 0)
     row = int(np.argmax(leverage))
     # In a large sample even the most remote case holds too little of the fit to matter.
-    if leverage[row] < max(thresholds.very_high_leverage_multiple * fit.rank / fit.n, 0.1):
+    if leverage[row] < max(thresholds.very_high_leverage_multiple * fit.mean_leverage, 0.1):
         return ()
     found = []
     for predictor in predictors_of(model):

@@ -10,8 +10,13 @@ from reportgen.arrays import Indices, Matrix, Vector
 from reportgen.stats.added_columns import NOVELTY
 from reportgen.stats.distributions import chi_squared_p_value
 from reportgen.stats.grouped_rows import GroupedRows
-from reportgen.stats.newton import positive_inverse
+from reportgen.stats.newton import Expansion, maximize, positive_inverse
 from reportgen.stats.ordinal.fitted import OrdinalFit
+
+# Choices: a score test that comes this near is checked by a refit, up to this many cases times coefficients.
+REFIT_BELOW, LARGEST_REFIT = 0.1, 1_000_000
+# The likelihood ratio overrules the score test only beyond this level, a choice that adds few false alarms.
+PLAIN_REJECTION = 0.001
 
 
 @dataclass(frozen=True)
@@ -20,6 +25,8 @@ class SplitDeparture:
 
     `error` is how far the chance of being above a split moves when the columns are freed, less what noise would move
     it. `effect` is how far the columns move it in the model as it is.
+    Where the likelihood ratio rejects plainly and more firmly, the test is that, and `shift` is how far its refit moves
+    the columns' part of the linear predictor between the splits.
     """
 
     statistic: float
@@ -27,6 +34,7 @@ class SplitDeparture:
     p_value: float
     error: float
     effect: float
+    shift: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,11 +63,45 @@ class SplitScores:
         if (statistic := self._robust_statistic(directions) if self.is_robust else float(scores @ scores)) is None:
             return None
         moves = x @ (directions @ scores).reshape(-1, fit.rank).T
+        shift = None
+        if not self.is_robust and chi_squared_p_value(statistic, df) < REFIT_BELOW:
+            ratio, step = self._likelihood_ratio(np.hstack([self._shared, directions]))
+            if ratio > statistic and chi_squared_p_value(ratio, df) < PLAIN_REJECTION:
+                apart = x @ (directions @ step[-df:]).reshape(-1, fit.rank).T
+                statistic, shift = ratio, float(np.ptp(apart - apart.mean(axis=0), axis=1).mean())
         real_share = math.sqrt(max(1 - df / statistic, 0)) if statistic else 0.0
         effect = self._moved((x @ centred @ fit.estimates[kept])[:, None])
         return SplitDeparture(
-            statistic, df, chi_squared_p_value(statistic, df), real_share * self._moved(moves), effect
+            statistic, df, chi_squared_p_value(statistic, df), real_share * self._moved(moves), effect, shift
         )
+
+    def _likelihood_ratio(self, directions: Matrix) -> tuple[float, Vector]:
+        """The fall in deviance when the bounds may move in these directions, and the step that gives it."""
+        fit, likelihood = self.fit, self.fit.likelihood
+        start = np.zeros(directions.shape[1])
+        if fit.n * len(start) > LARGEST_REFIT:
+            return 0.0, start
+        error, weights, own = likelihood.error, likelihood.weights, likelihood.own_grade(fit.position)
+        below, above = np.zeros((2, fit.n, len(start)))
+        for split, block in enumerate(np.split(directions, len(fit.cuts))):
+            for bound, rows in ((above, likelihood.codes == split), (below, likelihood.codes == split + 1)):
+                bound[rows] = likelihood.x[rows] @ block
+
+        def expand(step: Vector) -> Expansion:
+            lower, upper = own.lower + below @ step, own.upper + above @ step
+            if (lower >= upper).any():
+                return Expansion(-math.inf, step, np.eye(len(step)))
+            chance = error.between(lower, upper)
+            at_lower, at_upper = error.density(lower) / chance, error.density(upper) / chance
+            scores = above * at_upper[:, None] - below * at_lower[:, None]
+            information = scores.T @ (scores * weights[:, None])
+            information += below.T @ (below * (weights * at_lower * error.log_slope(lower))[:, None])
+            information -= above.T @ (above * (weights * at_upper * error.log_slope(upper))[:, None])
+            return Expansion(float(weights @ np.log(chance)), weights @ scores, information)
+
+        with np.errstate(all="ignore"):
+            found = maximize(expand, start, 1e-3)
+        return 2 * (found.value - fit.log_likelihood), found.position
 
     def _moved(self, moves: Matrix) -> float:
         """How far these moves of the bounds change a cumulative probability, at the split where that is furthest."""
