@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from reportgen.findings.finding import Finding, Severity
-from reportgen.findings.remarks import applicable
+from reportgen.findings.remarks import applying
 from reportgen.stages.assumptions.collinearity import Collinearity, TermInflation
 from reportgen.stages.fit.stage import FitResult
 from reportgen.stages.results import Results
@@ -49,7 +49,7 @@ def collinearity_findings(results: Results) -> Iterator[Finding]:
                 names,
                 cutoff=thresholds.vif_warning if is_grave else thresholds.vif_note,
                 are_all_high=len(group.members) == len(names),
-                remarks=applicable(
+                remarks=applying(
                     {
                         # A robust standard error is not the root of the VIF times anything that the report shows.
                         "widening": not model.fit.is_exact and not model.covariance.errors,

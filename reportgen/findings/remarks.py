@@ -1,4 +1,4 @@
-"""Choosing the sentences of a paragraph: Python names each one, and a template's macro of that name words it."""
+"""How a record says which of its sentences apply."""
 
 from collections.abc import Mapping
 from typing import TypeVar
@@ -6,6 +6,6 @@ from typing import TypeVar
 Remark = TypeVar("Remark", bound=str)
 
 
-def applicable(conditions: Mapping[Remark, object]) -> tuple[Remark, ...]:
-    """The remarks whose conditions hold, in order."""
+def applying(conditions: Mapping[Remark, object]) -> tuple[Remark, ...]:
+    """The remarks whose conditions hold, in order. Each is the name of the macro that words it."""
     return tuple(remark for remark, holds in conditions.items() if holds)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from reportgen.findings.finding import Finding, Severity
-from reportgen.findings.remarks import applicable
+from reportgen.findings.remarks import applying
 from reportgen.model.model import Model
 from reportgen.stages.results import Results
 from reportgen.stages.selection.ranking import CRITERION_NAMES, ON_AIC_SCALE, criterion_names
@@ -116,7 +116,7 @@ def _remarks(selection: SelectionResult, model: Model) -> tuple[RecommendationRe
     is_sound = has_choice and not selection.overdispersed and not model.separation
     compares = selection.dropped and selection.full.scores[selection.criterion] is not None and is_sound
     is_alone = is_sound and not ties and subsets.best.is_proven and not subsets.rivals
-    return applicable(
+    return applying(
         {
             "formula": held <= MOST_TERMS_IN_FORMULA and (held or model.formula.intercept),
             "formula_too_long": held > MOST_TERMS_IN_FORMULA,
@@ -148,7 +148,7 @@ def _validation(validation: SecondFile | Reselection) -> ValidationEvidence:
         validation,
         source=file.source if file else None,
         headline="useless" if validation.is_useless else "worse" if is_worse else "holds",
-        remarks=applicable(
+        remarks=applying(
             {
                 "same_choice": holdout and holdout.agreeing,
                 "other_choice": holdout and not holdout.agreeing,

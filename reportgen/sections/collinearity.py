@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from reportgen.findings.remarks import applicable
+from reportgen.findings.remarks import applying
 from reportgen.pipeline import Analysis
 from reportgen.stages.assumptions.collinearity import Collinearity, TermInflation
 
@@ -37,7 +37,7 @@ def collinearity_section(analysis: Analysis) -> CollinearitySection:
     is_clear, has_aliases = not collinearity.groups and not by_coding, model.fit.rank < len(model.design.names)
     is_sorted = len(collinearity.terms) > MOST_ROWS
     return CollinearitySection(
-        remarks=applicable(
+        remarks=applying(
             {
                 "no_overlap": is_clear and not has_aliases,
                 "no_overlap_but_aliases": is_clear and has_aliases,

@@ -5,7 +5,7 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
-from reportgen.findings.remarks import applicable
+from reportgen.findings.remarks import applying
 from reportgen.model.model import Model
 from reportgen.pipeline import Analysis
 from reportgen.sections.eda_distances import DistancesPart, distances_part
@@ -55,7 +55,7 @@ def eda_section(analysis: Analysis) -> EdaSection:
     constants = tuple(variable.name for variable in eda.variables if not variable.varies)
     grades, is_repeated = _grade_counts(model), model.options.weights_are == "frequency"
     return EdaSection(
-        remarks=applicable(
+        remarks=applying(
             {
                 "all_cases": uses_all and not is_repeated,
                 "some_cases": not uses_all and not is_repeated,

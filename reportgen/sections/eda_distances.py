@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from reportgen.findings.remarks import applicable
+from reportgen.findings.remarks import applying
 from reportgen.stages.eda.distances import Distances
 from reportgen.stages.eda.stage import EdaResult
 
@@ -41,7 +41,7 @@ def distances_part(eda: EdaResult, alpha: float) -> DistancesPart | None:
     is_extreme = is_testable and count > 0 and far.furthest_p_value < alpha
     is_excess = count > far.expected and far.excess_p_value < alpha
     return DistancesPart(
-        remarks=applicable(
+        remarks=applying(
             {
                 "none_beyond": not count,
                 "named_beyond": 0 < count <= MOST_CASES_NAMED,

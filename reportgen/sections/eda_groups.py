@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from reportgen.findings.remarks import applicable
+from reportgen.findings.remarks import applying
 from reportgen.model.model import Model
 from reportgen.sections.rounding import read_alike
 from reportgen.stages.eda.design import FactorialDesign
@@ -93,7 +93,7 @@ def _design(design: FactorialDesign, rows_are_cases: bool) -> DesignPart:
     counts_cells = rows_are_cases and design.is_complete and not is_one_way
     is_fraction = rows_are_cases and not design.is_complete and design.is_balanced_in_pairs
     return DesignPart(
-        remarks=applicable(
+        remarks=applying(
             {
                 "levels_replicated": counts_levels and is_replicated,
                 "levels_single": counts_levels and design.most == 1,
@@ -129,7 +129,7 @@ def _interaction(eda: EdaResult, model: Model) -> InteractionPart:
     gap, is_identity = first.gap, model.family.link_name == "identity"
     changes = gap is not None and not read_alike(unit * gap.low, unit * gap.high)
     return InteractionPart(
-        remarks=applicable(
+        remarks=applying(
             {
                 "too_few_cells": not gap,
                 "parallel": gap and not changes,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from reportgen.findings.remarks import applicable
+from reportgen.findings.remarks import applying
 from reportgen.formula.syntax import Name, is_call
 from reportgen.formula.terms import Formula
 from reportgen.stages.eda.stage import EdaResult
@@ -76,7 +76,7 @@ def relations_part(eda: EdaResult, formula: Formula) -> RelationsPart:
 def _histograms_caption(eda: EdaResult) -> tuple[HistogramsCaption, ...]:
     drawn, total = eda.in_histograms, len(eda.relations.ranked)
     is_even = not any(each.is_skewed for each in drawn)
-    return applicable(
+    return applying(
         {
             "one_histogram": total == 1,
             "histogram_pair": total == 2,
@@ -107,7 +107,7 @@ def _matrix_caption(eda: EdaResult) -> tuple[MatrixCaption, ...]:
     pair = relations.closest_predictors if is_whole else None
     are_related = pair and abs(pair.r) >= NO_CORRELATION
     predictors = sum(each.is_predictor for each in relations.ranked)
-    return applicable(
+    return applying(
         {
             "whole_matrix": is_whole,
             "partial_matrix": not is_whole,
@@ -122,6 +122,6 @@ def _matrix_caption(eda: EdaResult) -> tuple[MatrixCaption, ...]:
 def _grid_caption(eda: EdaResult) -> tuple[GridCaption, ...]:
     relations = eda.relations
     is_whole = len(relations.in_grid) == len(relations.ranked)
-    return applicable(
+    return applying(
         {"whole_grid": is_whole, "partial_grid": not is_whole, "closest_predictors": relations.closest_predictors}
     )

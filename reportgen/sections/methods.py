@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
-from reportgen.findings.remarks import applicable
+from reportgen.findings.remarks import applying
 from reportgen.pipeline import Analysis
 from reportgen.sections.references import Bibliography
 from reportgen.stages.fit.stage import FitResult
@@ -39,7 +39,7 @@ def methods_section(analysis: Analysis) -> MethodsSection:
     errors, robustness = analysis.spec.model.errors, judgement.robustness if judgement else None
     robust_errors = robustness.errors if robustness and robustness.rows else None
     is_robust = analysis.model.has_sampling_design and not analysis.model.formula.random
-    methods: tuple[Method, ...] = applicable(
+    methods: tuple[Method, ...] = applying(
         {
             "fitting": True,
             "newey_west": errors == "HAC",

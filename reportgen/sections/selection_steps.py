@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from reportgen.findings.remarks import applicable
+from reportgen.findings.remarks import applying
 from reportgen.model.model import Model
 from reportgen.sections.column import Column
 from reportgen.stages.selection.ranking import CRITERION_NAMES
@@ -42,7 +42,7 @@ def steps_part(selection: SelectionResult, model: Model) -> StepsPart | None:
     for search in stepping.searches:
         methods.setdefault(search.terms, []).append(search.method)
     return StepsPart(
-        remarks=applicable(
+        remarks=applying(
             {
                 "by_f": stepping.f_to_enter,
                 "f_is_chi_squared": stepping.f_to_enter and not is_f,

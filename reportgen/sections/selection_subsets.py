@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from reportgen.findings.remarks import applicable
+from reportgen.findings.remarks import applying
 from reportgen.findings.selection import OtherChoice
 from reportgen.model.model import Model
 from reportgen.sections.column import Column
@@ -71,7 +71,7 @@ def _remarks(selection: SelectionResult, model: Model, spec: Spec) -> tuple[Sear
     subsets, asked = selection.subsets, spec.selection.criterion
     count, near = subsets.count or 0, subsets.smallest_near_p if subsets.count != 1 else None
     is_replaced = selection.criterion not in (asked, f"q{asked}")
-    return applicable(
+    return applying(
         {
             "one_candidate": count == 1,
             "both_fitted": count == 2,
@@ -121,7 +121,7 @@ def _notes(
     selection: SelectionResult, model: Model, rows: list[SubsetRow], names: list[str]
 ) -> tuple[SubsetsNote, ...]:
     offered, family = selection.full.scores, model.family
-    return applicable(
+    return applying(
         {
             "signs": any(name[0] in "+−" for name in names),
             "larger_is_better": "r_squared" in offered,
@@ -138,7 +138,7 @@ def _notes(
 
 def _caption(selection: SelectionResult) -> tuple[SubsetsCaption, ...]:
     subsets = selection.subsets
-    return applicable(
+    return applying(
         {
             "cp_plot": "cp" in selection.full.scores,
             "criterion_plot": "cp" not in selection.full.scores,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from reportgen.findings.remarks import applicable
+from reportgen.findings.remarks import applying
 from reportgen.model.model import Model
 from reportgen.sections.column import Column
 from reportgen.sections.rounding import read_alike
@@ -62,7 +62,7 @@ def cross_validation_part(selection: SelectionResult, model: Model) -> CrossVali
     has_choice = has_choice and not misses
     others = ((full, bool(selection.dropped)), (smallest, is_above_smallest))
     return CrossValidationPart(
-        remarks=applicable(
+        remarks=applying(
             {
                 "fold_errors": True,
                 "mean_deviance": all(error.mean_deviance is not None for error in folds.errors),
@@ -98,7 +98,7 @@ def validation_table(selection: SelectionResult) -> ValidationTable | None:
     errors = [error for check in titled.values() if isinstance(check, Validation) for error in check.errors]
     return ValidationTable(
         columns,
-        notes=applicable(
+        notes=applying(
             {
                 "rmse_of_response": not has_deviance,
                 "rmse_of_mean": has_deviance,
@@ -114,7 +114,7 @@ def lasso_part(selection: SelectionResult, model: Model) -> LassoPart | None:
     if not isinstance(lasso, Lasso):
         return None
     return LassoPart(
-        remarks=applicable(
+        remarks=applying(
             {
                 "one_penalty": lasso.simplest == lasso.best,
                 "penalties_agree": lasso.simplest != lasso.best and lasso.simplest.terms == lasso.best.terms,

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 from reportgen.data.table import Factor
+from reportgen.findings.remarks import applying
 from reportgen.kinds.inference import DecompositionNames
 from reportgen.omitted import Omitted
-from reportgen.sections.remarks import applying
 from reportgen.stages.fit.anova import FitSummary, TermSize, TermTest, term_size
 from reportgen.stages.fit.stage import FitResult
 

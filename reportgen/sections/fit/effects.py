@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from reportgen.findings.remarks import applying
 from reportgen.model.model import Model
 from reportgen.sections.fit.statement import EffectStatement, dissenting_term, has_untold_interaction, statement
-from reportgen.sections.remarks import applying
 from reportgen.stages.fit.anova import TermTest
 from reportgen.stages.fit.comparable import MOST_PLOTTED
 from reportgen.stages.fit.effects import Effect

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Literal, cast
 
 from reportgen.errors import InputError
+from reportgen.findings.remarks import applying
 from reportgen.model.model import Model
 from reportgen.pipeline import Analysis
 from reportgen.sections.fit.caveats import trusted_fit
 from reportgen.sections.fit.learned import LearnedPoint, learned_point, obstacle_to_learning
-from reportgen.sections.remarks import applying
 from reportgen.sections.robustness import RobustnessSection, Trying, survival_of
 from reportgen.spec.analysis import RobustErrors
 from reportgen.stages.fit.focus import FocusRow

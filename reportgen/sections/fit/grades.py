@@ -7,12 +7,12 @@ import numpy as np
 
 from reportgen.data.numbers import number_text
 from reportgen.data.table import Factor
+from reportgen.findings.remarks import applying
 from reportgen.formula.syntax import Name
 from reportgen.model.coefficients import Coefficient
 from reportgen.model.model import Model
 from reportgen.sections.fit.effects import MOST_HELD_NAMED
 from reportgen.sections.fit.predictions import MOST_OMISSIONS_NAMED
-from reportgen.sections.remarks import applying
 from reportgen.stages.fit.grade_effects import GradeMove
 from reportgen.stages.fit.predictions import GradeForecast, Prediction
 from reportgen.stages.fit.predictors import Setting

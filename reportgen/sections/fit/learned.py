@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from reportgen.findings.remarks import applying
 from reportgen.pipeline import Analysis
 from reportgen.sections.fit.caveats import trusted_fit
 from reportgen.sections.fit.means import FamilySummary, overall_summary
 from reportgen.sections.fit.statement import EffectStatement, dissenting_term, has_untold_interaction, statement
-from reportgen.sections.remarks import applying
 from reportgen.stages.fit.anova import response_varies
 from reportgen.stages.fit.effects import Effect, joint_test
 from reportgen.stages.fit.grade_effects import GradeMove

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from reportgen.sections.remarks import applying
+from reportgen.findings.remarks import applying
 from reportgen.stages.fit.means import Bounded, MeansTable, PairDifference, PairFamily
 from reportgen.stages.fit.predictors import Setting
 from reportgen.stages.fit.stage import FitResult

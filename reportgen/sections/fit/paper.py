@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from reportgen.findings.remarks import applying
 from reportgen.pipeline import Analysis
 from reportgen.sections.fit.caveats import fails_a_check, trusted_fit
 from reportgen.sections.fit.learned import LearnedPoint, LearnedSection, learned_point, learned_section
 from reportgen.sections.fit.paper_table import PaperTable, paper_tables
-from reportgen.sections.remarks import applying
 from reportgen.stages.fit.focus import FocusRow
 from reportgen.stages.fit.performance import Performance
 from reportgen.stages.fit.stage import FitResult
@@ -31,6 +31,7 @@ MethodsSentence = Literal[
     "penalized",
     "crude",
     "standardized",
+    "traced",
     "tukey",
     "validated",
     "software",
@@ -75,7 +76,7 @@ def paper_section(analysis: Analysis, own: FitResult) -> PaperSection | None:
         "absolute": row and row.adjusted.difference and is_ratio,
     }
     unsaid = ("auc", "widened", *(() if read.scale.is_translated else ("others_fixed",)))
-    dropped = model.frame.dropped
+    dropped, is_traced = model.frame.dropped, row and row.adjusted.is_traced
     methods: dict[MethodsSentence, object] = {
         "variables": True,
         "interactions": interactions,
@@ -90,7 +91,8 @@ def paper_section(analysis: Analysis, own: FitResult) -> PaperSection | None:
         "profiles": result.inference.uses_profiles and not result.inference.tests_by_likelihood and not result.parts,
         "penalized": result.inference.tests_by_likelihood,
         "crude": any(table.has_crude for table in tables),
-        "standardized": figures["absolute"],
+        "standardized": figures["absolute"] and not is_traced,
+        "traced": figures["absolute"] and is_traced,
         "tukey": any(len(family.pairs) > 1 for table in result.means for family in table.families),
         "validated": own.performance and own.performance.cross_validated,
         "software": True,

@@ -8,11 +8,11 @@ import numpy as np
 
 from reportgen.arrays import Mask
 from reportgen.data.table import Factor
+from reportgen.findings.remarks import applying
 from reportgen.formula.design import DesignColumn, Part
 from reportgen.formula.syntax import Name, column_names
 from reportgen.formula.terms import Term
 from reportgen.model.coefficients import Coefficient
-from reportgen.sections.remarks import applying
 from reportgen.stages.fit.predictors import values_of
 from reportgen.stages.fit.scale import EffectScale
 from reportgen.stages.fit.splines import Stretch, stretch_table, stretches_of

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from reportgen.sections.remarks import applying
+from reportgen.findings.remarks import applying
 from reportgen.stages.fit.predictions import Forecast, Prediction
 from reportgen.stages.fit.scale import Quantity
 from reportgen.stages.fit.stage import FitResult

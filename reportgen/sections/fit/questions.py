@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from reportgen.findings.remarks import applying
 from reportgen.kinds.inference import DecompositionNames
-from reportgen.sections.remarks import applying
 from reportgen.stages.fit.comparisons import NestedComparison, Obstacle
 from reportgen.stages.fit.group_lines import GroupLines
 from reportgen.stages.fit.hypotheses import Hypothesis

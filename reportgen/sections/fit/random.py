@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import Literal
 
-from reportgen.sections.remarks import applying
+from reportgen.findings.remarks import applying
 from reportgen.stages.fit.group_curves import GroupCurves
 from reportgen.stages.fit.random_effects import Component, RandomEffects
 from reportgen.stages.fit.stage import FitResult

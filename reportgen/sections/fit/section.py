@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from reportgen.findings.remarks import applying
 from reportgen.pipeline import Analysis
 from reportgen.sections.fit.anova import AnovaPart, anova_part
 from reportgen.sections.fit.caveats import fails_a_check, understates_errors
@@ -23,7 +24,6 @@ from reportgen.sections.fit.questions import LinesPart, QuestionsPart, lines_par
 from reportgen.sections.fit.random import RandomPart, random_part
 from reportgen.sections.fit.side_by_side import ModelsTable, models_tables
 from reportgen.sections.fit.two_parts import TwoParts, two_parts
-from reportgen.sections.remarks import applying
 from reportgen.stages.fit.stage import FitResult
 from reportgen.stages.fit.weighted_sum import Addend, weighted_sum
 

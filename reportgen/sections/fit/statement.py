@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from reportgen.findings.remarks import applying
 from reportgen.sections.fit.shape import CurveShape, curve_shape
-from reportgen.sections.remarks import applying
 from reportgen.stages.fit.anova import TermTest
 from reportgen.stages.fit.effects import Contrast, Effect
 from reportgen.stages.fit.moves import Move

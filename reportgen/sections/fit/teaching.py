@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from reportgen.sections.remarks import applying
+from reportgen.findings.remarks import applying
 from reportgen.stages.fit.stage import FitResult
 
 Lesson = Literal["term_tests", "newey_west", "clustered_errors", "design_based_errors", "robust_errors"]

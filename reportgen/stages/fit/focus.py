@@ -33,12 +33,16 @@ MOST_TRACED = 50_000
 
 @dataclass(frozen=True)
 class AveragedChange:
-    """What a move does. The `difference` is on the response's own scale, where the average is `before` and `after`."""
+    """What a move does. The `difference` is on the response's own scale, where the average is `before` and `after`.
+
+    Its interval `is_traced` on the confidence ellipse, or else is a coefficient's or the delta method's.
+    """
 
     ratio: Bounded | None = None
     difference: Bounded | None = None
     before: float | None = None
     after: float | None = None
+    is_traced: bool = False
 
 
 @dataclass(frozen=True)
@@ -91,7 +95,7 @@ def _averaged(read: Interpretation, column: str, move: Move) -> AveragedChange:
     (before, start_gradient), (after, end_gradient) = start.natural, end.natural
     difference = step if is_plain else _by_delta(read, after - before, end_gradient - start_gradient)
     if scale.original and step.conf_low is not None and len(seen) <= MOST_TRACED:
-        difference = _on_ellipse(read, start, end)
+        return AveragedChange(ratio, _on_ellipse(read, start, end), before, after, is_traced=True)
     return AveragedChange(ratio, difference, before, after)
 
 

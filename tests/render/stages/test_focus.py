@@ -116,6 +116,13 @@ def test_the_papers_table_has_labels_references_counts_and_ratios():
     assert "yes 280 157 (56%) 3.66 2.27 to 6.04" in words(VISITS, SEEN, "estimates", data=labels)
 
 
+def test_the_methods_name_the_interval_that_a_difference_was_given():
+    logistic = words(VISITS, SEEN, "_fit_paper", fit=INSURED)
+    logged = words("mtcars", "log(mpg) ~ vs + wt", "_fit_paper", fit={"focus": "vs"})
+    assert ["delta method" in text for text in (logistic, logged)] == [True, False]
+    assert ["confidence ellipse" in text for text in (logistic, logged)] == [False, True]
+
+
 def test_a_report_has_the_part_for_a_paper_only_when_asked():
     asked = [{}, INSURED, INSURED | {"paper_table": False}, {"paper_table": True}]
     assert ["For a paper" in words(VISITS, SEEN, fit=fit) for fit in asked] == [False, True, False, True]
