@@ -5,6 +5,7 @@ Run it with `python -m benchmarks.scaling [KIND ...]`. The times are processor t
 
 import sys
 import tempfile
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -53,8 +54,10 @@ def main() -> None:
     print(" " * 18 + "".join(f"{f'{n:,} rows, {spare} spare':>24}" for n, spare in SHAPES))
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for n, spare in SHAPES:
-            write_table(folder / f"{n}-{spare}.csv", n, spare)
+        # A command's peak memory starts from that of this process, so another one writes the tables.
+        with ProcessPoolExecutor(1) as pool:
+            for n, spare in SHAPES:
+                pool.submit(write_table, folder / f"{n}-{spare}.csv", n, spare).result()
         for kind in sys.argv[1:] or MODELS:
             cells = []
             for n, spare in SHAPES:

@@ -47,8 +47,8 @@ class Analysis(Results):
         return max((finding.severity for finding in self.findings), key=lambda severity: severity.rank, default=None)
 
 
-def run_analysis(spec: Spec, table: Table, announce: Callable[[Stage], None] = lambda stage: None) -> Analysis:
-    """`announce` is told of each stage as it starts."""
+def run_analysis(spec: Spec, table: Table, announce: Callable[[str], None] = lambda work: None) -> Analysis:
+    """`announce` is told of each stage as it starts, and then of the search for remedies, which can take longest."""
     model = build_model(spec, table)
 
     def stage(name: Stage, run: Callable[[Model, Spec], Result]) -> Result | None:
@@ -60,6 +60,7 @@ def run_analysis(spec: Spec, table: Table, announce: Callable[[Stage], None] = l
     eda, fit = stage("eda", run_eda), stage("fit", run_fit)
     assumptions, influence = stage("assumptions", run_assumptions), stage("influence", run_influence)
     selection, transformation = stage("selection", run_selection), stage("transformation", run_transformation)
+    announce("weighing the checks and trying remedies")
     judgement = run_judgement(model, spec, assumptions, influence, transformation)
     results = Results(spec, table, model, eda, fit, assumptions, influence, selection, transformation, judgement)
     findings = collect_findings(results)

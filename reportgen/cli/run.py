@@ -14,8 +14,8 @@ from reportgen.cli.terminal import complain, open_in_viewer
 from reportgen.errors import InputError
 
 USUAL_SPEC = Path("analysis.yaml")
-# Reading, the six stages and writing: the bar's length until the spec is read.
-USUAL_STEPS = 8
+# Reading, the six stages, the remedies and writing: the bar's length until the spec is read.
+USUAL_STEPS = 9
 DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xls", ".ods", ".parquet", ".feather", ".sav", ".dta")
 
 SpecPath = Annotated[Path, typer.Argument(metavar="SPEC", help="The analysis spec, or the folder that holds it.")]
@@ -68,7 +68,7 @@ def run(
 
         loaded = load_spec(spec)
         refuse_batches(loaded)
-        progress.total = len(set(loaded.stages)) + 2
+        progress.total = len(set(loaded.stages)) + 3
         rendering = Rendering(run_analysis(loaded, load_table(loaded), progress.advance))
         progress.advance("writing the report")
         written = write_outputs(rendering, folder, wanted, figures, tables)

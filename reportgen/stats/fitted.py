@@ -203,6 +203,10 @@ class Fit:
             return self.known_q
         return orthonormal_basis(self.problem.x, self.triangle, self.root_weights)
 
+    def free_basis(self) -> None:
+        """Lets go of Q, which is as large as the design. It is worked out again if it is asked for."""
+        vars(self).pop("q", None)
+
     @cached_property
     def leverage(self) -> Vector:
         leverage = np.einsum("ij,ij->i", self.q, self.q)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from reportgen.arrays import Matrix, Vector
+from reportgen.stats.qr import row_blocks
 
 CUBIC = 3
 
@@ -21,6 +22,11 @@ class SplineBasis:
     intercept: bool = False
 
     def at(self, x: Vector) -> Matrix:
+        # The recurrence makes dozens of arrays as long as x, which are quicker while they fit in the cache.
+        blocks = row_blocks(len(x), self.degree + 1) or [slice(0)]
+        return np.concatenate([self._block_at(x[rows]) for rows in blocks])
+
+    def _block_at(self, x: Vector) -> Matrix:
         if not self.is_natural:
             return self._b_splines(x)
         inside = np.clip(x, *self.boundary)

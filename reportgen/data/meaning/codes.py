@@ -88,12 +88,10 @@ def _is_named_for_individuals(column: DescribedColumn) -> bool:
 
 def code_sign(column: DescribedColumn) -> CodeSign | None:
     """Why the column looks like a code for three or more categories. Only `named` rules out a quantity."""
+    if not column.is_whole or column.unit:
+        return None
     levels = len(column.distinct)
-    if (
-        not column.is_whole
-        or column.unit
-        or not 3 <= levels <= min(MOST_CODES, len(column.values) / CASES_FOR_EACH_CODE)
-    ):
+    if not 3 <= levels <= min(MOST_CODES, len(column.values) / CASES_FOR_EACH_CODE):
         return None
     if len(CODE_IN_LABEL.findall(column.label)) >= 2 and not column.is_called(RATED):
         return "labelled"

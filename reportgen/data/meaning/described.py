@@ -65,7 +65,8 @@ def described(name: str, column: Column) -> DescribedColumn | None:
     """None for categories, dates and an empty column, which leave nothing to guess."""
     if not isinstance(column, Numeric) or column.is_date or column.missing.all():
         return None
-    return DescribedColumn(name, column.values[~column.missing], column.label or "", column.unit or "")
+    values = column.values[~column.missing] if column.missing.any() else column.values
+    return DescribedColumn(name, values, column.label or "", column.unit or "")
 
 
 def with_descriptions(table: Table, data: DataSpec) -> Table:

@@ -77,7 +77,10 @@ class ModelChecks:
     @cached_property
     def failed(self) -> tuple[AnyCheck, ...]:
         """The signalled checks that no fault of the errors accounts for."""
-        return tuple(check for check in self.signalled if not check.only_advises and not self.is_due_to_errors(check))
+        failed = tuple(check for check in self.signalled if not check.only_advises and not self.is_due_to_errors(check))
+        if self._excused and self.error_model.fit is not self.model.fit:
+            self.error_model.fit.free_basis()
+        return failed
 
     @cached_property
     def error_faults(self) -> tuple[AnyCheck, ...]:
