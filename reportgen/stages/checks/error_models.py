@@ -45,7 +45,7 @@ def reweighted(checked: CheckedFit, directions: Iterable[Vector | Factor]) -> Ch
 def _weighted_by(model: Model, value: Vector | Factor) -> Fit:
     weighted = fit = model.fit
     variances: Vector = np.ones(fit.n)
-    is_least_squares = fit.family.is_linear and not fit.problem.random
+    is_least_squares = bool(model.kind.normal_errors(fit)) and not fit.problem.random
     for _ in range(2):
         if is_least_squares and weighted is not fit:
             # No weight changes whether a leverage is 1.
