@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from reportgen.cli.options import Quiet
+from reportgen.cli.progress import ProgressBar
 from reportgen.cli.run import USUAL_SPEC, SpecPath, one_spec
 from reportgen.cli.terminal import complain, say, say_wrapped
 
@@ -21,7 +22,8 @@ def check(spec: SpecPath = USUAL_SPEC, quiet: Quiet = False) -> None:
 def _check_marking(marking: Path, quiet: bool) -> None:
     from reportgen.marking.setting.preview import preview
 
-    shown = preview(marking)
+    with ProgressBar(label="checking the questions", quiet=quiet):
+        shown = preview(marking)
     if not quiet:
         say_wrapped(shown.summary)
         for question in shown.questions:
@@ -48,8 +50,10 @@ def _check_analysis(spec: Path, quiet: bool) -> None:
     check_presentation(loaded)
     files = data_files(loaded)
     for file in files:
-        table = load_table(file.spec)
-        checked = check_model(file.spec, table)
+        with ProgressBar(2, "reading the data", quiet) as progress:
+            table = load_table(file.spec)
+            progress.advance("checking the model")
+            checked = check_model(file.spec, table)
         groups = f", in {counted(split(file.spec, table).rows, 'group')}" if loaded.by else ""
         if quiet:
             continue

@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from reportgen.cli.progress import ProgressBar
 from reportgen.cli.run import USUAL_SPEC
 from reportgen.cli.terminal import say
 from reportgen.errors import InputError
@@ -33,12 +34,14 @@ def init(
     if os.path.lexists(USUAL_SPEC) and not force:
         raise _already_there()
     try:
-        table = read_plainly(data.as_posix(), model, response)
+        with ProgressBar(label="reading the data"):
+            table = read_plainly(data.as_posix(), model, response)
         if model is None:
             say(f"{table.source.name} has {counted(table, 'case')} and {counted(table.names, 'column')}:")
             print_columns(table, table.names)
             say()
-        starter = starter_for(data.as_posix(), table, model, response)
+        with ProgressBar(label="choosing a first model"):
+            starter = starter_for(data.as_posix(), table, model, response)
     except InputError as error:
         if error.file is None:
             option = "--model" if model is not None else "--response" if response is not None else None
