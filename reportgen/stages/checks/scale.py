@@ -42,10 +42,13 @@ def scale_result(found: BoxCox | Omitted, model: Model) -> CheckResult[BoxCox] |
 
 
 def _better_powers(found: BoxCox, n: int) -> list[float]:
-    """The plain powers that fit enough better. A response with zeros gets a root before a log, and no reciprocal."""
+    """The plain powers that fit enough better. A response with zeros gets a root before a log.
+
+    Neither it nor one that is already logged gets a reciprocal, whose effects are far harder to read.
+    """
     present = found.rung.power
     needed = n * (GAIN_THAT_MATTERS if present == 1 else GAIN_TO_UNDO)
-    powers = (1.0, 0.5, 0.0) if found.shift else PLAIN_POWERS
+    powers = (1.0, 0.5, 0.0) if found.shift or present == 0 else PLAIN_POWERS
     allowed = [power for power in powers if found.span >= LEAST_SPAN.get(power, 0)]
     drops = {power: found.profile.drop(power) for power in allowed}
     best = min((drop for power, drop in drops.items() if found.allows(power)), default=math.inf)
