@@ -83,12 +83,19 @@ def check_finding(assessment: Assessment, judgement: Judgement) -> Finding:
     return Finding(
         check.code,
         Severity.WARNING if assessment.is_warning else Severity.NOTE,
-        terms=(*test.terms, *test.variables) if test.variables else result.terms,
+        terms=(*test.terms, *test.variables) if test.variables else _named_terms(result, evidence.weighing),
         evidence=evidence,
         assessment=assessment,
         tests=(test,) if check.stages[0] == "assumptions" and result.tests else (),
         fitted=model_before(uncovered) if uncovered else None,
     )
+
+
+def _named_terms(result: CheckResult[Any], weighing: Weighing) -> tuple[str, ...]:
+    """Of the terms at fault, those that the advice changes. A test of another can pass once they are mended."""
+    changed = {term for remedy in weighing.remedies for term in remedy.terms}
+    mended = tuple(term for term in result.terms if term in changed)
+    return mended if weighing.conclusion == "advised" and set(result.lead.terms) <= changed and mended else result.terms
 
 
 def model_before(step: Trial) -> OtherModel | None:

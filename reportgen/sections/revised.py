@@ -55,7 +55,8 @@ def revised_effects(analysis: Analysis) -> RevisedEffects | None:
     ranked = dict.fromkeys(name for each in predictors for name in column_names(each.variable) if name in own)
     roles = analysis.fit.roles if analysis.fit else Roles()
     weighed = sorted((name for name in ranked if name not in roles.nuisance), key=lambda name: name != roles.focus)
-    groups = [rows for name in weighed[:MOST_WEIGHED] if (rows := revision.of(name, name in curved))]
+    # The columns of a ratio give the same rows.
+    groups = list(dict.fromkeys(filter(None, (revision.of(name, name in curved) for name in weighed[:MOST_WEIGHED]))))
     reshaped = {name for remedy in suggestion.remedies for term in remedy.added for name in term.columns}
     groups.sort(
         key=lambda rows: (

@@ -58,6 +58,7 @@ class RobustnessSection:
     uses_wald_tests: bool
     heading_names_cases: bool
     remedy_adds_a_part: bool
+    has_faults_left: bool
 
 
 def robustness_section(analysis: Analysis) -> RobustnessSection | None:
@@ -102,6 +103,7 @@ def _section(analysis: Analysis, found: Robustness | None) -> RobustnessSection 
         Assumption.NORMAL_ERRORS not in analysis.model.assumptions and not analysis.model.kind.distrusts_wald,
         len(found.cases) <= MOST_IN_HEADING,
         bool(suggestion and suggestion.after.model.parts and not analysis.model.parts),
+        bool(analysis.judgement and analysis.judgement.beyond),
     )
 
 

@@ -27,6 +27,8 @@ SECOND_SHARE = 0.25
 FEWEST_DF_FOR_TWO = 12
 # A choice: it takes this many times the departure to change a log, a square or a spline that the model already has.
 TO_RESHAPE = 2
+# A choice: a refit denies a score test when it raises the p-value this many times.
+REFUTED = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,9 +121,21 @@ def _bend(checked: CheckedFit, predictor: Predictor) -> Bend | None:
     if (second := checked.addition(both)) is None:
         return Bend(predictor, test, None, addition, p_value)
     p_value, second_p = p_value / (1 - SECOND_SHARE), checked.confirmed_p(both, second) / SECOND_SHARE
+    if min(addition.p_value, second.p_value) * REFUTED < min(p_value, second_p, 1.0):
+        second_p = min(second_p, _spline_p(checked, predictor) / SECOND_SHARE)
     lead = second if second_p < p_value and second.gain > 2 * addition.gain else addition
     two_powers = addition_test("curvature_two_powers", "Next two powers", second, terms)
     return Bend(predictor, test, two_powers, lead, min(p_value, second_p, 1.0))
+
+
+def _spline_p(checked: CheckedFit, predictor: Predictor) -> float:
+    """A second try when a refit denies a score test: a few far cases can hold a power straight, but not a spline."""
+    try:
+        columns = np.asarray(checked.model.frame.evaluator().value(predictor.spline(predictor.degree + 2)))
+    except InputError:
+        return 1.0
+    addition = checked.addition(columns)
+    return checked.confirmed_p(columns, addition) if addition else 1.0
 
 
 def _power(column: Matrix, degree: int) -> Matrix:

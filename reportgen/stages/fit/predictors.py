@@ -177,7 +177,9 @@ def _low_middle_high(column: str, seen: Numeric, rounds: bool) -> tuple[tuple[Se
         chosen = [min(max(round_within(value, most - least), least), most) for value in chosen]
     low, middle, high = chosen
     values = sorted({low if low < middle else least, middle, high if high > middle else most})
-    return tuple(numeric_setting(column, seen, value) for value in values), numeric_setting(column, seen, middle)
+    # A column that is cut or coded in the formula must stay at a value that occurs.
+    median = min(max(round_within(float(np.median(seen.values)), most - least), least), most) if rounds else middle
+    return tuple(numeric_setting(column, seen, value) for value in values), numeric_setting(column, seen, median)
 
 
 def numeric_setting(column: str, seen: Numeric, value: float) -> Setting:

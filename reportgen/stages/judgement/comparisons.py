@@ -7,11 +7,21 @@ from functools import cached_property
 import numpy as np
 
 from reportgen.arrays import Matrix, Vector
+from reportgen.data.table import Factor
 from reportgen.errors import InputError
+from reportgen.formula.syntax import Node, column_names, unwrapped
 from reportgen.model.model import Model
 from reportgen.stages.fit.grades import GradeInference
 from reportgen.stages.fit.inference import Inference
-from reportgen.stages.fit.predictors import ExplanatoryVariable, Grid, Point, Setting
+from reportgen.stages.fit.predictors import (
+    LOW_MIDDLE_HIGH,
+    ExplanatoryVariable,
+    Grid,
+    Point,
+    Setting,
+    values_of,
+    variables_using,
+)
 from reportgen.stages.fit.scale import EffectScale, effect_scale
 from reportgen.stats.curved_difference import curved_difference_limits
 from reportgen.stats.distributions import t_critical
@@ -132,13 +142,15 @@ class Revision:
     def along(self, column: str) -> tuple[SideBySide, ...]:
         """A curve in two halves: from the predictor's low value to its middle one, and on to its high one."""
         settings = self._predictors[column].settings
-        if len(settings) < 3:
+        if len(settings) < 3 or self._blends(column):
             return ()
         low, middle, high = settings[0], settings[len(settings) // 2], settings[-1]
         return self._both([self._compared(low, middle), self._compared(middle, high)])
 
     def across(self, column: str, moderator: str) -> tuple[SideBySide, ...]:
         """One move of the predictor at the two values of its moderator where it differs most."""
+        if self._blends(column) or self._blends(moderator):
+            return ()
         settings, best = self._predictors[moderator].settings[:MOST_LEVELS], []
         for start, end in self._moves(self._predictors[column]):
             found = [
@@ -155,6 +167,8 @@ class Revision:
         predictor = self._predictors[column]
         if len(predictor.settings) > MOST_LEVELS:
             return ()
+        if blends := self._blends(column):
+            return self._of_blend(blends[0]) if len(variables_using(self._revised.model, column)) == 1 else ()
         crossed = [rows for other in predictor.moderators if (rows := self.across(column, other))]
         if crossed:
             return max(crossed, key=lambda rows: abs(rows[0].revised.estimate - rows[1].revised.estimate))
@@ -162,6 +176,26 @@ class Revision:
             return halves
         found = filter(None, (self._compared(*move) for move in self._moves(predictor)))
         return tuple(sorted(found, key=lambda each: -abs(each.revised.estimate))[:1])
+
+    def _blends(self, column: str) -> list[Node]:
+        """The variables that are made from this column and another, such as a ratio. Its parts cannot move alone."""
+        return [each for each in variables_using(self._revised.model, column) if len(column_names(each)) > 1]
+
+    def _of_blend(self, variable: Node) -> tuple[SideBySide, ...]:
+        """From a case with a low value of the variable to one with a high value."""
+        model = self._revised.model
+        values, columns = model.design.values[variable], column_names(variable)
+        stands_alone = all(len(self._predictors[name].terms) == 1 for name in columns)
+        if isinstance(values, Factor) or values.ndim > 1 or not stands_alone:
+            return ()
+        rows = np.argsort(values)[[round(share * (len(values) - 1)) for share in LOW_MIDDLE_HIGH[::2]]]
+        points = [
+            self._typical | {name: float(values_of(model.frame.columns[name])[row]) for name in columns} for row in rows
+        ]
+        name = str(unwrapped(variable))
+        start, end = (Setting(name, columns[0], float(values[row])) for row in rows)
+        revised = self._revised.change(*points)
+        return (SideBySide(start, end, None, self._as_given.change(*points), revised),) if revised else ()
 
     def _is_covered(self, start: Setting, end: Setting, at: Setting) -> bool:
         """Whether a level that is named has cases near each number that is."""

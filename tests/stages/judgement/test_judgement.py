@@ -3,6 +3,7 @@ import pytest
 
 from benchmarks.judgement import ONE_FAULT, SOUND, outcomes
 from reportgen.render.plain_text import visible_text
+from reportgen.stages.fit.predictors import Grid
 from tests.analyses import rendered
 
 FUEL = "FUEL ~ TAX + DLIC + INC + ROAD"
@@ -232,3 +233,17 @@ def test_under_a_new_interaction_each_level_is_tested_with_its_own_slope_only():
     # car::linearHypothesis(lm(y ~ x * g), c("gc = 0", "x:gc = 0"))
     assert by_term["gc"].remedied.p_value == pytest.approx(0.43788358)
     assert not any(row.holds for row in by_term.values())
+
+
+def test_page_one_moves_a_ratio_as_a_whole_and_holds_the_rest_at_true_medians():
+    rng = np.random.default_rng(8)
+    teachers, x = rng.integers(5, 300, 200).astype(float), np.tile([1.0, 2, 3, 4], 50)
+    ratio = rng.uniform(14, 26, 200)
+    y = 3 * (x - 2.5) ** 2 - ratio + rng.normal(size=200)
+    data = {"y": y, "x": x, "pupils": ratio * teachers, "teachers": teachers}
+    analysis = rendered(data, "y ~ I(pupils/teachers) + x").analysis
+    (row,) = analysis.judgement.revision.of("pupils", False)
+    slope = np.linalg.lstsq(np.column_stack([np.ones(200), ratio, x]), y, rcond=None)[0][1]
+    assert (row.start.value, row.end.value) == pytest.approx(np.quantile(ratio, [0.1, 0.9]), abs=0.2)
+    assert row.as_given.estimate == pytest.approx(slope * (row.end.value - row.start.value))
+    assert Grid(analysis.model).predictors["x"].typical.value == 2.5
