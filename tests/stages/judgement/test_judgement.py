@@ -199,7 +199,7 @@ def test_among_very_many_cases_a_trivial_curve_is_a_note():
     x, errors = np.random.default_rng(5).normal(size=(2, 40_000))
     report = rendered({"x": x, "y": x + 0.03 * x**2 + errors}, "y ~ x", stages=["assumptions"])
     assert warnings(report) == []
-    assert "too small, beside the effects" in finding(report, "assumption.nonlinear").text
+    assert "too small for the report to advise a change" in finding(report, "assumption.nonlinear").text
 
 
 def test_with_few_cases_the_verdict_says_that_little_could_be_seen():
