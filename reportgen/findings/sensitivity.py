@@ -39,7 +39,7 @@ def sensitivity_findings(results: Results) -> Iterator[Finding]:
     deletions = results.influence.deletions
     owners = {column.name: str(column.term) for column in results.model.design.columns}
     for refit in deletions.sensitive:
-        names = [shift.along or shift.term for shift in refit.changes]
+        names = [shift.along or shift.term for shift in (*refit.shifts, *refit.whole_terms) if shift.change]
         terms = tuple(dict.fromkeys([*names, *(owners.get(name, name) for name in names)]))
         severity = Severity.WARNING if refit.firm_changes else Severity.NOTE
         evidence = ChangedConclusions(refit, refit.dropped in deletions.requested)

@@ -106,6 +106,8 @@ def _rows(assessment: Assessment) -> Iterator[CheckRow]:
     reading, topic = READINGS[assessment.status], check.topic.removeprefix("the ")
     if check is OUTLIERS and assessment.status is CheckStatus.SLIGHT:
         reading = "at a floor or ceiling" if result.evidence.are_at_bounds else "a long tail"
+    if check is OUTLIERS and assessment.status is CheckStatus.CHANCE and result.cases:
+        reading = "not far past the cut-off"
     row = CheckRow(topic, test, "statistic", test.p_value, assessment.adjusted_p, reading, assessment.has_failed)
     if not check.rests_on_a_test:
         row = replace(row, shows=row.shows if result.tests else "no_test", adjusted_p=None)

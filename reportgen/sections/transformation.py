@@ -17,6 +17,9 @@ from reportgen.stages.transformation.predictors import SkewedPredictor
 from reportgen.stages.transformation.response import BoxCox
 from reportgen.stages.transformation.spread_level import SpreadLevel
 
+# Half the step between the usual powers.
+NEAR_A_POWER = 0.25
+
 
 @dataclass(frozen=True)
 class ProfileReading:
@@ -32,7 +35,7 @@ class ProfileReading:
 
 @dataclass(frozen=True)
 class SpreadReading:
-    case: Literal["flat", "too_slight", "points_to_power"]
+    case: Literal["flat", "suits_present", "too_slight", "points_to_power", "no_simple_power"]
     power_name: str
 
 
@@ -106,7 +109,13 @@ def _profile_reading(found: BoxCox, as_written: BoxCox | Omitted, assessment: As
 
 def _spread_reading(spread: SpreadLevel) -> SpreadReading:
     name = power_name(spread.power)
-    return SpreadReading("flat" if spread.is_flat else "too_slight" if spread.power == 1 else "points_to_power", name)
+    if spread.is_flat:
+        return SpreadReading("flat", name)
+    if spread.allows(spread.present_power):
+        return SpreadReading("suits_present", name)
+    if abs(spread.power - spread.exact_power) > NEAR_A_POWER:
+        return SpreadReading("no_simple_power", name)
+    return SpreadReading("too_slight" if spread.power == spread.present_power else "points_to_power", name)
 
 
 def tried_row(trial: Trial, own: Model) -> AdviceRow:

@@ -47,6 +47,7 @@ class Remark:
         "by_cases",
         "by_fault",
         "chance",
+        "mild_outlier",
         "slight",
         "long_tail",
         "at_bound",
@@ -170,7 +171,8 @@ def _reading(assessment: Assessment) -> Remark:
             source = trial.faults[0] if trial and trial.remedy.cases else assessment.source
             return Remark("by_fault", text=source.fault if source else "")
         case CheckStatus.CHANCE:
-            return Remark("chance")
+            is_named = check is OUTLIERS and assessment.result and assessment.result.cases
+            return Remark("mild_outlier" if is_named else "chance")
         case CheckStatus.SLIGHT:
             if check is OUTLIERS and assessment.result and assessment.result.evidence.are_at_bounds:
                 return Remark("at_bound")

@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 from reportgen.findings.remarks import applying
+from reportgen.formula.marginality import missing_lower_terms
 from reportgen.pipeline import Analysis
 from reportgen.sections.fit.caveats import trusted_fit
+from reportgen.sections.fit.covariates import UnevenCovariate, uneven_covariate
 from reportgen.sections.fit.means import FamilySummary, overall_summary
 from reportgen.sections.fit.statement import EffectStatement, dissenting_term, has_untold_interaction, statement
-from reportgen.stages.fit.anova import response_varies
+from reportgen.stages.fit.anova import response_varies, rows_without
 from reportgen.stages.fit.effects import Effect, joint_test
 from reportgen.stages.fit.grade_effects import GradeMove
 from reportgen.stages.fit.inference import RestrictionTest
@@ -30,6 +32,7 @@ LearnedRemark = Literal[
     "untestable",
     "mixed",
     "unclear",
+    "interactions",
     "allows_for",
     "saturated",
     "share",
@@ -65,6 +68,15 @@ class ShareExplained:
 
 
 @dataclass(frozen=True)
+class UntoldInteraction:
+    """The test of the interaction of some `columns`. With none, it is the joint test of several interactions."""
+
+    columns: tuple[str, ...]
+    test: RestrictionTest
+    is_clear: bool
+
+
+@dataclass(frozen=True)
 class LearnedSection:
     """Beside the `points`, each predictor is in one list: `clear`, `untestable`, `mixed`, `unclear` or `nuisance`.
 
@@ -73,7 +85,6 @@ class LearnedSection:
 
     result: FitResult
     response: str
-    is_causal: bool
     remarks: tuple[Obstacle | LearnedRemark, ...]
     points: tuple[LearnedPoint, ...] = ()
     predictors: tuple[str, ...] = ()
@@ -87,6 +98,12 @@ class LearnedSection:
     together: RestrictionTest | None = None
     share: ShareExplained | None = None
     performance: Performance | None = None
+    interactions: tuple[UntoldInteraction, ...] = ()
+    covariate: UnevenCovariate | None = None
+
+    def are_causes(self, names: Sequence[str]) -> bool:
+        effects = self.result.interpretation.effects
+        return all(self.result.roles.is_cause(effect.column) for effect in effects if effect.name in names)
 
     @property
     def told(self) -> int:
@@ -109,11 +126,12 @@ def learned_section(analysis: Analysis, own: FitResult) -> LearnedSection:
     response = result.model.response
     is_counted = response.event is not None and response.other is None
     name = str(response.event) if is_counted else result.interpretation.scale.natural_subject
-    section = LearnedSection(result, name, result.roles.is_experiment and not result.roles.focus, ())
+    section = LearnedSection(result, name, ())
     if obstacle := obstacle_to_learning(result):
         has_groups = obstacle == "no_predictors" and result.random and result.model.is_regular
         return replace(section, remarks=(obstacle, "group_shares") if has_groups else (obstacle,))
     section = replace(_with_predictors(section), performance=own.performance)
+    section = replace(section, interactions=_untold_interactions(section), covariate=uneven_covariate(result))
     conditions: dict[LearnedRemark, object] = {
         "others_fixed": (section.points or result.roles.focus) and section.has_several,
         "in_probabilities": section.example,
@@ -121,6 +139,7 @@ def learned_section(analysis: Analysis, own: FitResult) -> LearnedSection:
         "untestable": section.untestable,
         "mixed": section.mixed,
         "unclear": section.unclear,
+        "interactions": section.interactions,
         "allows_for": section.nuisance,
         "saturated": not result.model.fit.df_residual,
         "share": section.share,
@@ -174,6 +193,26 @@ def _with_predictors(section: LearnedSection) -> LearnedSection:
         proviso=next(iter(applying(provisos)), None),
         together=_together(unclear, result.alpha),
         share=_share(result),
+    )
+
+
+def _untold_interactions(section: LearnedSection) -> tuple[UntoldInteraction, ...]:
+    """The highest interactions that no predictor's own sentence speaks of. More than two are tested together."""
+    result, formula = section.result, section.result.model.formula
+    focus = [learned_point(part, effect, ()) for part, effect in result.focus_effects if effect.highlights]
+    points = [point for point in (*focus, *section.points) if {"depends", "no_sign_it_depends"} & set(point.remarks)]
+    told = {term for point in points for term in point.statement.effect.terms}
+    terms = [
+        term
+        for term in formula.terms
+        if len(term.variables) > 1 and len(term.columns) > 1 and term not in told
+        if not missing_lower_terms(formula, term)
+        if not any(other != term and other.contains(term) for other in formula.terms)
+    ]
+    sets = [((), terms)] if len(terms) > 2 else [(term.columns, [term]) for term in terms]
+    tests = ((names, result.inference.test(rows_without(result.inference, each))) for names, each in sets)
+    return tuple(
+        UntoldInteraction(names, test, test.rejects(result.alpha)) for names, test in tests if test.p_value is not None
     )
 
 

@@ -28,6 +28,9 @@ FEWEST_FOR_A_TAIL = 40
 LONG_TAIL = 2.5
 # A choice: more cases than this past the limit are a tail, whatever the spread does.
 MOST_IN_OWN_SPREAD = 5
+# Choices: a residual this many times the cut-off, and this many times the next, is no part of any tail.
+FAR_OUT = 2.0
+FAR_BEYOND_THE_NEXT = 1.75
 # Setting aside more than this share of the cases explains nothing.
 MOST_SET_ASIDE = 0.3
 TABULATED = Omitted("each weighted row stands for several cases, and cannot be judged as one")
@@ -66,6 +69,8 @@ def check_outliers(checked: CheckedFit, spec: Spec) -> CheckResult[OutlierEviden
         beyond = flagged & _beyond_the_others(residuals, flagged)
         if not beyond.any():
             beyond = _beyond_their_own_spread(checked, flagged, cutoff)
+        if sizes[row] > max(FAR_OUT * cutoff, FAR_BEYOND_THE_NEXT * np.partition(sizes, -2)[-2]):
+            beyond = beyond | (sizes == sizes[row])
         gross = flagged & beyond & ~within_long_tail(model, cutoff)
     at_bounds = np.isin(own.frame.cases, list(cases_at_bounds(own)))
     gross, quasi_family = gross & ~at_bounds, None if model is own else model.family.name

@@ -136,7 +136,10 @@ def _sole_base(model: Model, predictor: ExplanatoryVariable) -> Node | None:
 
 
 def unit_step(values: Vector, widest: float = WIDEST_FOR_ONE_UNIT) -> float:
-    """One unit, as the coefficient has it, unless that is wider than the data or a speck within them."""
+    """One unit, as the coefficient has it, unless that is wider than the bulk of the data or a speck within it."""
+    low, high = np.quantile(values, (0.25, 0.75))
+    if high > low:  # Tukey's outer fences.
+        values = values[(values >= low - 3 * (high - low)) & (values <= high + 3 * (high - low))]
     spread = float(values.std())
     if not spread or (np.ptp(values) >= 1 and spread < widest):
         return 1.0

@@ -3,30 +3,42 @@
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from reportgen.data.meaning.blocks import is_named_as_block
 from reportgen.errors import InputError, excerpt, suggestion
 from reportgen.formula.expand import parse_formula
 from reportgen.formula.terms import Formula
 from reportgen.spec.analysis import Spec
-from reportgen.stages.fit.predictors import Grid
+from reportgen.stages.fit.predictors import Grid, values_of
 
 # Choices, to bound the time: the comparisons grow with the square of the levels.
 MOST_LEVELS_ASKED = 50
 MOST_CELLS_ASKED = 200
+# Choices: a central composite design has five settings, unevenly replicated. A longer series is replicated evenly.
+FEW_SETTINGS = 5
+MOST_SETTINGS = 12
 
 
 @dataclass(frozen=True)
 class Roles:
-    """Predictors are named by their columns. Each entry of `means` is a set of factors from fit.means."""
+    """Predictors are named by their columns. Each entry of `means` is a set of factors from fit.means.
+
+    `measured` are the numbers in an experiment that lack the few, replicated values of a design.
+    """
 
     focus: str | None = None
     means: tuple[tuple[str, ...], ...] = ()
     nuisance: tuple[str, ...] = ()
     is_experiment: bool = False
+    measured: tuple[str, ...] = ()
 
     def is_cause(self, column: str | None) -> bool:
         """Whether the predictor may be spoken of as a cause. None stands for a term of several columns."""
-        return self.is_experiment and (column == self.focus if self.focus else column not in self.nuisance)
+        if self.focus:
+            return self.is_experiment and column == self.focus
+        is_measured = column in self.measured if column else bool(self.measured)
+        return self.is_experiment and not is_measured and column not in self.nuisance
 
 
 def find_roles(grid: Grid, spec: Spec) -> Roles:
@@ -41,7 +53,22 @@ def find_roles(grid: Grid, spec: Spec) -> Roles:
     )
     if len(nuisance) == len(model.formula.predictor_columns):
         nuisance = ()
-    return Roles(focus, tuple(dict.fromkeys(means)), nuisance, spec.study == "experiment")
+    is_experiment = spec.study == "experiment"
+    measured = tuple(name for name in model.formula.predictor_columns if is_experiment and not _is_designed(grid, name))
+    return Roles(focus, tuple(dict.fromkeys(means)), nuisance, is_experiment, measured)
+
+
+def _is_designed(grid: Grid, name: str) -> bool:
+    """Whether it is a factor, or a number with a few replicated values. Each trial of a binomial row is a replicate."""
+    if grid.predictors[name].has_levels:
+        return True
+    model = grid.model
+    codes = np.unique(values_of(model.frame.columns[name]), return_inverse=True)[1]
+    counts = np.bincount(codes, model.response.weights if model.response.event is not None else None)
+    if len(counts) <= FEW_SETTINGS:
+        return bool(counts.mean() >= 2)
+    # The most replicated value may be a control.
+    return bool(len(counts) <= MOST_SETTINGS and counts.min() >= 2 and np.sort(counts)[-2] <= 2 * counts.min())
 
 
 def _is_nuisance(grid: Grid, name: str) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from reportgen.model.model import Model
 from reportgen.spec.analysis import Spec
 from reportgen.stages.influence.pairs import Pair, joint_pairs
-from reportgen.stages.influence.refits import Refit
+from reportgen.stages.influence.refits import Refit, Shift
 from reportgen.stages.influence.refitter import Refitter
 from reportgen.stages.influence.screening import MOST_WORDED, Screening
 
@@ -33,6 +33,11 @@ class Deletions:
 
     def without(self, cases: tuple[int, ...]) -> Refit | None:
         return next((refit for refit in self.refits if refit.dropped == cases), None)
+
+    def whole_term_changes(self, cases: tuple[int, ...]) -> tuple[Shift, ...]:
+        """The terms with several coefficients whose tests change without these cases."""
+        refit = self.without(cases)
+        return tuple(shift for shift in refit.whole_terms if shift.change) if refit else ()
 
 
 def make_deletions(model: Model, screening: Screening, spec: Spec) -> Deletions:

@@ -34,6 +34,7 @@ class Shift:
     `crosses_narrowly` passes alpha but stays near it, which is no `change`.
     `likelihood_p` is given when a GLM's Wald test loses significance only because the estimate has run far out.
     A coefficient that `is_basis` depends on a spline's knots. A stretch `along` that spline is compared in its place.
+    The test of a whole term has only p-values, and `covers` that term's coefficients.
     """
 
     before: Coefficient
@@ -48,6 +49,7 @@ class Shift:
     likelihood_p: float | None = None
     is_basis: bool = False
     along: str | None = None
+    covers: tuple[str, ...] = ()
 
     @property
     def term(self) -> str:
@@ -94,10 +96,14 @@ class Refit:
     closeness: Closeness = field(default_factory=Closeness)
     failure: str | None = None
     exact: bool = True
+    whole_terms: tuple[Shift, ...] = ()
 
     @property
     def changes(self) -> tuple[Shift, ...]:
-        return tuple(shift for shift in self.shifts if shift.change)
+        """The whole terms whose tests change, and then the coefficients of other terms that do."""
+        whole = [shift for shift in self.whole_terms if shift.change]
+        covered = {name for shift in whole for name in shift.covers}
+        return (*whole, *(s for s in self.shifts if s.change and s.term.removesuffix(ZERO_PART) not in covered))
 
     @property
     def changed_terms(self) -> tuple[str, ...]:
@@ -121,7 +127,7 @@ class Refit:
 
     @property
     def narrow_crossings(self) -> tuple[Shift, ...]:
-        return tuple(shift for shift in self.shifts if shift.crosses_narrowly)
+        return tuple(shift for shift in (*self.whole_terms, *self.shifts) if shift.crosses_narrowly)
 
     @property
     def outcome(self) -> RefitOutcome:
@@ -138,7 +144,8 @@ class Refit:
 
     def with_changes_of(self, other: "Refit") -> "Refit":
         changes = {shift.term: shift.change for shift in other.shifts}
-        return replace(self, shifts=tuple(replace(shift, change=changes.get(shift.term)) for shift in self.shifts))
+        shifts = tuple(replace(shift, change=changes.get(shift.term)) for shift in self.shifts)
+        return replace(self, shifts=shifts, whole_terms=other.whole_terms)
 
     @property
     def is_tested(self) -> bool:

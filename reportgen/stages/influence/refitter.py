@@ -20,6 +20,7 @@ from reportgen.stages.fit.splines import stretch_table, stretches_of, wald_row
 from reportgen.stages.influence.conclusions import Change, conclusion_change, crosses, is_borderline, transition_of
 from reportgen.stages.influence.lower_order import outside_the_data
 from reportgen.stages.influence.refits import Refit, Shift
+from reportgen.stages.influence.whole_terms import WholeTerms
 from reportgen.stats.distributions import t_critical, t_p_value
 from reportgen.stats.joint_deletion import Downdate, downdate
 
@@ -37,6 +38,7 @@ class Refitter:
         self._model, self._alpha = model, alpha
         self._made: dict[tuple[int, ...], Refit] = {}
         self._coefficients = every_coefficient(model, alpha)
+        self._whole_terms = WholeTerms(model, alpha)
         self._stretches = stretches_of(model)
         self._changes_along = stretch_table(self._stretches, model, alpha)
         self._basis = {column.name for column in model.design.columns if column.term in model.design.spline_terms}
@@ -91,7 +93,8 @@ class Refitter:
             for row in self._coefficients
         )
         shifts += self._along_curves(stretch_table(self._stretches, model, self._alpha))
-        return Refit(dropped, fit.n, shifts, _closeness(model, np.empty(0, dtype=int), fit.deviance))
+        closeness = _closeness(model, np.empty(0, dtype=int), fit.deviance)
+        return Refit(dropped, fit.n, shifts, closeness, whole_terms=self._whole_terms.in_refit(model))
 
     def _downdated(self, dropped: tuple[int, ...]) -> Refit | None:
         model, rows = self._model, self._model.frame.rows_of(dropped)
@@ -103,9 +106,10 @@ class Refitter:
             return None
         shifts = tuple(map(self._shift, self._coefficients, self._downdated_table(reduced, df)))
         shifts += self._along_curves(self._downdated_stretches(reduced, df))
+        whole_terms = self._whole_terms.in_downdate(reduced, df)
         if not self._downdates:
-            return Refit(dropped, n, shifts, exact=False)
-        return Refit(dropped, n, shifts, _closeness(model, rows, reduced.squares))
+            return Refit(dropped, n, shifts, exact=False, whole_terms=whole_terms)
+        return Refit(dropped, n, shifts, _closeness(model, rows, reduced.squares), whole_terms=whole_terms)
 
     def _downdated_table(self, reduced: Downdate, df: int) -> list[Coefficient]:
         fit = self._model.fit

@@ -1,5 +1,6 @@
 """How each check of the user's model comes out, once the causes are known."""
 
+import math
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from typing import Any
@@ -8,6 +9,10 @@ from reportgen.omitted import Omitted
 from reportgen.stages.checks.check import AnyCheck, CheckResult
 from reportgen.stages.judgement.model_checks import ModelChecks
 from reportgen.stages.judgement.trial import Trial
+from reportgen.stats.distributions import t_critical
+
+# A choice: cases do not explain a departure that keeps this share of its size, in standard errors, without them.
+MOSTLY_LEFT = 2 / 3
 
 
 class CheckStatus(StrEnum):
@@ -48,7 +53,9 @@ class Assessment:
 
     @property
     def lingers(self) -> bool:
-        """Whether a symptom still has a p-value below alpha after the step that clears it."""
+        """Whether a symptom still has a p-value below alpha after the step that clears it, or most of its size."""
+        if self.trial and self.trial.remedy.cases and _is_mostly_left(self.check, self.trial):
+            return True
         return bool(self.trial and self.result and self.trial.after.still_shows(self.check, self.result))
 
 
@@ -134,4 +141,16 @@ def explained_checks(trial: Trial) -> tuple[AnyCheck, ...]:
         and before.is_suggestive(check)
         and (check in after.made or trial.outcome == "exact")
         and not after.still_shows(check, before.made[check])
+        and not _is_mostly_left(check, trial)
     )
+
+
+def _is_mostly_left(check: AnyCheck, trial: Trial) -> bool:
+    """Whether the leading test barely weakens, though its p-value may pass alpha."""
+    if check.is_about_cases or check not in trial.before.made or check not in trial.after.made:
+        return False
+    lead = trial.before.made[check].lead
+    after = next((test.p_value for test in trial.after.made[check].tests if test.full_name == lead.full_name), None)
+    if not after or not lead.p_value:
+        return False
+    return t_critical(after, math.inf) > MOSTLY_LEFT * t_critical(lead.p_value, math.inf)

@@ -29,6 +29,7 @@ class SpreadLevel:
     intercept: float
     slope: float
     margin: float
+    present_power: float
 
     @property
     def interval(self) -> tuple[float, float]:
@@ -42,6 +43,9 @@ class SpreadLevel:
     def power(self) -> float:
         return min(LADDER[:-1], key=lambda power: abs(power - self.exact_power))
 
+    def allows(self, power: float) -> bool:
+        return abs(power - self.exact_power) <= self.margin
+
     @property
     def is_flat(self) -> bool:
         return abs(self.slope) <= self.margin
@@ -54,7 +58,8 @@ def spread_level(model: Model, alpha: float) -> SpreadLevel | Omitted:
     counts = np.bincount(groups)
     if np.sum(counts > 1) < FEWEST_GROUPS or counts[counts > 1].sum() < model.fit.n / 2:
         return Omitted("the cases do not fall into groups of replicates")
-    base = rung_of(model.formula.response).base
+    rung = rung_of(model.formula.response)
+    base = rung.base
     values = model.frame.evaluator().numbers(base)
     means = np.bincount(groups, values) / counts
     deviations = np.sqrt(np.bincount(groups, (values - means[groups]) ** 2) / np.maximum(counts - 1, 1))
@@ -67,4 +72,4 @@ def spread_level(model: Model, alpha: float) -> SpreadLevel | Omitted:
     if line.rank < 2:
         return Omitted("the groups’ means are all the same")
     margin = t_critical(alpha, line.df_residual) * float(np.sqrt(line.covariance[1, 1]))
-    return SpreadLevel(base, means, deviations, float(line.estimates[0]), float(line.estimates[1]), margin)
+    return SpreadLevel(base, means, deviations, float(line.estimates[0]), float(line.estimates[1]), margin, rung.power)

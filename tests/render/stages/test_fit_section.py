@@ -34,7 +34,8 @@ def test_a_slope_is_worded_in_the_readers_names_and_units():
 def test_words_of_cause_need_an_experiment(section):
     causal = re.compile(r"\b(makes|Raising|Changing|affected)\b")
     assert not causal.search(words("fuel", FUEL, section))
-    assert "TAX: each extra unit makes mean FUEL 34.8 lower" in words("fuel", FUEL, section, study="experiment")
+    text = words("fuel", FUEL, section, study="experiment", fit={"focus": "TAX"})
+    assert "TAX: each extra unit makes mean FUEL 34.8 lower" in text
 
 
 @pytest.mark.parametrize(
