@@ -82,6 +82,7 @@ def test_a_power_is_named_only_if_it_is_near_and_new(slope, response, said):
 
 def test_one_far_value_does_not_set_the_step():
     assert unit_step(np.append(np.linspace(0.1, 0.6, 200), 3)) == 0.1
+    assert unit_step(np.append(np.linspace(0.3, 0.9, 200), [0, 1.4])) == 0.1
 
 
 def test_a_residual_far_beyond_a_long_tail_stays_a_warning():

@@ -141,7 +141,9 @@ def unit_step(values: Vector, widest: float = WIDEST_FOR_ONE_UNIT) -> float:
     if high > low:  # Tukey's outer fences.
         values = values[(values >= low - 3 * (high - low)) & (values <= high + 3 * (high - low))]
     spread = float(values.std())
-    if not spread or (np.ptp(values) >= 1 and spread < widest):
+    middle = np.quantile(values, (0.025, 0.975), method="inverted_cdf")
+    spans_a_unit = np.ptp(middle) >= 1 or (values == np.round(values)).all()
+    if not spread or (spans_a_unit and spread < widest):
         return 1.0
     return float(10.0 ** math.floor(math.log10(spread)))
 
