@@ -96,11 +96,12 @@ def test_refits_learn_poly_afresh_and_keep_robust_errors():
     assert [shift.after.std_error for shift in refit.shifts[:3]] == approx([188.94863476, 13.577832779, 2.336318673])
 
 
-def test_a_lost_baseline_level_is_not_a_changed_conclusion():
+def test_a_lost_baseline_level_changes_only_the_test_of_the_whole_factor():
     columns = {"g": list("aabbbbcccc"), "y": [0, 1, 10, 11, 9, 10, 10, 11, 9, 10.5]}
     refit = Refitter(fitted(columns, "y ~ g"), 0.05).without((1, 2))
     assert refit.shifts[2].before.p_value < 0.001 < 0.5 < refit.shifts[2].after.p_value
-    assert (refit.changes, refit.lost, refit.shifts[2].relative_change) == ((), ("gb",), None)
+    assert not any(shift.change for shift in refit.shifts)
+    assert (refit.changed_terms, refit.lost, refit.shifts[2].relative_change) == (("g as a whole",), ("gb",), None)
 
 
 def test_a_refit_that_cannot_be_made_says_so():
