@@ -91,3 +91,14 @@ def test_a_residual_far_beyond_a_long_tail_stays_a_warning():
     y = np.append(np.random.default_rng(0).permutation(np.concatenate([half, -half])), -14)
     findings = rendered({"y": y, "x": np.cos(np.arange(299))}, "y ~ x").analysis.findings
     assert any(each.code == "case.outlier" and each.is_concern and 299 in each.cases for each in findings)
+
+
+def test_a_case_does_not_explain_a_departure_that_mostly_stays():
+    i = np.arange(1, 61)
+    y = i / 60 + 3 * (i / 60 - 0.5) ** 2 + np.sin(i * 2.3) + 4.5 * (i == 58)
+    # anova(lm(y ~ x + I(x^2))) gives the square p = 0.009, and with subset = -58, p = 0.053.
+    report = rendered({"y": y, "x": i / 60}, "y ~ x")
+    said = [
+        each.symptom.case for each in report.analysis.findings if each.code == "assumption.nonlinear" if each.symptom
+    ]
+    assert said == ["cases_mostly"]
