@@ -12,7 +12,8 @@ import numpy as np
 from reportgen.data.table import Factor
 
 ARROW_FROM_CELLS = 100_000
-CHUNK_CELLS = 400_000
+# Measured: larger chunks are no quicker, and those under way add to the peak memory of a large report.
+CHUNK_CELLS = 100_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 Columns = Mapping[str, Any]
