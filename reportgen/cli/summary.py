@@ -9,6 +9,7 @@ from reportgen.cli.terminal import say, say_wrapped
 from reportgen.render.numbers import counted, plural
 
 if TYPE_CHECKING:
+    from reportgen.model.model import Model
     from reportgen.render.rendering import Rendering
     from reportgen.render.sentences import WordedFinding
 
@@ -22,6 +23,8 @@ def print_summary(rendering: "Rendering", folder: Path, paths: Sequence[Path]) -
     say_wrapped(f"{model.formula} ({model.fit.n:,} cases)")
     say()
     say_wrapped(rendering.verdict, style="bold")
+    if (judgement := rendering.analysis.judgement) and judgement.suggestion:
+        say_wrapped(_described(judgement.suggestion.after.model, model), "  revised  ")
     leading = _leading(findings)
     if leading:
         say()
@@ -37,6 +40,15 @@ def print_summary(rendering: "Rendering", folder: Path, paths: Sequence[Path]) -
         say(f"{'' if index else 'Wrote':<6}{path}")
     for inner, count in Counter(path.parent for path in paths if path.parent != folder).items():
         say(f"{'':<6}{counted(count, 'figure' if inner.name == 'figures' else 'file')} in {inner}")
+
+
+def _described(revised: "Model", own: "Model") -> str:
+    """The formula, and the other keys of the spec that change."""
+    from reportgen.render.exports.models import model_fields
+
+    before, after = model_fields(own, ()), model_fields(revised, ())
+    changed = (f"{key}: {value}" for key, value in after.items() if value and value != before[key] and key != "formula")
+    return "; ".join((after["formula"], *changed))
 
 
 def _leading(findings: Sequence["WordedFinding"]) -> list["WordedFinding"]:

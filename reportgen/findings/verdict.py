@@ -48,7 +48,14 @@ def reach_verdict(results: Results, findings: tuple[Finding, ...]) -> Verdict:
     else:
         status, statement = Status.UNCHECKED, unchecked_statement(card)
     worded = Finding("_verdict", Severity.NOTE, evidence=statement)
-    return Verdict(status, worded, card, concerns, _leading(findings, concerns))
+    return Verdict(status, worded, card, concerns, _leading(_current(findings, results), concerns))
+
+
+def _current(findings: tuple[Finding, ...], results: Results) -> tuple[Finding, ...]:
+    """The findings, less any about the residuals that a revised model makes out of date."""
+    suggestion = results.judgement.suggestion if results.judgement else None
+    is_refitted = suggestion is not None and not all(remedy.keeps_estimates for remedy in suggestion.remedies)
+    return tuple(each for each in findings if not (is_refitted and each.code in NOTED_ALWAYS))
 
 
 def _leading(findings: tuple[Finding, ...], concerns: tuple[Finding, ...]) -> tuple[Finding, ...]:

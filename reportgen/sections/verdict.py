@@ -8,6 +8,7 @@ from reportgen.findings.finding import Finding
 from reportgen.findings.gathering import SENSITIVITY
 from reportgen.pipeline import Analysis
 from reportgen.sections.revised import RevisedEffects, revised_effects
+from reportgen.stages.checks.clustering import CLUSTERING
 from reportgen.stages.checks.masking import MASKING
 from reportgen.stages.checks.outliers import OUTLIERS
 from reportgen.stages.checks.seasons import SEASONS
@@ -75,10 +76,11 @@ class CardRow:
 
 @dataclass(frozen=True)
 class AdvisedChange:
-    """The remedies for one fault, and the finding that gives their reason."""
+    """The remedies for one fault, and the finding that gives their reason, unless they are for an `other_grouping`."""
 
     remedies: tuple[Remedy, ...]
     reason: Finding | None
+    other_grouping: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -135,10 +137,13 @@ def _changes(analysis: Analysis) -> tuple[AdvisedChange, ...]:
         return ()
     made = list(zip(judgement.suggestion.faults, judgement.suggestion.remedies, strict=True))
     reasons = {each.assessment.check: each for each in analysis.findings if each.assessment and each.is_concern}
-    return tuple(
-        AdvisedChange(tuple(remedy for fault, remedy in made if fault is check), reasons.get(check))
-        for check in dict.fromkeys(judgement.suggestion.faults)
-    )
+    changes = []
+    for check in dict.fromkeys(judgement.suggestion.faults):
+        remedies = [remedy for fault, remedy in made if fault is check]
+        others = [each for each in remedies if check is CLUSTERING and each.terms != remedies[0].terms]
+        changes.append(AdvisedChange(tuple(each for each in remedies if each not in others), reasons.get(check)))
+        changes += [AdvisedChange((each,), None, each.terms) for each in others]
+    return tuple(changes)
 
 
 def _remark(line: CardLine) -> Remark:

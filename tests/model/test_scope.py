@@ -189,13 +189,13 @@ def test_a_date_in_a_formula_splits_the_cases_and_new_ones(load):
 
 
 def test_the_report_says_which_cases_it_covers_and_passes_the_condition_on(tmp_path):
-    where = 'Poison != "III" & Survival < 1.2'
+    where = 'Treatment != "A" & Survival < 1.2'
     data = {"path": str(DATA_SETS / "poisons.csv"), "where": where}
     report = reportgen.analyze({"data": data, "model": "Survival ~ Poison + Treatment"})
     report.write(tmp_path, formats=["html"])
     [note] = [finding for finding in report.findings if finding.code == "data.rows_dropped"]
-    assert f"The results cover only cases where {where}, which leaves out 17 cases." in note.text
-    assert "poisons.csv where <code>Poison != " in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert f"The results cover only cases where {where}, which leaves out 13 cases." in note.text
+    assert "poisons.csv where <code>Treatment != " in (tmp_path / "report.html").read_text(encoding="utf-8")
     assert yaml.safe_load((tmp_path / "suggested.yaml").read_text(encoding="utf-8"))["data"]["where"] == where
     analysis = analysed("poisons", "Survival ~ Poison + Treatment", data=data, stages=["fit"])
     code = f"{r_data(analysis)}\ncat(format(coef({r_model(analysis)}), digits = 12))"
