@@ -8,7 +8,7 @@ from reportgen.formula.expand import parse_formula
 from reportgen.model.build import build_model, prepare
 from reportgen.model.frame import Frame
 from reportgen.model.loading import free_columns
-from reportgen.model.response import build_response
+from reportgen.model.model import posed_problem
 from reportgen.render.branding import logo_address, user_css
 from reportgen.render.environment import blaming_user_templates, environment_for, user_template
 from reportgen.spec.analysis import Spec
@@ -26,8 +26,8 @@ class Checked:
 def check_model(spec: Spec, table: Table) -> Checked:
     formula, frame = prepare(spec, table)
     with spec.origin.blame("model", "formula"):
-        build_response(formula.response, frame, spec.model)
         design = build_design(formula, frame.columns, frame.cases, spec.model.coding)
+        posed_problem(design, frame, spec.model)
     if len(design.names) >= len(frame):
         build_model(spec, table)  # Whether so few cases will do depends on the design's rank.
     if "fit" in spec.stages:

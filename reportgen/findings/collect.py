@@ -11,7 +11,7 @@ from reportgen.findings.fit import fit_findings
 from reportgen.findings.groups import group_findings
 from reportgen.findings.implausible import implausible_fit_findings
 from reportgen.findings.predict import prediction_findings
-from reportgen.findings.random_effects import singular_findings
+from reportgen.findings.random_effects import approximation_findings, singular_findings
 from reportgen.findings.revealed_cases import with_revealed_cases
 from reportgen.findings.selection import selection_findings
 from reportgen.findings.sensitivity import sensitivity_findings
@@ -23,6 +23,7 @@ from reportgen.stages.results import Results
 RULES: tuple[Callable[[Results], Iterable[Finding]], ...] = (
     fit_findings,
     singular_findings,
+    approximation_findings,
     implausible_fit_findings,
     prediction_findings,
     case_findings,

@@ -10,6 +10,7 @@ from reportgen.stages.fit.inference import RestrictionTest
 from reportgen.stages.fit.random_effects import Component, random_effects
 from reportgen.stages.fit.random_structure import simpler_structure
 from reportgen.stages.results import Results
+from reportgen.stats.mixed.wide_effects import group_spreads, is_degenerate
 
 # It prints as ±1.00.
 PERFECT = 0.995
@@ -57,8 +58,14 @@ def singular_findings(results: Results) -> Iterator[Finding]:
     yield Finding("fit.singular", Severity.NOTE, terms=terms, evidence=evidence)
 
 
+def approximation_findings(results: Results) -> Iterator[Finding]:
+    spreads = group_spreads(results.model.fit) if results.model.is_regular else []
+    if spread := next((each for each in spreads if each.strains_laplace), None):
+        yield Finding("fit.poor_approximation", Severity.WARNING, terms=(spread.grouping.name,), evidence=spread)
+
+
 def simpler_offer(model: Model, alpha: float) -> SimplerOffer:
-    if (found := simpler_structure(model)) is None:
+    if (found := simpler_structure(model)) is None or is_degenerate(found.model.fit):
         return SimplerOffer("none_found")
     formula, test = str(found.model.formula), found.test
     if test.p_value is None:

@@ -226,7 +226,8 @@ def fit_model(formula: Formula, frame: Frame, options: ModelSpec, start: Vector 
     return _fit_design(build_design(formula, frame.columns, frame.cases, options.coding), frame, options, start)
 
 
-def _fit_design(design: Design, frame: Frame, options: ModelSpec, start: Vector | None = None) -> Model:
+def posed_problem(design: Design, frame: Frame, options: ModelSpec) -> tuple[Response, Problem]:
+    """What is to be fitted. It refuses all that can be refused without a fit."""
     kind = kind_for(options, bool(design.formula.random))
     family = family_named(options.family, options.link, options.zeros)
     response = build_response(design.formula.response, frame, options)
@@ -238,8 +239,14 @@ def _fit_design(design: Design, frame: Frame, options: ModelSpec, start: Vector 
     problem = Problem(
         design.matrix, response.values, response.weights, design.offset, family, sampling, trials=response.trials
     )
+    return response, kind.with_groups(problem, design.formula, frame.evaluator(), options)
+
+
+def _fit_design(design: Design, frame: Frame, options: ModelSpec, start: Vector | None = None) -> Model:
+    response, problem = posed_problem(design, frame, options)
+    kind, family = kind_for(options, bool(design.formula.random)), problem.family
     try:
-        fit = kind.fit(kind.with_groups(problem, design.formula, frame.evaluator(), options), start)
+        fit = kind.fit(problem, start)
     except NoValidFit:
         if family.zeros:
             raise InputError(f"No {family.title} model can be fitted to these counts. Remove model.zeros.") from None

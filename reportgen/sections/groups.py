@@ -50,7 +50,7 @@ def _row(verdict: GroupVerdict, model: Model) -> GroupRow:
     conclusions = refit_verdict(verdict.refit, model.fit.n)
     terms = (term for term in model.formula.random if str(term.group) == verdict.grouping.name)
     columns = next((column_names(term.group) for term in terms), model.frame.cluster_names)
-    moved = verdict.refit.most_moved
+    moved = verdict.refit.furthest
     return GroupRow(
         verdict, conclusions, moved.term if moved else "", moved.standard_errors if moved else None, columns
     )

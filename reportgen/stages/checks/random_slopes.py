@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from reportgen.data.table import Factor
-from reportgen.errors import InputError
+from reportgen.errors import InputError, excerpt
 from reportgen.formula.random_terms import grouping_variables
 from reportgen.formula.syntax import Binary, Node, column_names
 from reportgen.formula.terms import RandomTerm, Term
@@ -31,6 +31,7 @@ from reportgen.stages.remedy import Remedy, RemedyKind
 from reportgen.stats.distributions import chi_squared_p_value
 from reportgen.stats.mixed.errors import boundary_p_value, slope_screen
 from reportgen.stats.mixed.fitted import MixedFit
+from reportgen.stats.mixed.wide_effects import is_degenerate
 
 # Limits on the work.
 MOST_PREDICTORS = 8
@@ -55,13 +56,17 @@ class SlopeRefit:
 
 @dataclass(frozen=True, eq=False)
 class VaryingSlope:
-    """One predictor within one grouping. `p_value` is the larger of the screen's and any refit's."""
+    """One predictor within one grouping. `p_value` is the larger of the screen's and any refit's.
+
+    Yes-or-no residuals leave the screen little power, so there the refit's stands alone.
+    """
 
     predictor: Predictor
     group: Node
     test: Test
     p_value: float
     refit: SlopeRefit | None = None
+    degenerates: bool = False
 
 
 @dataclass(frozen=True)
@@ -81,13 +86,21 @@ def check_random_slopes(checked: CheckedFit, spec: Spec) -> CheckResult[VaryingS
         return Omitted("no further slope can be told apart within the groups")
     count, level = len(slopes), max(spec.alpha, HINT)
     for position, slope in enumerate(slopes):
-        if slope.p_value * count < level:
+        if slope.p_value * count < level or (position == 0 and _is_binary(checked.model)):
             # A slope that was not refitted raises no alarm. It has its turn once these are in the model.
             slopes[position] = _refitted(slope, checked.model) if position < TERMS_TRIED else replace(slope, p_value=1)
     slopes.sort(key=lambda each: (not _calls_for_change(each, spec.alpha / count), each.p_value))
+    untested = next((each for each in slopes if each.degenerates), None)
+    if untested and not _calls_for_change(slopes[0], spec.alpha / count):
+        name = excerpt(untested.predictor.name)
+        return Omitted(f"a random slope on {name} gives the effects an absurd spread, so that fit cannot be trusted")
     lead, tests = slopes[0], tuple(each.test for each in slopes)
     matters, p_value = bool(lead.refit and lead.refit.matters), min(lead.p_value * count, 1.0)
     return CheckResult(lead.test, tests, p_value, matters, VaryingSlopes(tuple(slopes)), terms=lead.test.terms)
+
+
+def _is_binary(model: Model) -> bool:
+    return isinstance(model.fit, MixedFit) and model.fit.is_binary
 
 
 def _calls_for_change(slope: VaryingSlope, level: float) -> bool:
@@ -108,7 +121,15 @@ def _screened(checked: CheckedFit) -> Iterator[VaryingSlope]:
             if screen := slope_screen(fit, grouping, predictor.columns()):
                 statistic, df = screen
                 p_value, terms = chi_squared_p_value(statistic, df), (f"{predictor.name} | {group}",)
-                test = Test("random_slope", "Slopes by group", "χ²", statistic, p_value, (df,), terms)
+                test = Test(
+                    "random_slope",
+                    f"Screen of each group’s own slope, {df:,.0f} df",
+                    "χ²",
+                    statistic,
+                    p_value,
+                    (df,),
+                    terms,
+                )
                 yield VaryingSlope(predictor, group, test, p_value)
 
 
@@ -121,12 +142,15 @@ def _is_grouping(predictor: Predictor, group: Node, blocks: tuple[RandomTerm, ..
 def _refitted(slope: VaryingSlope, model: Model) -> VaryingSlope:
     """The likelihood-ratio test of the first form that is not singular, or else of the first that fits."""
     fits: list[tuple[Remedy, Model]] = []
+    degenerates = False
     for remedy in _forms(slope):
         try:
             larger = remedy.applied_to(model)
         except InputError:
             continue
-        if isinstance(larger.fit, MixedFit) and larger.is_regular:
+        if is_degenerate(larger.fit):
+            degenerates = True
+        elif isinstance(larger.fit, MixedFit) and larger.is_regular:
             is_sound = len(larger.fit.singular_blocks) <= _singular_count(model)
             # The restricted likelihoods can be compared, since the fixed terms are the same.
             if not fits or (is_sound and fits[0][1].fit.log_likelihood - larger.fit.log_likelihood < 2):
@@ -134,13 +158,14 @@ def _refitted(slope: VaryingSlope, model: Model) -> VaryingSlope:
             if is_sound:
                 break
     if not fits:
-        return replace(slope, p_value=1.0)
+        return replace(slope, p_value=1.0, degenerates=degenerates)
     remedy, larger = fits[-1]
     statistic = max(2 * (larger.fit.log_likelihood - model.fit.log_likelihood), 0.0)
     df = larger.parameter_count - model.parameter_count
     p_value = boundary_p_value(statistic, df)
     test = Test("random_slope", "Likelihood ratio", "χ²", statistic, p_value, (df,), slope.test.terms)
-    return replace(slope, test=test, p_value=max(slope.p_value, p_value), refit=_shift(slope, remedy, model, larger))
+    p_value = p_value if _is_binary(model) else max(slope.p_value, p_value)
+    return replace(slope, test=test, p_value=p_value, refit=_shift(slope, remedy, model, larger))
 
 
 def _singular_count(model: Model) -> int:
@@ -164,7 +189,7 @@ def _forms(slope: VaryingSlope) -> Iterator[Remedy]:
 def _shift(slope: VaryingSlope, remedy: Remedy, model: Model, larger: Model) -> SlopeRefit:
     design = model.design
     columns = np.concatenate([design.term_columns[term] for term in slope.predictor.terms_in(model.formula)])
-    before, after = (each.fit.spread(np.sqrt(np.diag(each.fit.covariance)))[columns] for each in (model, larger))
+    before, after = (each.fit.spread(np.sqrt(np.diag(each.covariance.matrix)))[columns] for each in (model, larger))
     worst = int(np.argmax(np.nan_to_num(after / before)))
     return SlopeRefit(remedy, design.names[columns[worst]], float(before[worst]), float(after[worst]))
 

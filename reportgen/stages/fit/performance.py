@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from reportgen.arrays import Indices
+from reportgen.arrays import Indices, Vector
 from reportgen.kinds.response import is_fractional
 from reportgen.model.model import Model
 from reportgen.omitted import Omitted
@@ -14,7 +14,10 @@ from reportgen.stages.fit.means import Bounded
 from reportgen.stages.fit.random_effects import random_effects
 from reportgen.stats.discrimination import ScoredOutcomes
 from reportgen.stats.distributions import t_critical
+from reportgen.stats.fitted import Fit
 from reportgen.stats.grouped_rows import GroupedRows
+from reportgen.stats.mixed.fitted import MixedFit
+from reportgen.stats.mixed.new_groups import averaged_means
 from reportgen.stats.selection.folds import dealt, shuffled
 
 # Choices: the most cases × coefficients² that are refitted, which takes a few seconds. A mixed fit costs more.
@@ -85,7 +88,7 @@ class Performance:
 def performance_of(model: Model, alpha: float, folds: int) -> Performance | None:
     """None unless the model predicts counted events, from some predictor, short of perfectly.
 
-    A mixed model predicts from its fixed effects, as it must for a new group.
+    A mixed model averages over its random effects, as it must for a new group.
     """
     response, fit, slopes = model.response, model.fit, model.fit.rank - model.formula.intercept
     if response.event is None or not slopes or not model.has_estimates:
@@ -101,7 +104,7 @@ def performance_of(model: Model, alpha: float, folds: int) -> Performance | None
         are_counts and not model.is_sampled and (response.is_binary or not model.family.estimates_dispersion)
     )
     units = groups or (None if are_independent else GroupedRows(np.arange(fit.n)))
-    fitted = ScoredOutcomes(model.kind.predict(fit, fit.problem.x, fit.problem.offset), events, others, units)
+    fitted = ScoredOutcomes(_predicted(model, fit, slice(None)), events, others, units)
     counted = (events, others) if are_counts and not model.is_sampled else (response.values, 1 - response.values)
     yes, no = (round(float(each.sum())) for each in counted)
     labels = _fold_labels(model, groups, folds)
@@ -115,6 +118,13 @@ def performance_of(model: Model, alpha: float, folds: int) -> Performance | None
         slopes,
         groups is not None,
     )
+
+
+def _predicted(model: Model, fit: Fit, rows: Indices | slice) -> Vector:
+    """What this fit predicts for some of the model's rows."""
+    if isinstance(fit, MixedFit) and isinstance(model.fit, MixedFit):
+        return averaged_means(fit, model.fit)[rows].clip(0, 1)
+    return model.kind.predict(fit, model.fit.problem.x[rows], model.fit.problem.offset[rows])
 
 
 def _groups(model: Model) -> GroupedRows | None:
@@ -145,5 +155,5 @@ def _cross_validated(model: Model, fitted: ScoredOutcomes, labels: Indices, rare
         refit = model.refit(problem.rows(~held), fit.eta[~held] if model.is_regular else None, FOLD_TOLERANCE)
         if refit is None or not (refit.converged or model.kind.separation(refit)):
             return Omitted("the model cannot be fitted without some of the folds")
-        probabilities[held] = model.kind.predict(refit, problem.x[held], problem.offset[held])
+        probabilities[held] = _predicted(model, refit, np.flatnonzero(held))
     return replace(fitted, probabilities=probabilities.clip(0, 1))

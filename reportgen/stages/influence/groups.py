@@ -10,7 +10,7 @@ from reportgen.arrays import Vector
 from reportgen.formula.random_terms import joined
 from reportgen.kinds.mixed.groups import grouping_of
 from reportgen.model.model import Model
-from reportgen.stages.influence.refits import Refit
+from reportgen.stages.influence.refits import NO_MOVE, Refit, Shift
 from reportgen.stages.influence.refitter import Refitter
 from reportgen.stats.clustered import cluster_cooks_distances
 from reportgen.stats.grouped_rows import GroupedRows
@@ -83,6 +83,13 @@ class GroupVerdict:
         if self.is_outlier:
             return "both" if self.is_influential else "outlier"
         return "influential" if self.is_influential else "neither"
+
+    @property
+    def larger_move(self) -> Shift | None:
+        """An estimate that states no conclusion, but moves further than any that does."""
+        furthest = self.refit.furthest
+        is_apart = furthest and furthest is not self.refit.most_moved and furthest.standard_errors > NO_MOVE
+        return furthest if is_apart else None
 
     @property
     def is_among_few(self) -> bool:
@@ -175,7 +182,10 @@ def _verdict(
     moves = [refit.shifts[column].difference if refit.shifts else None for column in fit.kept.tolist()]
     distance = float(screen.distances[code])
     if None not in moves and not model.design.learned.moves_with_cases:
-        distance = float(np.sum((fit.triangle.r @ np.array(moves)) ** 2)) / (fit.rank * fit.dispersion)
+        # The covariance is solved where it is near the identity, whatever the predictors' units.
+        r, covariance = fit.triangle.r, model.kind.covariance(fit).matrix
+        move = r @ np.array(moves)
+        distance = float(move @ np.linalg.solve(r @ covariance @ r.T, move)) / fit.rank
     column = int(np.argmax(np.nan_to_num(np.abs(effects.standardized[code]))))
     standardized, p_value = (
         None if math.isnan(value) else float(value)

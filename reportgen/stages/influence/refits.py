@@ -164,6 +164,12 @@ class Refit:
         return max((shift.standard_errors for shift in self.shifts if not shift.is_intercept), default=0.0)
 
     @property
+    def furthest(self) -> Shift | None:
+        """The estimate that moves furthest of all, whether or not it states a conclusion."""
+        moved = (shift for shift in self.shifts if shift.difference is not None)
+        return max(moved, key=lambda shift: shift.standard_errors, default=None)
+
+    @property
     def most_moved(self) -> Shift | None:
         """The estimate that moves furthest: one that states a conclusion, if there is one."""
         moved = (shift for shift in self.shifts if shift.difference is not None)

@@ -15,6 +15,7 @@ from reportgen.stages.checks.obstacles import FEWEST_DF, fits_exactly
 from reportgen.stages.judgement.error_shift import ErrorShift, largest_error_shift
 from reportgen.stages.judgement.model_checks import ModelChecks
 from reportgen.stages.remedy import Remedy, RemedyKind
+from reportgen.stats.mixed.wide_effects import is_degenerate
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,6 +109,8 @@ def try_remedy(before: ModelChecks, check: AnyCheck, remedy: Remedy, earlier: Tr
     exact_is_fine = model.fit.is_exact and not remedy.keeps_estimates
     fewest_df = FEWEST_DF if model.family.estimates_dispersion or remedy.cases else 0
     if not (model.is_regular or exact_is_fine) or model.fit.df_residual < fewest_df:
+        return None
+    if not remedy.cases and is_degenerate(model.fit):
         return None
     if remedy.cases and _frees_a_level(before.model, model):
         return None

@@ -114,8 +114,8 @@ def test_a_slope_that_differs_between_groups_is_split_into_its_parts():
 @pytest.mark.parametrize(
     ("shift", "severity", "words"),
     [
-        (6, "note", "subject 7 is an outlier but not influential."),
-        (30, "warning", "subject 7 is an outlier, and influ"),
+        (6, "note", "The group for subject 7 is an outlier but not influential."),
+        (30, "warning", "The group for subject 7 is an outlier, and influ"),
     ],
 )
 def test_a_group_is_judged_by_a_refit_without_it(shift, severity, words):

@@ -277,7 +277,7 @@ def test_under_clustered_errors_a_whole_group_is_deleted():
     assert not found(rendered(columns | {"site": group}, model), "group.influential")
     columns |= {"site": group + 1, "y": columns["y"] - 9 * columns["x"] * (group == 4)}
     report = rendered(columns, model)
-    assert found(report, "group.influential")["text"].startswith("site 5 is influential.")
+    assert found(report, "group.influential")["text"].startswith("The group for site 5 is influential.")
     assert "whole groups are deleted" in visible_text(report.section("influence"))
     without = rendered({name: values[group != 4] for name, values in columns.items()}, model).results()["fit"]
     refit = report.analysis.influence.groups.verdicts[0].refit
