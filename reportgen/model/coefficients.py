@@ -11,7 +11,8 @@ from reportgen.stats.distributions import t_critical, t_p_value
 
 ZERO_PART = " (zero part)"
 # In standard errors. An iterative fit stops about a hundredth of this from an estimate that is exactly zero.
-ZERO_ESTIMATE = 1e-6
+ZERO_IF_ITERATED = 1e-6
+ZERO_IF_SOLVED = 1e-9
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ def coefficient_table(model: Model, alpha: float) -> tuple[Coefficient, ...]:
         if column in infinite:
             continue
         estimate, error = float(fit.estimates[k]), float(errors[k])
-        estimate = 0.0 if abs(estimate) < ZERO_ESTIMATE * error and not fit.is_exact else estimate
+        estimate = 0.0 if abs(estimate) < rounding_of_estimates(model) * error and not fit.is_exact else estimate
         statistic = estimate / error if not fit.is_exact and error > 0 else None
         p_value = None if statistic is None else t_p_value(statistic, dfs[k])
         margin = critical[dfs[k]] * error
@@ -78,3 +79,8 @@ def _by_likelihood(model: Model, position: int, wald: Coefficient, critical: flo
     row = replace(wald, statistic=statistic, p_value=t_p_value(statistic, fit.df_tests))
     low, high = profiler(fit, unit, critical**2 * fit.dispersion)
     return row if math.isnan(low + high) else replace(row, conf_low=low, conf_high=high)
+
+
+def rounding_of_estimates(model: Model) -> float:
+    """The size, in standard errors, below which an estimate is zero. Least squares is solved far more exactly."""
+    return ZERO_IF_SOLVED if model.normal_errors else ZERO_IF_ITERATED

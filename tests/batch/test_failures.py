@@ -77,7 +77,7 @@ def heed_interrupts():
 def test_a_terminal_gets_a_bar_in_place_of_log_lines(sites):
     sites.fill(["North", "slow"])
     screen, terminal = pty.openpty()
-    process = sites.start("--timeout", "3", stdout=terminal, stderr=terminal, env=os.environ | {"TERM": "xterm"})
+    process = sites.start("--timeout", "6", stdout=terminal, stderr=terminal, env=os.environ | {"TERM": "xterm"})
     os.close(terminal)
     shown = b""
     with suppress(OSError), os.fdopen(screen, "rb", buffering=0) as stream:

@@ -10,7 +10,7 @@ import numpy as np
 
 from reportgen.arrays import Indices, Matrix, Vector
 from reportgen.kinds.inference import Decomposition
-from reportgen.model.coefficients import ZERO_ESTIMATE
+from reportgen.model.coefficients import rounding_of_estimates
 from reportgen.model.model import Model
 from reportgen.omitted import Omitted
 from reportgen.stats.distributions import f_p_value, t_critical, t_p_value
@@ -200,7 +200,7 @@ class Inference:
         """row·β, or zero if it is only rounding. In an exact fit the standard error is itself the size of that."""
         value = float(row @ self.fit.estimates)
         error = self.fit.sigma * np.linalg.norm(row @ self.fit.triangle.r_inverse)
-        return 0.0 if abs(value) <= error * (100 if self.fit.is_exact else ZERO_ESTIMATE) else value
+        return 0.0 if abs(value) <= error * (100 if self.fit.is_exact else rounding_of_estimates(self.model)) else value
 
     def estimate(self, row: Vector, alpha: float, shift: float = 0.0) -> CombinationEstimate:
         """Estimates row·β + shift, with the kind of interval that the table of coefficients has."""
