@@ -88,7 +88,7 @@ class VerdictSection:
     """`leading` are the findings on page one that no change stands for, and `unshown` the warnings without room.
 
     The card has `rows` for the checks that need a remark, and names the `clear` and `unchecked` ones in a line each.
-    `acted_on` are the findings that give next steps.
+    `acted_on` are the findings that give next steps. `fragile` are conclusions that no warning speaks for.
     """
 
     changes: tuple[AdvisedChange, ...]
@@ -101,6 +101,7 @@ class VerdictSection:
     clear: tuple[str, ...]
     unchecked: tuple[str, ...]
     acted_on: tuple[Finding, ...]
+    fragile: tuple[str, ...]
 
 
 def verdict_section(analysis: Analysis) -> VerdictSection:
@@ -128,7 +129,14 @@ def verdict_section(analysis: Analysis) -> VerdictSection:
         tuple(line.topic for line in card if line.outcome is Outcome.CLEAR),
         tuple(line.topic for line in card if line.outcome is Outcome.UNCHECKED and line not in remarked),
         verdict.concerns or tuple(finding for finding in verdict.leading if finding.code.startswith("case.")),
+        () if verdict.concerns else _fragile(analysis),
     )
+
+
+def _fragile(analysis: Analysis) -> tuple[str, ...]:
+    """The coefficients whose sign or significance changes with robust errors, or without a few cases."""
+    found = analysis.judgement.robustness if analysis.judgement else None
+    return tuple(row.term for row in found.fragile if not row.varies) if found else ()
 
 
 def _changes(analysis: Analysis) -> tuple[AdvisedChange, ...]:

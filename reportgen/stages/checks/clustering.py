@@ -61,7 +61,7 @@ class Clustering:
 def check_clustering(checked: CheckedFit, spec: Spec) -> CheckResult[Clustering] | Omitted:
     search = GroupSearch(checked.model)
     if not search.tested:
-        return Omitted("no column that the model leaves out marks groups of rows")
+        return Omitted("no column that the model leaves out was taken for a grouping")
     found = search.finest()
     likeness, p_value = found.likeness, search.tested[0].p_value
     df = (round(likeness.df, 1), round(likeness.df_within, 1))

@@ -37,6 +37,7 @@ from reportgen.stats.grouped_rows import GroupedRows
 from reportgen.stats.mixed.fitted import MixedFit
 from reportgen.stats.mixed.further_groups import likeness_beyond_effects
 from reportgen.stats.normality import skewness_and_kurtosis
+from reportgen.stats.quantile_residuals import quantile_residuals
 
 # Limits on the work: the columns that get a full test after the quick one, and those tried in pairs.
 MOST_EXAMINED, MOST_LOOKED_AT = 6, 30
@@ -75,6 +76,8 @@ class GroupSearch:
     @cached_property
     def values(self) -> Vector:
         fit = self.model.fit
+        if self.model.parts:
+            return quantile_residuals(fit)  # Pearson's are of the count part alone.
         return tamed(fit.pearson_residuals / np.sqrt(1.0 if fit.problem.sampling is None else fit.problem.sampling))
 
     @cached_property

@@ -247,3 +247,15 @@ def test_page_one_moves_a_ratio_as_a_whole_and_holds_the_rest_at_true_medians():
     assert (row.start.value, row.end.value) == pytest.approx(np.quantile(ratio, [0.1, 0.9]), abs=0.2)
     assert row.as_given.estimate == pytest.approx(slope * (row.end.value - row.start.value))
     assert Grid(analysis.model).predictors["x"].typical.value == 2.5
+
+
+def test_a_usable_report_names_on_page_one_a_conclusion_that_robust_errors_change():
+    def fragile(seed):
+        rng = np.random.default_rng(seed)
+        x = rng.exponential(size=25)
+        report = rendered({"x": x, "y": 0.5 * x + rng.normal(size=25)}, "y ~ x", stages=["fit", "assumptions"])
+        (row,) = report.analysis.judgement.robustness.rows
+        is_said = "Take care with x" in visible_text(report.section("verdict"))
+        return None if warnings(report) else (bool(row.robust.change), is_said)
+
+    assert set(filter(None, map(fragile, range(30)))) == {(True, True), (False, False)}
