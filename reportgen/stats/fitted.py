@@ -34,6 +34,10 @@ class Problem:
     trials: Vector | None = None  # Of cbind(successes, failures), where it has prior weights too.
     random: RandomDesign | None = None
 
+    def with_columns(self, columns: Vector | Matrix) -> "Problem":
+        """The same problem, with these columns after those of its design."""
+        return replace(self, x=np.column_stack([self.x, columns]))
+
     def rows(self, rows: Indices | Mask) -> Self:
         sampling, trials = (None if each is None else each[rows] for each in (self.sampling, self.trials))
         taken = replace(self, x=self.x[rows], y=self.y[rows], weights=self.weights[rows], offset=self.offset[rows])

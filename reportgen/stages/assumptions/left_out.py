@@ -1,7 +1,7 @@
 """A column of the data that the model does not use, and that its residuals follow."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -64,7 +64,7 @@ def find_left_out(checked: CheckedFit, spec: Spec, checks: CheckResults) -> Left
         return None
     formula = model.formula.with_terms([*model.formula.terms, Term((Name(name),))])
     fit, columns = checked.fit, Predictor(Name(name), value, 1, 0).columns()
-    larger = model.refit(replace(fit.problem, x=np.column_stack([fit.problem.x, columns])), fit.eta)
+    larger = model.refit(fit.problem.with_columns(columns), fit.eta)
     if larger is None:
         return None
     # A refit estimates variance components or θ afresh, so its deviance is on another scale.

@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
-import numpy as np
-
 from reportgen.arrays import Matrix, Vector
 from reportgen.kinds.kind import Assumption
 from reportgen.model.model import Model
@@ -77,7 +75,7 @@ class CheckedFit:
     def with_columns(self, columns: Matrix) -> Fit | None:
         """A real refit with further columns. None if it fails."""
         fit = self.fit
-        larger = self.model.refit(replace(fit.problem, x=np.column_stack([fit.problem.x, columns])), fit.eta, 1e-4)
+        larger = self.model.refit(fit.problem.with_columns(columns), fit.eta, 1e-4)
         return larger if larger and larger.converged and larger.common_deviance <= fit.common_deviance else None
 
     def confirmed_p(self, columns: Matrix, addition: Addition) -> float:

@@ -1,7 +1,7 @@
 """Is a predictor's slope the same between groups as within them? Mundlak's (1978) test adds its group means."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -49,7 +49,7 @@ def check_group_means(checked: CheckedFit, spec: Spec) -> CheckResult[TwoSlopes 
     test, column, group, means = min(found, key=lambda each: each[0].p_value or 0.0)
     p_value, fit, slopes = min((test.p_value or 0.0) * len(found), 1.0), checked.fit, None
     if p_value < max(spec.alpha, HINT):
-        larger = checked.model.refit(replace(fit.problem, x=np.column_stack([fit.problem.x, means])))
+        larger = checked.model.refit(fit.problem.with_columns(means))
         if larger is None or not larger.converged or larger.rank == fit.rank:
             return Omitted("the model does not converge with a predictor’s group means added")
         estimates, errors = (

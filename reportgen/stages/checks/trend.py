@@ -1,7 +1,7 @@
 """Do the residuals drift over time, so that a predictor which also drifts takes the credit for it?"""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -48,7 +48,7 @@ def check_trend(checked: CheckedFit, spec: Spec) -> CheckResult[Drift | None] | 
 
 def _drift(model: Model, column: np.ndarray) -> Drift | None:
     fit = model.fit
-    larger = model.refit(replace(fit.problem, x=np.column_stack([fit.problem.x, column])), fit.eta)
+    larger = model.refit(fit.problem.with_columns(column), fit.eta)
     if larger is None or not larger.converged:
         return None
     before, after = fit.spread(fit.estimates, 0), larger.spread(larger.estimates, 0)[:-1]
